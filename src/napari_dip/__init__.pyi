@@ -1,0 +1,9 @@
+from . import halftone as halftone
+from . import raw as raw
+from ._core.gray import to_gray as to_gray
+from ._core.pool import set_thread_count as set_thread_count
+from ._core.pool import thread_count as thread_count
+from ._core.progress import Canceled as Canceled
+from ._core.progress import Monitor as Monitor
+
+__version__: str

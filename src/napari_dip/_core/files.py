@@ -1,0 +1,42 @@
+"""Writing files so that they appear whole or not at all."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+FilePath = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix, and move it to ``path`` if the block succeeds.
+
+    On any failure an older file stays whole and nothing is left behind.
+    """
+    target = Path(os.path.realpath(path))  # write through a link, not over it
+    draft = target.with_name(f".{uuid.uuid4().hex[:12]}.part{Path(path).suffix}")
+    try:
+        if target.is_dir():
+            raise IsADirectoryError(21, "It is a folder")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(13, "It is read-only")
+        draft.touch()
+        yield draft
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        if error.strerror is None:  # already worded, as by a nested save
+            raise
+        cause = error.strerror if target.parent.is_dir() else "Its folder does not exist"
+        failure = type(error)(
+            f"Cannot save {os.fspath(path)}: {cause[0].lower()}{cause[1:]}; choose another name "
+            "or folder."
+        )
+        raise failure from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,48 @@
+"""The one way that kernels are compiled.
+
+Kernels are serial and release the GIL; the thread pool runs them side by side. numba's own
+``parallel=True`` aborts the process when two threads enter it under the workqueue layer, and napari
+uses it for Labels, so no lock of ours could make it safe.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar, overload
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(
+    *, inline: bool = False, fastmath: bool | set[str] = False
+) -> Callable[[Function], Function]: ...
+def kernel(
+    function: Callable[..., Any] | None = None,
+    /,
+    *,
+    inline: bool = False,
+    fastmath: bool | set[str] = False,
+) -> Any:
+    """Compile a function on its first call, and keep the machine code where a cache is writable.
+
+    ``inline`` merges a small helper into its callers, so that their loops can vectorize. numba
+    drops a cache only when the kernel's own file changes, so keep helpers beside their callers.
+    """
+    if function is None:
+        return partial(kernel, inline=inline, fastmath=fastmath)
+    compile_with = partial(
+        numba.njit,
+        nogil=True,
+        error_model="numpy",  # no zero-division branch in inner loops
+        fastmath=fastmath,
+        forceinline=inline,
+    )
+    try:
+        # The cache does not record bounds checking, so checked runs neither read nor write it.
+        return compile_with(cache=not numba.config.BOUNDSCHECK)(function)
+    except RuntimeError:  # no writable cache folder
+        return compile_with(cache=False)(function)

@@ -1,0 +1,168 @@
+"""The vocabulary of operation signatures.
+
+Annotations say what a parameter is. Checks, widget controls and recipes all derive from them.
+"""
+
+import difflib
+import enum
+import math
+import numbers
+import types
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+class Role(enum.Enum):
+    """What an array stands for, and so which kind of layer holds it."""
+
+    IMAGE = "image"
+    MASK = "mask"
+    LABELS = "labels"
+    POINTS = "points"
+    MATRIX = "matrix"
+
+
+@dataclass(frozen=True)
+class Range:
+    """The valid values of a number. ``slider`` is the useful stretch that a slider spans."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    above: bool = False  # `low` itself is not valid
+    slider: tuple[float, float] | None = None
+    step: float | None = None
+
+    def __contains__(self, value: float) -> bool:
+        return (value > self.low if self.above else value >= self.low) and value <= self.high
+
+    def __str__(self) -> str:
+        bounds = []
+        if self.low > -math.inf:
+            bounds.append(f"{'above' if self.above else 'at least'} {self.low:g}")
+        if self.high < math.inf:
+            bounds.append(f"at most {self.high:g}")
+        return " and ".join(bounds)
+
+
+Image = Annotated[ArrayLike, Role.IMAGE]
+Mask = Annotated[ArrayLike, Role.MASK]
+Labels = Annotated[ArrayLike, Role.LABELS]
+Points = Annotated[ArrayLike, Role.POINTS]
+Matrix = Annotated[ArrayLike, Role.MATRIX]
+
+# A result is a dask array when the input is one.
+ImageResult = Annotated[np.ndarray, Role.IMAGE]
+MaskResult = Annotated[np.ndarray, Role.MASK]
+LabelsResult = Annotated[np.ndarray, Role.LABELS]
+PointsResult = Annotated[np.ndarray, Role.POINTS]
+
+Rgb = bool | None
+ValueRange = tuple[float, float] | None
+Tone = Annotated[float, Range(slider=(0, 255), step=1)]
+Seed = Annotated[int, Range(0)]
+
+REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "REQUIRED"})()
+
+
+@dataclass(frozen=True)
+class Kind:
+    """An annotation, taken apart. ``base`` is its type without the choices and None."""
+
+    base: Any = None
+    choices: tuple[Any, ...] = ()
+    optional: bool = False
+    role: Role | None = None
+    range: Range = Range()
+
+    @classmethod
+    def of(cls, annotation: Any) -> "Kind":
+        """Take an annotation apart."""
+        found: dict[str, Any] = {}
+        bases = []
+        pending = [annotation]
+        while pending:
+            part = pending.pop(0)
+            origin, arguments = get_origin(part), get_args(part)
+            if origin is Annotated:
+                if valid := next((note for note in arguments if isinstance(note, Range)), None):
+                    found["range"] = valid
+                if role := next((note for note in arguments if isinstance(note, Role)), None):
+                    found["role"] = role
+                    bases.append(np.ndarray)
+                else:
+                    pending.append(arguments[0])
+            elif origin in (Union, types.UnionType):
+                pending += arguments
+            elif origin is Literal:
+                found["choices"] = found.get("choices", ()) + arguments
+            elif part in (None, types.NoneType):
+                found["optional"] = True
+            else:
+                bases.append(part)
+        base = Union[tuple(bases)] if bases else None  # noqa: UP007 (built at run time)
+        return cls(base, **found)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter of an operation, or an extra control of a widget."""
+
+    name: str
+    annotation: Any
+    default: Any = REQUIRED
+    description: str = ""
+
+    @cached_property
+    def kind(self) -> Kind:
+        """The annotation, taken apart."""
+        return Kind.of(self.annotation)
+
+    def check(self, value: Any) -> Any:
+        """Return the value, a number as a plain Python one, or say what would be valid.
+
+        Arrays and other objects pass: only the operation knows what they must hold.
+        """
+        kind = self.kind
+        if value is None:
+            if kind.optional:
+                return None
+            raise ValueError(f"{self.name} needs a value, not None.")
+        if kind.choices and (kind.base is None or isinstance(value, str)):
+            if isinstance(value, str | numbers.Real) and value in kind.choices:
+                return kind.choices[kind.choices.index(value)]
+            raise ValueError(not_one_of(self.name, value, kind.choices))
+        if kind.base is bool:
+            if isinstance(value, numbers.Integral | np.bool_) and value in (0, 1):
+                return bool(value)
+            raise ValueError(f"{self.name} must be True or False, not {value!r}.")
+        if kind.base in (int, float):
+            return self._check_number(value)
+        return value
+
+    def _check_number(self, value: Any) -> float:
+        kind = self.kind
+        if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
+            value = value.item()
+        if (
+            isinstance(value, numbers.Real)
+            and not isinstance(value, bool)
+            and -1e300 < cast(float, value) < 1e300  # also false for NaN
+            and (kind.base is float or float(value).is_integer())
+            and float(value) in kind.range
+        ):
+            return kind.base(value)
+        wanted = f"{'a whole' if kind.base is int else 'a finite'} number {kind.range}".strip()
+        raise ValueError(f"{self.name} must be {wanted}, not {value!r}.")
+
+
+def not_one_of(what: str, value: object, valid: Iterable[object]) -> str:
+    """Word the error for an unknown name: the nearest valid one, then all of them."""
+    names = [str(name) for name in valid]
+    nearest = difflib.get_close_matches(str(value).lower(), names, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest and isinstance(value, str) else ""
+    return f"Unknown {what} {value!r}.{hint} Valid: {', '.join(names)}."

@@ -1,0 +1,120 @@
+"""The one thread pool.
+
+The calling thread works too, and never waits for a task that has not started. So calls may nest or
+come from several threads at once without deadlock.
+"""
+
+import contextvars
+import itertools
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from functools import cache
+from typing import Any, TypeVar
+
+from napari_dip._core import progress
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Waking a thread costs about as much as a light kernel spends on this many pixels.
+MIN_PIXELS_PER_BAND = 1 << 17
+
+_chosen_count: int | None = None
+_in_pool = contextvars.ContextVar("napari_dip_in_pool", default=False)
+
+
+def thread_count() -> int:
+    """Return how many threads an operation may use.
+
+    That is every usable core, unless `set_thread_count` or ``NAPARI_DIP_THREADS`` says otherwise.
+    """
+    return _chosen_count or _default_count()
+
+
+def set_thread_count(count: int | None) -> None:
+    """Use ``count`` threads from now on, or the default for None. Results never depend on it."""
+    global _chosen_count
+    if count is not None and (not isinstance(count, int) or count < 1):
+        raise ValueError(f"The thread count must be a whole number from 1, or None, not {count!r}.")
+    _chosen_count = count
+
+
+def available_threads() -> int:
+    """Return how many threads the current call may use: one, if it is itself a pool task."""
+    return 1 if _in_pool.get() else thread_count()
+
+
+def parallel_map(
+    work: Callable[[Item], Result], items: Sequence[Item], *, report: bool = False
+) -> list[Result]:
+    """Do ``work`` on each item across the pool, and return the results in order.
+
+    Items start in order. With ``report``, each finished item advances the progress.
+    """
+    threads = min(available_threads(), len(items))
+    if threads <= 1:
+        return progress.steps(work, items) if report else [work(item) for item in items]
+
+    results: list[Any] = [None] * len(items)
+    taken, finished = itertools.count(), itertools.count(1)
+    failures: list[BaseException] = []
+
+    def drain() -> None:
+        _in_pool.set(True)
+        try:
+            while not failures and (index := next(taken)) < len(items):
+                progress.checkpoint()
+                with progress.portion(0, 0):
+                    results[index] = work(items[index])
+                if report:
+                    progress.report(next(finished), len(items))
+        except BaseException as failure:
+            failures.append(failure)
+
+    helpers = []
+    with suppress(RuntimeError):  # no thread can start, as at exit: the caller does it all
+        for _ in range(threads - 1):
+            helpers.append(_executor(thread_count()).submit(contextvars.copy_context().run, drain))
+    contextvars.copy_context().run(drain)
+    wait([helper for helper in helpers if not helper.cancel()])
+    if failures:
+        raise failures[0]
+    return results
+
+
+def bands(rows: int, cost_per_row: int) -> list[tuple[int, int]]:
+    """Split rows into one ``(start, stop)`` band a thread, or fewer if the work is small.
+
+    ``cost_per_row`` is the width for a light kernel, and a multiple of it for a heavy one.
+    """
+    count = max(1, min(available_threads(), rows, rows * cost_per_row // MIN_PIXELS_PER_BAND))
+    return [(rows * index // count, rows * (index + 1) // count) for index in range(count)]
+
+
+def for_bands(
+    work: Callable[..., Result], rows: int, cost_per_row: int, *arguments: object
+) -> list[Result]:
+    """Call ``work(*arguments, start, stop)`` on each of the `bands` across the pool."""
+    return parallel_map(lambda band: work(*arguments, *band), bands(rows, cost_per_row))
+
+
+@cache
+def _default_count() -> int:
+    if setting := os.environ.get("NAPARI_DIP_THREADS", "").strip():
+        if not setting.isdecimal() or int(setting) < 1:
+            raise ValueError(f"NAPARI_DIP_THREADS must be a whole number from 1, not {setting!r}.")
+        return int(setting)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def _executor(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads - 1, thread_name_prefix="napari-dip")
+
+
+if hasattr(os, "register_at_fork"):  # a forked child has none of the parent's threads
+    os.register_at_fork(after_in_child=_executor.cache_clear)

@@ -1,0 +1,268 @@
+"""The image contract: what counts as an image, and how work is spread over its planes."""
+
+import math
+import sys
+import uuid
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from napari_dip._core import limits, pool, progress
+from napari_dip._core.tones import Limits, as_limits, default_range, to_bytes, to_tones
+
+Result = TypeVar("Result")
+PlaneWork = Callable[[np.ndarray], np.ndarray]
+Index = tuple[int, ...]
+
+
+class Stack:
+    """A checked image of shape ``(..., H, W)`` or ``(..., H, W, C)``; no pixel is read yet.
+
+    The ``map_*`` methods run a function on every plane, across the pool, and give a lazy result
+    for a lazy input. The function gets a C-contiguous, read-only array in native byte order, so a
+    kernel compiles once for each dtype and cannot change the caller's pixels. It returns a new
+    array. With ``finite`` (the default), NaN and infinity are refused before it sees them.
+
+    Attributes
+    ----------
+    data
+        A NumPy array, or a dask array if ``lazy``.
+    leading, plane_shape, channel_shape
+        The three parts of the shape: the stack's axes, ``(H, W)``, and ``(C,)`` or ``()``.
+    colors
+        The number of channels without alpha: 1 or 3.
+    dtype
+        The planes' dtype. Floats that numba lacks become float32 or float64.
+    """
+
+    def __init__(
+        self,
+        image: Any,
+        rgb: bool | None = None,
+        value_range: Limits | None = None,
+        *,
+        name: str = "image",
+        finite: bool = True,
+    ) -> None:
+        self.data = _as_array(image, name)
+        self.name, self.finite = name, finite
+        self.lazy = not isinstance(self.data, np.ndarray)
+        shape: tuple[int, ...] = self.data.shape
+        self.rgb = has_channels(shape, rgb, name)
+        rows_axis = len(shape) - 2 - self.rgb
+        self.leading = shape[:rows_axis]
+        self.plane_shape = (shape[rows_axis], shape[rows_axis + 1])
+        self.channel_shape = shape[rows_axis + 2 :]
+        self.has_alpha = self.channel_shape in ((2,), (4,))
+        self.colors = 3 if self.channel_shape in ((3,), (4,)) else 1
+        self.dtype = _working_dtype(self.data.dtype)
+        self._given_range = None if value_range is None else as_limits(value_range)
+        limits.check_plane(*self.plane_shape, name)
+
+    @cached_property
+    def value_range(self) -> Limits:
+        """The values of black and white, one pair for the whole stack.
+
+        Finding them may read every plane. Ask inside the plane function, so that lazy stays lazy.
+        """
+        return self._given_range or self._default_range(slice(self.colors))
+
+    def tones(self, values: np.ndarray) -> np.ndarray:
+        """Map some of this image's values to float64 tones from 0 to 255."""
+        return to_tones(values, self.value_range)
+
+    def plane(self, index: Index = ()) -> np.ndarray:
+        """Read one plane with all its channels."""
+        return self._prepare(self._read(index))
+
+    def single_plane(self, purpose: str) -> np.ndarray:
+        """Read the only plane, for work that has no meaning on a stack."""
+        if math.prod(self.leading) > 1:
+            raise ValueError(
+                f"{purpose} takes one picture, but the {self.name} of shape {self.data.shape} is "
+                "a stack; pass one plane of it."
+            )
+        return self.plane((0,) * len(self.leading))
+
+    def each_plane(self, work: Callable[[np.ndarray], Result]) -> dict[Index, Result]:
+        """Measure every plane now, lazy or not, and return the results by plane index."""
+        indices = list(np.ndindex(self.leading))
+        found = pool.parallel_map(lambda index: work(self.plane(index)), indices, report=True)
+        return dict(zip(indices, found, strict=True))
+
+    def map_planes(
+        self, work: PlaneWork, dtype: DTypeLike, shape: tuple[int, ...] | None = None
+    ) -> Any:
+        """Map whole planes, all channels included, to results of ``shape`` (by default theirs)."""
+        shape = self.plane_shape + self.channel_shape if shape is None else shape
+        limits.check_plane(shape[0], shape[1], "result")
+        limits.check_memory(shape if self.lazy else self.leading + shape, dtype)
+        if self.lazy:
+            return self._map_lazily(work, np.dtype(dtype), shape)
+        if not self.leading:
+            progress.checkpoint()
+            return self._own(work(self.plane()), dtype)
+        result = np.empty(self.leading + shape, dtype)
+
+        def fill(index: Index) -> None:
+            result[index] = work(self.plane(index))
+
+        pool.parallel_map(fill, list(np.ndindex(self.leading)), report=True)
+        return result
+
+    def map_colors(self, work: PlaneWork, dtype: DTypeLike, colors: int | None = None) -> Any:
+        """Map ``(H, W, self.colors)`` planes to ``(H, W, colors)``, and carry alpha along.
+
+        A result with one channel and no alpha has no channel axis.
+        """
+        colors = colors or self.colors
+        channels = colors + self.has_alpha
+        shape = self.plane_shape + ((channels,) if channels > 1 else ())
+
+        def on_plane(plane: np.ndarray) -> np.ndarray:
+            if not self.has_alpha:
+                return work(plane.reshape(*self.plane_shape, -1)).reshape(shape)
+            result = np.empty(shape, dtype)
+            result[..., :-1] = work(frozen(plane[..., :-1])).reshape(*self.plane_shape, -1)
+            alpha = plane[..., -1]
+            is_bytes = result.dtype == np.uint8
+            result[..., -1] = to_bytes(alpha, self._alpha_range) if is_bytes else alpha
+            return result
+
+        return self.map_planes(on_plane, dtype, shape)
+
+    def map_channels(self, work: PlaneWork, dtype: DTypeLike) -> Any:
+        """Map each color channel alike as an ``(H, W)`` plane, and carry alpha along."""
+
+        def on_colors(plane: np.ndarray) -> np.ndarray:
+            if self.colors == 1:
+                return work(plane.reshape(self.plane_shape))
+            channels = progress.steps(lambda c: work(frozen(plane[..., c])), range(self.colors))
+            return np.stack(channels, axis=-1)
+
+        return self.map_colors(on_colors, dtype)
+
+    @cached_property
+    def _alpha_range(self) -> Limits:
+        # Contrast limits do not apply to opacity.
+        return self._default_range(slice(-1, None))
+
+    def _default_range(self, channels: slice) -> Limits:
+        def planes() -> Iterator[np.ndarray]:
+            for index in np.ndindex(self.leading):
+                progress.checkpoint()
+                yield self._read(index)[..., channels] if self.rgb else self._read(index)
+
+        return default_range(self.dtype, planes())
+
+    def _read(self, index: Index) -> np.ndarray:
+        if not self.lazy:
+            return self.data[index]
+        limits.check_memory(self.plane_shape + self.channel_shape, self.dtype, self.name)
+        # This may run inside a dask task, which must not wait for the scheduler that runs it.
+        return np.asarray(self.data[index].compute(scheduler="synchronous"))
+
+    def _prepare(self, plane: np.ndarray) -> np.ndarray:
+        if self.finite:
+            limits.require_finite(plane, self.name)
+        return frozen(plane, self.dtype)
+
+    def _own(self, result: np.ndarray, dtype: DTypeLike) -> np.ndarray:
+        # A function with nothing to do may hand back its read-only input.
+        return np.asarray(result, dtype) if result.flags.writeable else np.array(result, dtype)
+
+    def _map_lazily(self, work: PlaneWork, dtype: np.dtype, shape: tuple[int, ...]) -> Any:
+        import dask.array as da
+
+        depth = len(self.leading)
+        planes = self.data.rechunk((1,) * depth + (-1,) * (self.data.ndim - depth))
+
+        def on_block(block: np.ndarray) -> np.ndarray:
+            result = self._own(work(self._prepare(np.asarray(block)[(0,) * depth])), dtype)
+            return result.reshape((1,) * depth + shape)
+
+        new_axes = dict(enumerate(shape, start=planes.ndim))
+        return da.blockwise(
+            on_block,
+            (*range(depth), *new_axes),
+            planes,
+            tuple(range(planes.ndim)),
+            new_axes=new_axes,
+            concatenate=True,
+            name=f"napari-dip-{uuid.uuid4().hex}",  # hashing the closure would read the pixels
+            meta=np.empty((0,) * (depth + len(shape)), dtype),
+        )
+
+
+def frozen(values: np.ndarray, dtype: DTypeLike | None = None) -> np.ndarray:
+    """Return a C-contiguous, aligned, read-only view, copying only if need be.
+
+    numba compiles a kernel anew for each mix of these flags, so inputs all take this one form.
+    """
+    view = np.ascontiguousarray(values, dtype)
+    view = view.view() if view.flags.aligned else view.copy()
+    view.flags.writeable = False
+    return view
+
+
+def has_channels(shape: tuple[int, ...], rgb: bool | None = None, name: str = "image") -> bool:
+    """Say whether the last axis holds color, or gray with alpha."""
+    could = len(shape) >= 3 and shape[-1] in (2, 3, 4)
+    if rgb and not could:
+        raise ValueError(
+            f"rgb=True needs a last axis of 3 or 4 colors (or 2, gray with alpha) after rows and "
+            f"columns, but the {name} has shape {shape}; leave rgb out."
+        )
+    return could if rgb is None else bool(rgb)
+
+
+def is_lazy(array: object) -> bool:
+    """Say whether this is a dask array, without importing dask to find out."""
+    dask_array = sys.modules.get("dask.array")
+    return isinstance(array, getattr(dask_array, "Array", ()))
+
+
+def _as_array(image: Any, name: str) -> Any:
+    if not isinstance(image, np.ndarray) and not is_lazy(image):
+        image = _from_other(image, name)
+    if image.dtype.kind not in "biuf":
+        fix = "take its abs() or .real first" if image.dtype.kind == "c" else "pass pixel values"
+        raise ValueError(f"The {name} must hold real numbers, not {image.dtype.name}; {fix}.")
+    if image.ndim < 2:
+        raise ValueError(
+            f"The {name} must be at least 2-D, but has shape {image.shape}; reshape it to "
+            "(height, width)."
+        )
+    if 0 in image.shape:
+        raise ValueError(f"The {name} is empty, with shape {image.shape}; pass at least one pixel.")
+    if is_lazy(image) and any(map(math.isnan, image.shape)):
+        raise ValueError(f"The {name} has an unknown shape; call its compute_chunk_sizes() first.")
+    return image if is_lazy(image) else np.asarray(image)
+
+
+def _from_other(image: Any, name: str) -> Any:
+    if hasattr(image, "shapes"):  # napari's multiscale data, which converts to its coarsest level
+        return _as_array(image[0], name)
+    if is_lazy(wrapped := getattr(image, "data", None)):  # xarray over dask
+        return wrapped
+    if getattr(image, "chunks", None) and hasattr(image, "shape"):  # zarr, HDF5
+        import dask.array as da
+
+        return da.from_array(image, chunks=image.chunks, name=False)
+    if isinstance(image, str) or hasattr(image, "__fspath__"):
+        raise ValueError(
+            f"The {name} must be an array, not the path {str(image)!r}; read the file first, for "
+            "example with dip.raw.read."
+        )
+    if hasattr(image, "data") and hasattr(image, "as_layer_data_tuple"):
+        raise ValueError(f"The {name} must be an array, not a layer; pass the layer's .data.")
+    return np.asarray(image)
+
+
+def _working_dtype(dtype: np.dtype) -> np.dtype:
+    if dtype.kind == "f":
+        return np.dtype(np.float32 if dtype.itemsize <= 4 else np.float64)
+    return dtype.newbyteorder("=")

@@ -1,0 +1,2 @@
+name: napari-dip
+display_name: napari-dip

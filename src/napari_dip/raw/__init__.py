@@ -1,0 +1,1 @@
+"""Headerless image files."""

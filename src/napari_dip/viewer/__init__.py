@@ -1,0 +1,1 @@
+"""Everything that touches napari: reader, writer, samples and widgets."""

@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+# Seeded and quick; the first example may compile a kernel, so there is no deadline.
+settings.register_profile("dip", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("dip")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real inputs, which are other people's and not part of the project."""
+    beside_checkout = Path(__file__).resolve().parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("NAPARI_DIP_DATA") or beside_checkout)
+    if not (folder / "raw").is_dir():
+        message = f"No real test data in {folder}; set NAPARI_DIP_DATA to its folder."
+        (pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip)(message)
+    return folder
