@@ -1,0 +1,154 @@
+"""What every kind of detached header tells, and what their parsers share."""
+
+import codecs
+import math
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeVar
+
+from napari_dip._core.limits import MAX_TEXT_BYTES
+from napari_dip.raw.access import file_size, opened
+from napari_dip.raw.layout import Layout
+
+Value = TypeVar("Value")
+
+MAX_AXES = 10
+
+
+@dataclass(frozen=True)
+class Header:
+    """A description of a raw file.
+
+    ``spacing`` and ``units`` follow the array's axes, without the channels, or are empty.
+    """
+
+    path: Path
+    data_path: Path
+    layout: Layout
+    spacing: tuple[float, ...] = ()
+    units: tuple[str, ...] = ()
+    labels: bool = False
+    ours: bool = False
+
+
+class Fields:
+    """A header's values by name, whatever the letter case and the spaces in the name."""
+
+    def __init__(self, values: Mapping[str, str]) -> None:
+        self._values = {_plain(name): value.strip() for name, value in values.items()}
+
+    def __contains__(self, name: str) -> bool:
+        return _plain(name) in self._values
+
+    def text(self, name: str, default: str | None = None) -> str:
+        """Return a value; one without a default must be there."""
+        value = self._values.get(_plain(name)) or default
+        if value is None:
+            raise ValueError(f"it gives no {name}; add that line.")
+        return value
+
+    def integers(self, name: str, default: str | None = None, *, least: int = 1) -> list[int]:
+        """Return a list of whole numbers."""
+        words = self.text(name, default).split()
+        if all(re.fullmatch(r"[-+]?[0-9]{1,18}(\.0*)?", word) for word in words):
+            numbers = [int(word.partition(".")[0]) for word in words]
+            if min(numbers) >= least:
+                return numbers
+        raise self.wrong(name, f"whole numbers from {least}")
+
+    def integer(self, name: str, default: str | None = None, *, least: int = 1) -> int:
+        """Return one whole number."""
+        first, *others = self.integers(name, default, least=least)
+        if others:
+            raise self.wrong(name, "one number")
+        return first
+
+    def numbers(self, name: str, separator: str | None = None) -> list[float]:
+        """Return a list of numbers, which is empty if the field is missing."""
+        try:
+            return [float(word) for word in self.text(name, "").split(separator) if word]
+        except ValueError:
+            raise self.wrong(name, "numbers such as 0.5") from None
+
+    def choice(self, name: str, options: Mapping[str, Value], default: str | None = None) -> Value:
+        """Return what a word stands for."""
+        by_word = {word.lower(): meaning for word, meaning in options.items()}
+        try:
+            return by_word[self.text(name, default).lower()]
+        except KeyError:
+            raise self.wrong(name, f"one of {', '.join(options)}") from None
+
+    def wrong(self, name: str, wanted: str) -> ValueError:
+        """Word the error for a value that we cannot use."""
+        return ValueError(f"{name} is {self.text(name, '')[:60]!r}, but we need {wanted}.")
+
+
+def read_lines(path: Path) -> list[str]:
+    """Read a header's lines as any editor saves them, without blank ones or spaces at the ends."""
+    with opened(path) as (file, size):
+        content = file.read(MAX_TEXT_BYTES)
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16", "replace")
+    else:
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    if size > MAX_TEXT_BYTES:
+        if re.search(r"(?im)^\s*ElementDataFile\s*=\s*LOCAL\b", text):
+            raise unsupported("pixels inside the header (ElementDataFile = LOCAL)")
+        raise ValueError(f"it has {size:,} bytes, and the limit for a header is 1 MB.")
+    return [line for part in re.split(r"[\r\n\x1a]", text) if (line := part.strip())]
+
+
+def unsupported(feature: str) -> ValueError:
+    """Word the refusal of a feature."""
+    return ValueError(
+        f"it uses {feature}, which napari-dip does not read; save the picture as one uncompressed "
+        "data file with a separate header."
+    )
+
+
+def find_data_file(header_path: Path, name: str) -> Path:
+    """Find the file that a header names, also if the header was written on Windows."""
+    unquoted = name[1:-1] if len(name) > 2 and name[0] == name[-1] in "\"'" else name
+    for spelling in (name, unquoted.replace("\\", "/")):
+        if os.path.isfile(wanted := header_path.parent / spelling):  # noqa: PTH113 (never raises)
+            return wanted
+    if os.path.isdir(wanted.parent):  # noqa: PTH112
+        alike = [p for p in wanted.parent.iterdir() if p.name.lower() == wanted.name.lower()]
+        if len(alike) == 1 and alike[0].is_file():
+            return alike[0]
+    raise ValueError(f"its data file {name[:200]!r} is missing; put that beside the header.")
+
+
+def placed(layout: Layout, data_path: Path, skip: int) -> Layout:
+    """Set a layout's offset to ``skip``, or for −1 to whatever precedes the pixels."""
+    size = file_size(data_path)
+    offset = max(0, size - layout.nbytes) if skip == -1 else skip
+    if (needed := offset + layout.nbytes) > size:
+        raise ValueError(
+            f"it promises {needed:,} bytes ({layout}), but {data_path.name} has {size:,}; copy "
+            "the whole file again, or correct the header."
+        )
+    return replace(layout, offset=offset, trailer=size - needed)
+
+
+def split_sides(sides: Sequence[int]) -> tuple[int, int, tuple[int, ...]]:
+    """Split a header's sides, fastest first, into width, height and the array's leading axes."""
+    if not 2 <= len(sides) <= MAX_AXES:
+        raise ValueError(f"it has {len(sides)} axes, but a picture has from 2 to {MAX_AXES}.")
+    return sides[0], sides[1], tuple(reversed(sides[2:]))
+
+
+def array_spacing(spacing: Sequence[float], axes: int) -> tuple[float, ...]:
+    """Turn a header's spacing, fastest axis first, into a scale for the array's ``axes``."""
+    steps = [abs(step) if math.isfinite(step) and step else 1.0 for step in spacing[:axes]]
+    return tuple(reversed(steps + [1.0] * (axes - len(steps)))) if steps else ()
+
+
+def _plain(name: str) -> str:
+    return "".join(name.lower().split())
