@@ -1,0 +1,100 @@
+"""Runs the topics' benchmarks and prints Markdown tables."""
+
+import importlib
+import pkgutil
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import napari_dip as dip
+from benchmarks.harness import Figure, Race, peak_bytes, photo, seconds, take_turns
+
+SIDE = 2048
+TENFOLD_SIDE = round(SIDE * 10**0.5)
+MOST_GROWTH = 13
+TOPICS = [
+    module.name
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)])
+    if module.name not in ("__main__", "harness")
+]
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(*titles: str) -> None:
+    print()
+    print_row(*titles)
+    print_row(*["---"] * len(titles))
+
+
+def run_race(race: Race) -> bool:
+    ours, peer = race.prepare(SIDE)
+    times = [*take_turns(ours), seconds(peer)] if race.once else take_turns(ours, peer)
+    dip.set_thread_count(1)
+    [alone] = take_turns(ours, budget=0.3)
+    dip.set_thread_count(None)
+    ratio = times[1] / times[0]
+    print_row(
+        race.job,
+        race.peer,
+        *(f"{1000 * time:.2f}" for time in (times[0], alone, times[1])),
+        f"{ratio:.2f}×" + " MISSED" * (ratio < race.floor),
+        f"{race.floor:.3g}×",
+        f"{race.goal:.3g}× ({ratio / race.goal:.0%})" if race.goal else "",
+        f"{peak_bytes(ours) / 1e6:.1f}",
+    )
+    return ratio >= race.floor
+
+
+def run_growth(race: Race) -> bool:
+    small, large = race.prepare(SIDE)[0], race.prepare(TENFOLD_SIDE)[0]
+    times = take_turns(small, large)
+    growth = (times[1] / times[0], peak_bytes(large) / peak_bytes(small))
+    print_row(race.job, *(f"{g:.1f}×" + " MISSED" * (g > MOST_GROWTH) for g in growth))
+    return max(growth) <= MOST_GROWTH
+
+
+def run_figure(figure: Figure) -> bool:
+    value = figure.measure()
+    met = value >= figure.bound if figure.at_least else value <= figure.bound
+    bound = f"at {'least' if figure.at_least else 'most'} {figure.bound:g}"
+    print_row(figure.name, f"{value:.3g} {figure.unit}" + " MISSED" * (not met), bound)
+    return met
+
+
+def main(
+    topics: Annotated[list[str] | None, typer.Argument(help=", ".join(TOPICS))] = None,
+    only: Annotated[str, typer.Option(help="Only rows whose name has this text.")] = "",
+    growth: Annotated[bool, typer.Option(help="Our growth at ten times the pixels.")] = False,
+) -> None:
+    """Time napari-dip and its peers in turn. Exits with 1 if a floor or a bound is missed."""
+    if unknown := set(topics or ()) - set(TOPICS):
+        raise typer.BadParameter(f"Unknown topic {unknown.pop()!r}. Valid: {', '.join(TOPICS)}.")
+    modules = [importlib.import_module(f"benchmarks.{topic}") for topic in topics or TOPICS]
+    wanted = only.lower()
+    races = [r for m in modules for r in getattr(m, "RACES", ()) if wanted in r.job.lower()]
+    figures = [f for m in modules for f in getattr(m, "FIGURES", ()) if wanted in f.name.lower()]
+    if not races and not figures:
+        raise typer.BadParameter(f"No row has {only!r} in its name.")
+    [copy] = take_turns(photo(SIDE).copy, budget=0.1)
+    print(f"{SIDE}×{SIDE}, {dip.thread_count()} threads; a plain copy takes {1000 * copy:.2f} ms")
+    met = []
+    if growth:
+        print_header("Job", "Time at 10× the pixels", "Memory")
+        met += [run_growth(race) for race in races]
+    elif races:
+        print_header(
+            "Job", "Peer", "Ours, ms", "One thread", "Peer, ms", "Ratio", "Floor", "Goal", "Peak MB"
+        )
+        met += [run_race(race) for race in races]
+    if figures and not growth:
+        print_header("Figure", "Measured", "Bound")
+        met += [run_figure(figure) for figure in figures]
+    raise typer.Exit(0 if all(met) else 1)
+
+
+if __name__ == "__main__":
+    typer.run(main)

@@ -1,0 +1,106 @@
+"""A widget's controls: one for each distinct parameter, and the request that they spell."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from napari_dip._core.parameters import Parameter, Role
+from napari_dip.viewer.dock.controls import finish_control, make_control
+from napari_dip.viewer.dock.layer_controls import LayerChooser, LayerTicks
+from napari_dip.viewer.dock.method import Method, Request
+from napari_dip.viewer.dock.sources import LAYER_TYPES, read_layer, visible_index
+from napari_dip.viewer.dock.traced import Traced
+
+ControlFactory = Callable[[Parameter], Any]
+
+
+class Form:
+    """Methods share a control when they declare its parameter alike, so its value carries over."""
+
+    def __init__(
+        self, viewer: Any, methods: Mapping[str, Method], custom: Mapping[str, ControlFactory]
+    ) -> None:
+        self._viewer, self._methods = viewer, methods
+        self.by_method: dict[str, dict[str, Any]] = {name: {} for name in methods}
+        made: dict[tuple[str, ...], Any] = {}
+        for name, method in methods.items():
+            earlier: list[LayerChooser] = []
+            for parameter in method.parameters.values():
+                key = (parameter.name, repr(parameter.annotation), repr(parameter.default))
+                if key not in made:
+                    factory = custom.get(parameter.name, lambda p: make_control(p, viewer))
+                    made[key] = finish_control(factory(parameter), parameter)
+                control = self.by_method[name][parameter.name] = made[key]
+                if isinstance(control, LayerChooser):
+                    control.rivals = control.rivals or earlier.copy()
+                    earlier.append(control)
+        self.layer_controls = [c for c in made.values() if isinstance(c, LayerChooser | LayerTicks)]
+        self.other_controls = [c for c in made.values() if not self._holds_layers(c)]
+
+    def find(self, name: str, method: str) -> Any:
+        """Return the control of this name, the given method's if it has one, or None."""
+        owners = (self.by_method[method], *self.by_method.values())
+        return next((controls[name] for controls in owners if name in controls), None)
+
+    def chosen_layers(self, method: str) -> list[Any]:
+        """List the layers that a method would read."""
+        values = [c.value for c in self.by_method[method].values() if self._holds_layers(c)]
+        lists = (value if isinstance(value, list) else [value] for value in values)
+        return [layer for layers in lists for layer in layers if layer is not None]
+
+    def request(self, method: str, *, preview: bool) -> Request:
+        """Read the controls. A preview gets only the plane on view."""
+
+        def read(layer: Any) -> Traced:
+            traced = read_layer(layer)
+            if preview and traced.role is not Role.POINTS:
+                return traced.plane(visible_index(self._viewer, traced))
+            return traced
+
+        values = {}
+        for name, control in self.by_method[method].items():
+            value = control.value
+            if isinstance(control, LayerTicks):
+                value = [read(layer) for layer in value]
+            elif isinstance(control, LayerChooser) and value is not None:
+                value = read(value)
+            elif isinstance(control, LayerChooser) and not control.optional:
+                raise ValueError(_how_to_get(control))
+            values[name] = value
+        return Request(method, self._methods[method], values, preview)
+
+    def rehearsal(self, method: str) -> Request:
+        """Make a request on tiny stand-ins for the layers, to have its kernels compiled."""
+        values: dict[str, Any] = {}
+        for name, control in self.by_method[method].items():
+            if isinstance(control, LayerTicks):
+                values[name] = [_stand_in(control.role, None)]
+            elif isinstance(control, LayerChooser):
+                layer = control.value
+                unused = layer is None and control.optional
+                values[name] = None if unused else _stand_in(control.role, layer)
+            else:
+                values[name] = control.value
+        return Request(method, self._methods[method], values, preview=True)
+
+    @staticmethod
+    def _holds_layers(control: Any) -> bool:
+        return isinstance(control, LayerChooser | LayerTicks)
+
+
+def _how_to_get(chooser: LayerChooser) -> str:
+    kinds = " or ".join(kind.__name__ for kind in LAYER_TYPES[chooser.role])
+    advice = {
+        Role.POINTS: "add one with the New points layer button and click the points",
+        Role.LABELS: "make one first, or paint one with the New labels layer button",
+    }.get(chooser.role or Role.IMAGE, "open a file, or try File > Open Sample > napari-dip")
+    return f'"{chooser.label}" needs a layer of type {kinds}; {advice}.'
+
+
+def _stand_in(role: Role | None, layer: Any) -> Traced:
+    if role is Role.POINTS:
+        return Traced(np.array([[4.0, 4], [5, 40], [40, 42], [42, 6]]), {}, role=role)
+    picture = np.zeros((48, 48, 3) if getattr(layer, "rgb", False) else (48, 48), np.uint8)
+    picture[12:36, 12:36] = 100
+    return Traced(picture.astype(getattr(layer, "dtype", np.uint8)), {}, role=role)

@@ -1,0 +1,34 @@
+"""Telling the user what happened."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from napari.utils import notifications
+from qtpy.QtWidgets import QFileDialog, QWidget
+
+# These mean that the input or the machine was at fault, and their messages say what to do.
+USER_ERRORS = (ValueError, OSError, MemoryError)
+
+
+def notify_error(error: Exception) -> None:
+    """Show a user's mistake as a sentence; a fault of ours keeps its traceback, to be reported."""
+    if isinstance(error, USER_ERRORS):
+        notifications.show_error(str(error) or "There is not enough memory for this.")
+    else:
+        notifications.notification_manager.receive_error(type(error), error, error.__traceback__)
+
+
+def ask_and_save(parent: QWidget, name: str, filters: str, save: Callable[[Path], object]) -> None:
+    """Ask where to save, offering ``name`` and ``filters`` such as ``"CSV (*.csv)"``, and save."""
+    path, chosen_filter = QFileDialog.getSaveFileName(parent, "Save", name, filters)
+    if not path:
+        return
+    target = Path(path)
+    try:
+        if not target.suffix:
+            target = target.with_suffix(chosen_filter.rpartition("*")[2].rstrip(")"))
+            if target.exists():  # the dialog did not ask about this name
+                raise FileExistsError(f"{target} exists; choose it by its full name to replace it.")
+        save(target)
+    except USER_ERRORS as error:
+        notify_error(error)

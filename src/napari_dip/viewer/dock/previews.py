@@ -1,0 +1,77 @@
+"""The preview layers of one widget, updated in place."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from napari_dip.viewer.dock.sources import VIEW_ONLY_KEY
+
+# Assigning these is slow, and they follow from the data anyway.
+_FIXED_OPTIONS = ("rgb", "multiscale")
+
+
+class Previews:
+    """Keeps one layer in each numbered slot for as long as results fit it."""
+
+    def __init__(self, viewer: Any) -> None:
+        self._viewer = viewer
+        self._slots: dict[int, tuple[Any, object, dict[str, Any]]] = {}
+
+    def show(self, slot: int, layer_type: str, data: Any, options: dict[str, Any]) -> Any:
+        """Put a result in a slot, and return the slot's layer."""
+        layers = self._viewer.layers
+        options = options | {"metadata": options["metadata"] | {VIEW_ONLY_KEY: True}}
+        form = (layer_type, data.ndim, options.get("rgb"), options.keys())
+        layer, old_form, old_options = self._slots.get(slot, (None, None, {}))
+        if layer is not None and layer in layers and form == old_form:
+            layer.data = data
+            for name, value in options.items():
+                is_per_item = layer_type == "points" and name != "name"
+                if name not in _FIXED_OPTIONS and (
+                    is_per_item or _differ(value, old_options[name])
+                ):
+                    _assign(layer, name, value)
+            self._raise(layer)
+        else:
+            self._remove(slot)
+            selected = list(layers.selection)
+            layer = getattr(self._viewer, f"add_{layer_type}")(data, **options)
+            if selected:  # the user may be in the middle of placing points
+                layers.selection.clear()
+                layers.selection.update(selected)
+        self._slots[slot] = (layer, form, options)
+        return layer
+
+    def keep_only(self, slots: Collection[int] = ()) -> None:
+        """Remove all other preview layers."""
+        for slot in self._slots.keys() - set(slots):
+            self._remove(slot)
+
+    def _raise(self, layer: Any) -> None:
+        """Move a preview above the pictures that were added since, which would hide it."""
+        layers = self._viewer.layers
+        covers = [
+            index
+            for index, other in enumerate(layers)
+            if hasattr(other, "rgb") and not other.metadata.get(VIEW_ONLY_KEY)
+        ]
+        if covers and covers[-1] > layers.index(layer):
+            layers.move(layers.index(layer), covers[-1] + 1)
+
+    def _remove(self, slot: int) -> None:
+        layer = self._slots.pop(slot, (None,))[0]
+        if layer is not None and layer in self._viewer.layers:
+            self._viewer.layers.remove(layer)
+
+
+def _differ(new: Any, old: Any) -> bool:
+    if isinstance(new, np.ndarray | tuple | str | float | int):
+        return not np.array_equal(new, old)
+    return new is not old
+
+
+def _assign(layer: Any, name: str, value: Any) -> None:
+    if name == "contrast_limits":
+        layer.contrast_limits_range = value
+    setattr(layer, name, value)

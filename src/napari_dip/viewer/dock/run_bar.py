@@ -1,0 +1,68 @@
+"""The run button, with the preview box, progress, cancel and a status line."""
+
+from typing import Any
+
+from magicgui import widgets
+from qtpy.QtCore import Qt, QTimer
+
+from napari_dip.viewer.dock.runner import Runner
+
+_POLL_MILLISECONDS = 200  # quicker work never shows a bar
+
+
+class RunBar(widgets.Container):
+    """Shows what a runner is doing. It polls, so that workers never touch a widget."""
+
+    def __init__(self, runner: Runner, run_text: str) -> None:
+        super().__init__(labels=False)
+        self._runner = runner
+        self.preview = widgets.CheckBox(
+            text="preview", tooltip="Update one preview layer whenever a control changes."
+        )
+        self.run = widgets.PushButton(text=run_text, tooltip="Run with these settings.")
+        self.progress = widgets.ProgressBar(max=100, tooltip="How far the work is.")
+        self.cancel = widgets.PushButton(text="Cancel", tooltip="Stop the work.")
+        self.status = widgets.Label(visible=False)
+        self.status.native.setWordWrap(True)
+        self.status.native.setTextFormat(Qt.TextFormat.PlainText)
+        self.status.native.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._busy_row = row(self.progress, self.cancel)
+        self._busy_row.hide()
+        first_row = row(self.preview, self.run)
+        first_row.native.layout().setStretch(1, 1)
+        self.extend([first_row, self._busy_row, self.status])
+        self.margins = (0, 0, 0, 0)
+        self.cancel.changed.connect(self._on_cancel)
+        self._timer = QTimer(self.native, interval=_POLL_MILLISECONDS)
+        self._timer.timeout.connect(self.refresh)
+
+    def watch(self) -> None:
+        """Show progress from now until the runner is idle."""
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def say(self, text: str) -> None:
+        """Set the status line."""
+        self.status.value = text
+        self.status.visible = bool(text)
+
+    def refresh(self) -> None:
+        """Bring the progress bar up to date."""
+        job = self._runner.current
+        self._busy_row.visible = bool(job and job.is_slow)
+        if job is None:
+            self._timer.stop()
+        else:  # a bar without a maximum just shows activity
+            self.progress.native.setMaximum(0 if job.fraction is None else 100)
+            self.progress.native.setValue(round(100 * (job.fraction or 0)))
+
+    def _on_cancel(self) -> None:
+        self._runner.cancel()
+        self.say("Canceled.")
+
+
+def row(*parts: Any) -> Any:
+    """Put controls side by side."""
+    container = widgets.Container(widgets=parts, layout="horizontal", labels=False)
+    container.margins = (0, 0, 0, 0)
+    return container

@@ -1,0 +1,53 @@
+import pytest
+from napari.utils.notifications import notification_manager
+
+
+@pytest.fixture
+def viewer(make_napari_viewer):
+    """A real window with a real canvas."""
+    return make_napari_viewer(show=True)
+
+
+@pytest.fixture
+def open_widget(viewer):
+    """Docks one of our widgets by its name in the menu."""
+    return lambda name: viewer.window.add_plugin_dock_widget("napari-dip", name)[1]
+
+
+@pytest.fixture
+def wait(qtbot):
+    """Waits until some widgets have finished their work, which may include compiling it."""
+    return lambda *widgets: qtbot.waitUntil(
+        lambda: not any(widget.busy for widget in widgets), timeout=400_000
+    )
+
+
+@pytest.fixture
+def run(viewer, wait):
+    """Sets a widget's controls in order, clicks its button and returns the layers it adds."""
+
+    def run(widget, **controls):
+        for name, value in controls.items():
+            getattr(widget, name).value = value
+        before = list(viewer.layers)
+        widget.run.native.click()
+        wait(widget)
+        return [layer for layer in viewer.layers if layer not in before]
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def notices(monkeypatch):
+    """The notifications' texts. One that carries a traceback fails the test."""
+    texts, faults = [], []
+
+    def receive(notification):
+        texts.append(notification.message)
+        faults.append(getattr(notification, "exception", None))
+
+    monkeypatch.setattr(notification_manager, "dispatch", receive)
+    yield texts
+    for fault in faults:
+        if isinstance(fault, Exception) and not isinstance(fault, Warning):
+            raise fault
