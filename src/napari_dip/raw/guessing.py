@@ -4,7 +4,7 @@ from pathlib import Path
 
 from napari_dip._core.files import FilePath
 from napari_dip.raw import detect, headers
-from napari_dip.raw.access import as_path
+from napari_dip.raw.access import as_path, opened
 from napari_dip.raw.headers.header import Header
 from napari_dip.raw.layout import SURE, Candidate, Layout
 
@@ -37,7 +37,8 @@ def guess_layouts(path: FilePath) -> list[Candidate]:
     path = as_path(path)
     if header := headers.header_for(path):
         return [Candidate(header.layout, 1.0, f"The header {header.path.name} says so.")]
-    return detect.from_content(path)
+    with opened(path) as (file, size):
+        return detect.rank_layouts(file, size, path.name)
 
 
 def identify(path: Path, layout: Layout | None = None) -> Header:

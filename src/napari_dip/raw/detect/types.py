@@ -1,0 +1,151 @@
+"""Which type the values have.
+
+Floats give themselves away by their exponent byte. Among integers, the true type is the one under
+which the differences between neighbors take the fewest bits.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from napari_dip.raw.detect.sampling import Bytes
+
+_RUN = 384
+_NEIGHBORS = (1, 2, 3, 4)  # the pixel before, in gray, a mosaic, RGB and RGBA
+
+
+class ValueType(NamedTuple):
+    """A type, the byte at which its values start, and the log-odds for it.
+
+    With ``twins``, both bytes of every 16-bit word are equal.
+    """
+
+    dtype: np.dtype
+    phase: int
+    score: float
+    twins: bool = False
+
+
+def likely_types(source: Bytes, named: np.dtype | None) -> list[ValueType]:
+    """Return the best type, and any that come close. ``named`` is the one in the file's name."""
+    types = _from_bytes(source)
+    if named is None or named.kind != "i":
+        return types
+    # Small values look the same with and without a sign, so there the name decides.
+    for index, found in enumerate(types):
+        if found.dtype.kind == "u" and found.dtype.itemsize == named.itemsize:
+            signed = np.dtype(found.dtype.str.replace("u", "i"))
+            length = min(_RUN, source.size - found.phase) // signed.itemsize * signed.itemsize
+            starts = source.busy_starts(48, length, signed.itemsize, found.phase)
+            if (source.runs(starts, length).view(signed) >= 0).all():
+                types[index] = found._replace(dtype=signed)
+    return types
+
+
+def _from_bytes(source: Bytes) -> list[ValueType]:
+    if source.size < 32:
+        return [ValueType(np.dtype("u1"), 0, 0.0)]
+    length = min(_RUN, source.size // 8 * 8 - 8)
+    runs = source.runs(source.busy_starts(48, length + 8, 8), length + 8)
+
+    def readings(*codes: str) -> Iterator[tuple[np.dtype, int, np.ndarray]]:
+        for dtype in map(np.dtype, codes):
+            # Values start with the file, or else end with it, behind a header.
+            for phase in dict.fromkeys((0, source.size % dtype.itemsize)):
+                yield dtype, phase, runs[:, phase : phase + length].view(dtype)
+
+    for dtype, phase, values in readings("<f8", ">f8", "<f4", ">f4"):
+        if _are_floats(values):
+            return [ValueType(dtype, phase, 0.0)]
+    for _, phase, values in readings("<u2"):
+        if (values % 257 == 0).all() and values.min() < values.max():
+            # Either 8 bits stretched to 16, or an 8-bit picture with doubled pixels.
+            return [ValueType(np.dtype(t), phase, 0.0, twins=True) for t in ("u1", "<u2")]
+    widest = _widest_type(runs[:, :length])
+    if widest == 1:
+        return [ValueType(_with_sign(runs), 0, 0.0)]
+    codes = ("u1", "<u2", ">u2", "<u4", ">u4", "<u8")
+    tried = list(readings(*(code for code in codes if int(code[-1]) <= widest)))
+    costs = np.array([_bits_per_byte(values) for _, _, values in tried])
+    scores = 200 * (costs.min() - costs) / (costs.min() + 1e-3)
+    scores -= [2 * (dtype.itemsize > 1) + (dtype.byteorder == ">") for dtype, _, _ in tried]
+    best = [i for i in np.argsort(-scores, kind="stable")[:3] if scores[i] > scores.max() - 5]
+    return [ValueType(_with_sign(tried[i][2]), tried[i][1], scores[i]) for i in best]
+
+
+def _are_floats(values: np.ndarray) -> bool:
+    values = values.astype(values.dtype.newbyteorder("=")).ravel()
+    words = values.view(f"u{values.itemsize}")
+    # Zero, infinity and the usual NaN say nothing; a NaN with other bits set is no float.
+    blank = np.array([0, np.inf, np.nan], values.dtype).view(words.dtype)
+    words = words[~np.isin(words << 1 >> 1, blank)]
+    sizes = np.abs(words.view(values.dtype))
+    usual = (sizes > 1e-20) & (sizes < 1e20)
+    if words.size < 8 or usual.mean() < 0.9:
+        return False
+    lanes = (words[usual] << 1 >> 1).astype(f"<u{values.itemsize}").view(np.uint8)
+    lanes = lanes.reshape(-1, values.itemsize) & 127
+    shares = np.array([np.bincount(lane, minlength=128) for lane in lanes.T]) / len(lanes)
+    exponent, others = shares[-1], shares[:-1]
+    if np.minimum(exponent, others).sum(axis=1).max() > 0.5:
+        return False  # bytes of one kind, as in a dull 8-bit picture
+    if exponent.max() == 1 and others.max(axis=1).min() == 1:  # one value, as in a mask
+        return bool(1e-3 < sizes[usual][0] < 1e6)
+    # The exponent varies least, and the lowest byte is zero or noise, never an opaque alpha.
+    variety = 1 / (shares**2).sum(axis=1)
+    return bool(variety[-1] < min(12, variety[-2] / 2 + 1) and others[0, 1:].max() < 0.5)
+
+
+def _widest_type(runs: np.ndarray) -> int:
+    """Return the most bytes that an integer may have here: those of one are never all alike."""
+    lanes = runs.reshape(len(runs), -1, 8)
+    levels = np.count_nonzero(np.bincount(runs.ravel()))
+    steps = np.abs((lanes[:, 1:] - lanes[:, :-1]).view(np.int8).astype(np.int16))
+    roughness = steps.mean(axis=(0, 1))
+    if levels <= 8 and roughness[::2].any() and roughness[1::2].any() and roughness.max() < 86:
+        return 1  # a halftone, whose pattern would pass for a wide type
+    colors = roughness[:3]  # a fourth may be alpha
+    if colors.max() < min(3 * colors.min(), 40):
+        return 1
+    for size in (8, 4, 2):
+        low, high = roughness[: size // 2], roughness[size // 2 : size]
+        if (np.abs(low - high) > 0.1 * (low + high)).any():
+            return size
+    return 1
+
+
+def _bits_per_byte(values: np.ndarray) -> float:
+    """Estimate the size of the differences, coded as a bit length and then the bits."""
+    size = values.itemsize
+    words = values.astype(f"u{size}")
+    step = max(1, int(np.gcd.reduce(words[:, ::5], axis=None)))  # as in 0/255, or 12 bits shifted
+    if step > 1 and not (words % step).any():
+        words //= step
+    best = np.inf
+    for lag in _NEIGHBORS:
+        if lag < words.shape[1]:
+            steps = (words[:, lag:] - words[:, :-lag]).view(f"i{size}")  # wraps, so sign is moot
+            lengths = np.frexp(steps.astype(np.float32))[1].ravel()
+            counts = np.bincount(lengths)
+            used = counts[counts > 0]
+            bits = counts @ np.arange(counts.size) - used @ np.log2(used / lengths.size)
+            best = min(best, bits / lengths.size / size)
+    # Of two types that differ only by a factor of 256, the one with small values is meant.
+    return best * (1.1 if step % 256 == 0 else 1)
+
+
+def _with_sign(values: np.ndarray) -> np.dtype:
+    """Choose the signed type if neighbors cross zero gently, and seldom the middle of the range."""
+    signed = np.dtype(values.dtype.str.replace("u", "i"))
+    numbers = values.view(signed).astype(np.float64)
+    left, right = numbers[:, :-1], numbers[:, 1:]
+    half = 2.0 ** (8 * values.itemsize - 1)
+    # Black and white, unsigned, are 0 and -1.
+    crosses = (left * right < 0) & (left != -1) & (right != -1)
+    jumps = np.abs(left - right)[crosses]
+    at_zero, at_middle = (jumps < half / 2).sum(), (jumps > 3 * half / 2).sum()
+    clipped = (numbers == -1).sum() > 2 * (numbers == -2).sum() + 20
+    if values.itemsize > 2 and (numbers < 0).any() and np.abs(numbers).max() < half / 2:
+        return signed
+    return signed if at_zero > 3 * at_middle + 10 and not clipped else values.dtype
