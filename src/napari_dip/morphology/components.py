@@ -1,0 +1,153 @@
+"""Connected components: numbering them, and removing or filling some."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from napari_dip._core import limits
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import LabelsResult, Mask, MaskResult, Points, Range, Rgb
+from napari_dip._core.stack import Stack
+from napari_dip.morphology.masks import map_masks
+from napari_dip.morphology.runs import connected_runs
+
+Connectivity = Literal[4, 8]
+Area = Annotated[int, Range(0, slider=(1, 500))]
+
+
+@operation
+def label(mask: Mask, connectivity: Connectivity = 8, *, rgb: Rgb = None) -> LabelsResult:
+    """Number the objects from 1, in the raster order of their first pixels, as SciPy does.
+
+    Parameters
+    ----------
+    mask
+        The objects: all pixels that are not 0.
+    connectivity
+        With 8, pixels that touch at a corner belong together; with 4 they must share a side.
+
+    Returns
+    -------
+    ndarray
+        int32 labels, with 0 for the background. Each plane of a stack counts from 1.
+
+    Examples
+    --------
+    >>> label([[1, 0, 0, 1], [0, 1, 0, 1]])
+    array([[1, 0, 0, 2],
+           [0, 1, 0, 2]], dtype=int32)
+    """
+    return map_masks(mask, rgb, lambda plane: connected_runs(plane, connectivity).paint(), np.int32)
+
+
+@operation
+def fill_holes(
+    mask: Mask, *, smaller_than: Area | None = None, seeds: Points | None = None, rgb: Rgb = None
+) -> MaskResult:
+    """Fill the holes: the 4-connected regions of background that do not reach the border.
+
+    Parameters
+    ----------
+    mask
+        The objects: all pixels that are not 0.
+    smaller_than
+        Fill only holes of fewer pixels than this. By default, holes of any size.
+    seeds
+        Fill only holes that hold one of these (row, col) points, in every plane. A point on an
+        object or on the outer background fills nothing.
+
+    Examples
+    --------
+    >>> eight = [[1, 1, 1, 1, 1, 1], [1, 0, 1, 0, 0, 1], [1, 1, 1, 1, 1, 1]]
+    >>> fill_holes(eight, smaller_than=2)[1].astype(int)
+    array([1, 1, 1, 0, 0, 1])
+    >>> fill_holes(eight, seeds=[(1, 4)])[1].astype(int)
+    array([1, 0, 1, 1, 1, 1])
+    """
+    if seeds is not None:
+        seed_pixels = _as_pixels(seeds, Stack(mask, rgb, name="mask").plane_shape)
+
+    def fill(plane: np.ndarray) -> np.ndarray:
+        gaps = connected_runs(plane, 4, background=True)
+        filled = ~gaps.on_border()
+        if smaller_than is not None:
+            filled &= gaps.areas() < smaller_than
+        if seeds is not None:
+            filled &= np.bincount(gaps.regions_at(seed_pixels), minlength=filled.size) > 0
+        return gaps.paint(filled, between=True)
+
+    return map_masks(mask, rgb, fill)
+
+
+@operation
+def remove_specks(
+    mask: Mask, min_size: Area = 10, *, connectivity: Connectivity = 8, rgb: Rgb = None
+) -> MaskResult:
+    """Remove the objects of fewer than ``min_size`` pixels.
+
+    Parameters
+    ----------
+    mask
+        The objects: all pixels that are not 0.
+    min_size
+        The area, in pixels, of the smallest object that stays.
+    connectivity
+        With 8, pixels that touch at a corner belong together; with 4 they must share a side.
+
+    Examples
+    --------
+    >>> remove_specks([[1, 0, 1, 1]], 2).astype(int)
+    array([[0, 0, 1, 1]])
+    """
+
+    def remove(plane: np.ndarray) -> np.ndarray:
+        objects = connected_runs(plane, connectivity)
+        return objects.paint(objects.areas() >= min_size)
+
+    return map_masks(mask, rgb, remove)
+
+
+@operation
+def clear_border(mask: Mask, *, connectivity: Connectivity = 8, rgb: Rgb = None) -> MaskResult:
+    """Remove the objects that touch the picture's border.
+
+    Parameters
+    ----------
+    mask
+        The objects: all pixels that are not 0.
+    connectivity
+        With 8, pixels that touch at a corner belong together; with 4 they must share a side.
+
+    Examples
+    --------
+    >>> clear_border([[0, 0, 0, 1], [0, 1, 0, 1], [0, 0, 0, 0]])[1].astype(int)
+    array([0, 1, 0, 0])
+    """
+
+    def clear(plane: np.ndarray) -> np.ndarray:
+        objects = connected_runs(plane, connectivity)
+        return objects.paint(~objects.on_border())
+
+    return map_masks(mask, rgb, clear)
+
+
+def _as_pixels(seeds: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
+    try:
+        points = np.atleast_2d(seeds).astype(np.float64, casting="same_kind")
+    except (TypeError, ValueError):
+        raise ValueError("The seeds must be numbers, such as [(10, 20), (30, 40)].") from None
+    if points.size and points.shape[1:] != (2,):
+        raise ValueError(
+            f"The seeds must be (row, col) pairs of shape (N, 2), but have shape {points.shape}."
+        )
+    limits.require_finite(points, "list of seeds")
+    points = points.reshape(-1, 2)
+    pixels = np.floor(points + 0.5)
+    if (outside := ((pixels < 0) | (pixels >= shape)).any(axis=1)).any():
+        row, col = points[outside][0]
+        raise ValueError(
+            f"The seed at row {row:g}, column {col:g} lies outside the mask of {shape[0]} rows and "
+            f"{shape[1]} columns; move it into a hole."
+        )
+    return pixels.astype(np.intp)

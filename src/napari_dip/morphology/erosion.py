@@ -1,0 +1,221 @@
+"""Operations that probe a mask with a footprint."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import numpy as np
+
+from napari_dip._core import limits, progress
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Mask, MaskResult, Matrix, Range, Rgb
+from napari_dip.morphology.fitting import fits
+from napari_dip.morphology.footprints import as_footprint, centered
+from napari_dip.morphology.masks import map_masks, mask_bytes
+
+Iterations = Annotated[int, Range(1, 10_000, slider=(1, 20))]
+
+
+@operation
+def erode(
+    mask: Mask, footprint: Matrix | None = None, *, iterations: Iterations = 1, rgb: Rgb = None
+) -> MaskResult:
+    """Keep the pixels where the whole footprint fits: A ⊖ B = {p : p + b in A for all b in B}.
+
+    Everything outside the picture is background, as in ``scipy.ndimage.binary_erosion``.
+
+    Parameters
+    ----------
+    mask
+        The objects: all pixels that are not 0.
+    footprint
+        The shape to probe with; by default the 3×3 square. Its origin is its middle cell, or on
+        an even side the one after the middle.
+    iterations
+        How many times to apply the footprint.
+
+    Examples
+    --------
+    >>> erode([[1, 1, 1, 1, 0]], [[1, 1, 1]]).astype(int)
+    array([[0, 1, 1, 0, 0]])
+    """
+    cells = as_footprint(footprint)
+    return map_masks(mask, rgb, lambda plane: _erode(plane, cells, iterations))
+
+
+@operation
+def dilate(
+    mask: Mask, footprint: Matrix | None = None, *, iterations: Iterations = 1, rgb: Rgb = None
+) -> MaskResult:
+    """Stamp the footprint on every set pixel: A ⊕ B = {a + b : a in A, b in B}.
+
+    The result is that of ``scipy.ndimage.binary_dilation``.
+
+    Parameters
+    ----------
+    mask
+        The objects: all pixels that are not 0.
+    footprint
+        The shape to stamp; by default the 3×3 square. Its origin is its middle cell, or on an
+        even side the one after the middle.
+    iterations
+        How many times to apply the footprint.
+
+    Examples
+    --------
+    >>> dilate([[0, 0, 1, 0, 0]], [[0, 1, 1]]).astype(int)
+    array([[0, 0, 1, 1, 0]])
+    """
+    cells = as_footprint(footprint)
+    return map_masks(mask, rgb, lambda plane: _dilate(plane, cells, iterations))
+
+
+@operation
+def opening(
+    mask: Mask, footprint: Matrix | None = None, *, iterations: Iterations = 1, rgb: Rgb = None
+) -> MaskResult:
+    """Erode, then dilate: (A ⊖ B) ⊕ B removes whatever is too narrow to hold the footprint.
+
+    Parameters
+    ----------
+    mask
+        The objects: all pixels that are not 0.
+    footprint
+        The shape that must fit; by default the 3×3 square.
+    iterations
+        The number of erosions, and then of dilations.
+
+    Examples
+    --------
+    >>> opening([[1, 0, 1, 1, 1]], [[1, 1, 1]]).astype(int)
+    array([[0, 0, 1, 1, 1]])
+    """
+    cells = as_footprint(footprint)
+    return map_masks(mask, rgb, lambda plane: _in_turn(_erode, _dilate, plane, cells, iterations))
+
+
+@operation
+def closing(
+    mask: Mask, footprint: Matrix | None = None, *, iterations: Iterations = 1, rgb: Rgb = None
+) -> MaskResult:
+    """Dilate, then erode: (A ⊕ B) ⊖ B fills gaps too narrow to hold the footprint.
+
+    The dilation may reach beyond the picture, so closing never removes a pixel. SciPy's does, along
+    the border; ``erode(dilate(mask))`` gives that result.
+
+    Parameters
+    ----------
+    mask
+        The objects: all pixels that are not 0.
+    footprint
+        The shape that must fit in a gap for it to stay; by default the 3×3 square.
+    iterations
+        The number of dilations, and then of erosions.
+
+    Examples
+    --------
+    >>> closing([[1, 0, 1, 0, 0]], [[1, 1, 1]]).astype(int)
+    array([[1, 1, 1, 0, 0]])
+    """
+    cells = as_footprint(footprint)
+    top, left = (side // 2 * iterations for side in cells.shape)
+
+    def close(plane: np.ndarray) -> np.ndarray:
+        height, width = plane.shape
+        shape = (height + 2 * top, width + 2 * left)
+        name = "mask with room for the footprint's iterations"
+        limits.check_plane(*shape, name)
+        limits.check_memory(shape, np.uint32, name)  # four planes of bytes
+        inside = np.s_[top : top + height, left : left + width]
+        padded = np.zeros(shape, np.uint8)
+        padded[inside] = plane
+        return _in_turn(_dilate, _erode, mask_bytes(padded), cells, iterations)[inside].copy()
+
+    return map_masks(mask, rgb, close)
+
+
+@operation
+def hit_or_miss(mask: Mask, hits: Matrix, misses: Matrix, *, rgb: Rgb = None) -> MaskResult:
+    """Find a pattern: (A ⊖ hits) ∩ (not A ⊖ misses).
+
+    Everything outside the picture is background. Cells in neither array may be anything.
+
+    Parameters
+    ----------
+    mask
+        The objects: all pixels that are not 0.
+    hits
+        The cells that must lie on objects.
+    misses
+        The cells that must lie on background.
+
+    Examples
+    --------
+    >>> hit_or_miss([[1, 1, 0, 1, 1]], hits=[[0, 1, 0]], misses=[[0, 0, 1]]).astype(int)
+    array([[0, 1, 0, 0, 1]])
+    """
+    on, off = limits.as_matrix(hits, "hits"), limits.as_matrix(misses, "misses")
+    shape = tuple(map(max, on.shape, off.shape))
+    on, off = centered(on, shape), centered(off, shape)
+    if (on & off).any():
+        raise ValueError(
+            "A cell is in both hits and misses, so nothing could match; clear it in one of them."
+        )
+    if not (on | off).any():
+        raise ValueError("Neither hits nor misses has a set cell; set at least one.")
+
+    def match(plane: np.ndarray) -> np.ndarray:
+        found = fits(plane, on)
+        found &= fits(plane, off, background=True)
+        return found
+
+    return map_masks(mask, rgb, match)
+
+
+@operation
+def isolated_points(mask: Mask, *, rgb: Rgb = None) -> MaskResult:
+    """Find the set pixels that have no set pixel among their eight neighbors.
+
+    Parameters
+    ----------
+    mask
+        The objects: all pixels that are not 0.
+
+    Examples
+    --------
+    >>> isolated_points([[1, 0, 1, 1]]).astype(int)
+    array([[1, 0, 0, 0]])
+    """
+    return hit_or_miss(mask, [[1]], [[1, 1, 1], [1, 0, 1], [1, 1, 1]], rgb=rgb)
+
+
+def _erode(plane: np.ndarray, cells: np.ndarray, times: int) -> np.ndarray:
+    return _repeat(lambda current: fits(current, cells), plane, times)
+
+
+def _dilate(plane: np.ndarray, cells: np.ndarray, times: int) -> np.ndarray:
+    # A pixel stays unset only where the mirrored footprint fits in the background.
+    mirrored = cells[::-1, ::-1]
+    return _repeat(lambda now: fits(now, mirrored, background=True, negate=True), plane, times)
+
+
+def _in_turn(
+    first: Callable[..., np.ndarray],
+    second: Callable[..., np.ndarray],
+    plane: np.ndarray,
+    cells: np.ndarray,
+    times: int,
+) -> np.ndarray:
+    with progress.portion(0, 0.5):
+        plane = mask_bytes(first(plane, cells, times))
+    with progress.portion(0.5, 1):
+        return second(plane, cells, times)
+
+
+def _repeat(step: Callable[[np.ndarray], np.ndarray], plane: np.ndarray, times: int) -> np.ndarray:
+    result = step(plane)
+    for done in range(1, times):
+        progress.report(done, times)
+        previous, result = result, step(mask_bytes(result))
+        if done % 8 == 0 and np.array_equal(previous, result):  # comparing costs as much as a step
+            break
+    return result
