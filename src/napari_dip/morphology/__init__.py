@@ -10,6 +10,7 @@ from napari_dip.morphology.erosion import (
     opening,
 )
 from napari_dip.morphology.footprints import footprint
+from napari_dip.morphology.thinning import shrink, skeletonize, thin, thinning_rounds
 from napari_dip.morphology.thresholding import binarize, otsu_threshold
 
 __all__ = [
@@ -26,4 +27,8 @@ __all__ = [
     "opening",
     "otsu_threshold",
     "remove_specks",
+    "shrink",
+    "skeletonize",
+    "thin",
+    "thinning_rounds",
 ]
