@@ -1,0 +1,114 @@
+"""Checks of what geometry takes besides pictures: numbers, shapes, points and quadrilaterals."""
+
+import numpy as np
+
+from napari_dip._core import limits
+
+Shape = tuple[int, int]
+
+_LARGEST = 1e15  # beyond this, float64 cannot tell one pixel from the next
+
+
+def as_reals(value: object, name: str, wanted: str) -> np.ndarray:
+    """Convert to float64, or say that ``name`` must be what is ``wanted``."""
+    try:
+        array = np.asarray(value)
+    except ValueError:  # rows of unequal length
+        array = np.asarray(None)
+    if array.dtype.kind not in "iuf":
+        raise ValueError(f"{name} must be {wanted}, not {value!r:.80}.")
+    return array.astype(np.float64)
+
+
+def as_numbers(value: object, count: int, name: str, *, spread: bool = False) -> np.ndarray:
+    """Check ``count`` finite numbers. With ``spread``, one number stands for all of them."""
+    wanted = f"{'one number or ' * spread}{count} finite numbers, each under 1e15"
+    numbers = as_reals(value, name, wanted)
+    if spread and numbers.ndim == 0:
+        numbers = np.full(count, numbers)
+    if numbers.shape != (count,) or not (np.abs(numbers) < _LARGEST).all():
+        raise ValueError(f"{name} must be {wanted}, not {value!r:.80}.")
+    return numbers
+
+
+def as_shape(value: object, name: str = "output_shape") -> Shape:
+    """Check a ``(rows, cols)`` pair, and the limit for a plane."""
+    wanted = "two whole numbers (rows, cols), each at least 1"
+    sides = as_reals(value, name, wanted)
+    if sides.shape != (2,) or not all(side >= 1 and side.is_integer() for side in sides):
+        raise ValueError(f"{name} must be {wanted}, not {value!r:.80}.")
+    rows, cols = map(int, sides)
+    if rows * cols > limits.MAX_PLANE_PIXELS:
+        raise ValueError(
+            f"The result would be {cols:.7g}×{rows:.7g} pixels, and the limit for a plane is "
+            f"{limits.MAX_PLANE_PIXELS:,} (under 2³¹); ask for a smaller {name}."
+        )
+    return rows, cols
+
+
+def shape_holding(extent: np.ndarray) -> Shape:
+    """Return the smallest shape that holds an extent in pixels, forgiving rounding error."""
+    return as_shape(np.maximum(np.ceil(extent - 1e-6), 1))
+
+
+def as_points(value: object, name: str) -> np.ndarray:
+    """Check an ``(N, 2)`` array of distinct points."""
+    points = as_reals(value, name, "an (N, 2) array of (row, col) points")
+    if points.size == 0:
+        return points.reshape(0, 2)
+    if points.ndim != 2 or points.shape[1] != 2:
+        raise ValueError(
+            f"{name} must be an (N, 2) array of (row, col) points, but has shape {points.shape}."
+        )
+    limits.require_finite(points, f"{name} array")
+    if np.abs(points).max() >= _LARGEST:
+        raise ValueError(f"{name} has a coordinate of 1e15 or more; give positions in pixels.")
+    ordered = points[np.lexsort(points.T)]
+    if (repeated := ordered[1:][(ordered[1:] == ordered[:-1]).all(axis=1)]).size:
+        row, col = repeated[0]
+        raise ValueError(f"The point ({row:g}, {col:g}) is repeated in {name}; move or delete one.")
+    return points
+
+
+def as_pairs(src: object, dst: object, least: int) -> tuple[np.ndarray, np.ndarray]:
+    """Check two matching sets of at least ``least`` points, neither of them along a line."""
+    first, second = as_points(src, "src"), as_points(dst, "dst")
+    if len(first) != len(second):
+        raise ValueError(
+            f"src has {len(first)} points and dst has {len(second)}; they must be equal in number, "
+            "and in the same order."
+        )
+    if len(first) < least:
+        raise ValueError(
+            f"At least {least} pairs of points are needed, not {len(first)}; add more."
+        )
+    for name, points in (("src", first), ("dst", second)):
+        length, breadth = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+        if breadth <= 1e-9 * length:
+            raise ValueError(f"The points of {name} are collinear; move one off their line.")
+    return first, second
+
+
+def as_quadrilateral(value: object, name: str = "corners") -> np.ndarray:
+    """Check four points that go around a convex quadrilateral, in either direction."""
+    corners = as_points(value, name)
+    if len(corners) != 4:
+        raise ValueError(
+            f"{name} must be 4 points, not {len(corners)}: top-left first, then clockwise."
+        )
+    sides = np.roll(corners, -1, axis=0) - corners
+    sides /= np.hypot(*sides.T)[:, None]
+    turns = np.linalg.det(np.stack([sides, np.roll(sides, -1, axis=0)], axis=1))
+    if np.abs(turns).min() < 1e-9:
+        raise ValueError(f"Three of the {name} are collinear; move one off their line.")
+    if (left_turns := np.count_nonzero(turns > 0)) == 2:
+        raise ValueError(
+            f"The {name} make a crossed quadrilateral; give them in order, top-left first, then "
+            "clockwise."
+        )
+    if left_turns % 2:
+        raise ValueError(
+            f"The {name} make a concave quadrilateral, which no view of a rectangle is; move the "
+            "inner one outward."
+        )
+    return corners

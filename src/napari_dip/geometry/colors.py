@@ -1,0 +1,41 @@
+"""Bringing one picture's colors to another's channels and scale."""
+
+import numpy as np
+
+from napari_dip._core.gray import gray_plane
+from napari_dip._core.stack import Stack, frozen
+from napari_dip._core.tones import BYTE_RANGE, Limits, default_range, to_tones
+from napari_dip.geometry.sampler import value_limits
+
+
+def compact_tones(values: np.ndarray, limits: Limits) -> np.ndarray:
+    """Map values to tones from 0 to 255: bytes as they are, and anything else as float32."""
+    if values.dtype == np.uint8 and limits == BYTE_RANGE:
+        return values
+    return to_tones(values, limits).astype(np.float32)
+
+
+def color_tones(stack: Stack, plane: np.ndarray) -> np.ndarray:
+    """Return a plane's tones as ``(H, W, 1)`` or ``(H, W, 3)``, without alpha."""
+    return compact_tones(np.atleast_3d(plane)[..., : stack.colors], stack.value_range)
+
+
+def alpha_tones(plane: np.ndarray) -> np.ndarray:
+    """Return the tones of a plane's last channel. Contrast limits do not apply to opacity."""
+    alpha = plane[..., -1]
+    return compact_tones(alpha, default_range(alpha.dtype, [alpha]))
+
+
+def with_colors(tones: np.ndarray, colors: int) -> np.ndarray:
+    """Turn gray into color or color into gray, to have ``colors`` channels."""
+    if tones.shape[2] > colors:
+        return gray_plane(frozen(tones))[..., None]
+    return np.broadcast_to(tones, (*tones.shape[:2], colors))
+
+
+def from_tones(tones: np.ndarray, stack: Stack) -> np.ndarray:
+    """Map tones to the pixel values of a stack."""
+    black, white = stack.value_range
+    values = black + tones.astype(np.float64) * (white - black) / 255
+    rounded = values if stack.dtype.kind == "f" else np.floor(values + 0.5)
+    return np.clip(rounded, *value_limits(stack.dtype)).astype(stack.dtype)

@@ -1,0 +1,276 @@
+"""The textured cube [−1, 1]³ as a camera sees it, and its faces from such a picture."""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Annotated, Any
+
+import numpy as np
+
+from napari_dip._core import limits, pool, progress
+from napari_dip._core.jit import kernel
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, Range, Rgb
+from napari_dip._core.stack import Stack, frozen
+from napari_dip.geometry.arguments import Shape, as_shape
+from napari_dip.geometry.camera import Camera, as_camera, projection
+from napari_dip.geometry.colors import alpha_tones, color_tones, with_colors
+from napari_dip.geometry.patches import projective
+from napari_dip.geometry.sampler import (
+    Fill,
+    Interpolation,
+    as_fill,
+    kept_dtype,
+    open_picture,
+    resample,
+)
+
+Side = Annotated[int, Range(1)]
+
+# For +x, +y, +z, −x, −y and −z: the face's down, its right and its center, as columns. So each
+# matrix takes (v, u, 1), with v and u from −1 to 1, to the world. None is mirrored from outside.
+_FACES = frozen(
+    np.transpose(
+        [
+            [(0, 0, -1), (0, 1, 0), (1, 0, 0)],
+            [(0, 0, -1), (-1, 0, 0), (0, 1, 0)],
+            [(1, 0, 0), (0, 1, 0), (0, 0, 1)],
+            [(0, 0, -1), (0, -1, 0), (-1, 0, 0)],
+            [(0, 0, -1), (1, 0, 0), (0, -1, 0)],
+            [(-1, 0, 0), (0, 1, 0), (0, 0, -1)],
+        ],
+        (0, 2, 1),
+    ),
+    np.float64,
+)
+_EDGE = 1 + 1e-9  # faces overlap by more than rounding error, so that no ray slips between them
+_TEXTBOOK_CAMERA = Camera()
+
+
+@dataclass(frozen=True, eq=False)
+class Rendering:
+    """What a camera sees of the cube.
+
+    Attributes
+    ----------
+    image
+        The picture.
+    depth
+        The Z-buffer: each pixel's distance along Zc, as float32. NaN off the cube.
+    world
+        Each pixel's (x, y, z), as float32. NaN off the cube.
+    face
+        Each pixel's face: 1 to 6 for +x, +y, +z, −x, −y and −z, and 0 off the cube.
+    """
+
+    image: np.ndarray
+    depth: np.ndarray
+    world: np.ndarray
+    face: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class CubeFaces:
+    """The cube's faces, in the order +x, +y, +z, −x, −y, −z.
+
+    Attributes
+    ----------
+    faces
+        The pictures, as ``(..., 6, rows, cols[, C])``.
+    visible
+        ``(6, rows, cols)`` bool: False where a face is turned away, outside the image or behind
+        the camera.
+    """
+
+    faces: np.ndarray
+    visible: np.ndarray
+
+
+@operation
+def render_cube(
+    faces: list[Image],
+    camera: Camera = _TEXTBOOK_CAMERA,
+    *,
+    interpolation: Interpolation = "bilinear",
+    fill: Fill = 0,
+) -> Rendering:
+    """Photograph the cube [−1, 1]³ with pictures on its faces.
+
+    Each pixel's ray is met with every face, and a Z-buffer keeps the nearest hit in front of the
+    camera, so there are no gaps at any density.
+
+    Parameters
+    ----------
+    faces
+        One to six pictures, for +x, +y, +z, −x, −y and −z; fewer than six repeat. Their sizes may
+        differ. If their dtypes or channels do, the result is uint8.
+    camera
+        The camera.
+    interpolation
+        How to read between pixels.
+    fill
+        The pixel value around the cube. In Python also one value for each channel.
+
+    Examples
+    --------
+    >>> seen = render_cube([np.full((8, 8), tone, np.uint8) for tone in (10, 20, 30)])
+    >>> seen.image[[120, 120, 70, 0], [70, 130, 100, 0]]
+    array([10, 20, 30,  0], dtype=uint8)
+    """
+    camera = as_camera(camera)
+    textures, dtype = _textures(faces, interpolation)
+    channels = textures[0].shape[2:]
+    background = as_fill(fill, dtype, channels)
+    pixel_bytes = 21 + 2 * textures[0][0, 0].nbytes
+    limits.check_memory(camera.shape, f"V{pixel_bytes}", "rendering")
+    facing = np.flatnonzero(_faces_the_camera(camera))
+    to_faces = np.linalg.inv(_views(camera)[facing])
+    depth = np.full(camera.shape, np.nan, np.float32)
+    world = np.full((*camera.shape, 3), np.nan, np.float32)
+    face = np.zeros(camera.shape, np.int32)
+    pool.for_bands(_z_buffer, *camera.shape, facing, frozen(to_faces), _FACES, depth, world, face)
+    image = np.full(camera.shape + channels, background, dtype)
+    for done, (index, to_face) in enumerate(zip(facing, to_faces, strict=True)):
+        progress.report(done, len(facing))
+        texture = textures[index % len(textures)]
+        mapping = projective(_to_texels(texture.shape[:2]) @ to_face)
+        painted = resample(
+            texture, partial(_within, texture.shape[:2], mapping), camera.shape, interpolation
+        )
+        np.copyto(
+            np.atleast_3d(image), np.atleast_3d(painted), where=(face == index + 1)[..., None]
+        )
+    return Rendering(image, depth, world, face)
+
+
+@operation
+def unproject_cube(
+    image: Image,
+    camera: Camera = _TEXTBOOK_CAMERA,
+    face_shape: tuple[Side, Side] = (200, 200),
+    *,
+    interpolation: Interpolation = "bilinear",
+    fill: Fill = 0,
+    rgb: Rgb = None,
+) -> CubeFaces:
+    """Recover the cube's faces from a camera's picture of it: the reverse of `render_cube`.
+
+    Parameters
+    ----------
+    image
+        The camera's picture, or a stack of them.
+    camera
+        The camera that took it.
+    face_shape
+        The rows and columns of each face.
+    interpolation
+        How to read between pixels.
+    fill
+        The pixel value of what was hidden. In Python also one value for each channel.
+
+    Examples
+    --------
+    >>> found = unproject_cube(render_cube(np.full((8, 8), 7, np.uint8)).image, face_shape=(4, 4))
+    >>> found.faces[:, 0, 0], found.visible[:, 0, 0]
+    (array([7, 7, 7, 0, 0, 0], dtype=uint8), array([ True,  True,  True, False, False, False]))
+    """
+    camera, shape = as_camera(camera), as_shape(face_shape, "face_shape")
+    stack = open_picture(image, rgb, interpolation)
+    if stack.plane_shape != camera.shape:
+        raise ValueError(
+            f"The image has shape {stack.plane_shape} and the camera has shape {camera.shape}; "
+            "pass the camera that took this picture."
+        )
+    dtype = kept_dtype(stack)
+    background = as_fill(fill, dtype, stack.channel_shape)
+    limits.check_memory((7, *shape), f"V{1 + dtype.itemsize * background.size}", "result")
+    views = _views(camera) @ np.linalg.inv(_to_texels(shape))
+
+    def unfold(plane: np.ndarray, interpolation: Interpolation, fill: Any) -> np.ndarray:
+        found = np.full((6, *shape, *plane.shape[2:]), fill, plane.dtype)
+        for index in np.flatnonzero(_faces_the_camera(camera)):
+            found[index] = resample(plane, projective(views[index]), shape, interpolation, fill)
+        return found
+
+    faces = stack.map_planes(
+        lambda plane: unfold(plane, interpolation, background),
+        dtype,
+        (6, *shape, *stack.channel_shape),
+    )
+    return CubeFaces(faces, unfold(np.ones(camera.shape, bool), "nearest", False))
+
+
+def _faces_the_camera(camera: Camera) -> np.ndarray:
+    """Say which faces can show. The cube is convex, so none of these hides another."""
+    heights = _FACES[:, :, 2] @ camera.position - 1
+    return heights > 1e-9 if heights.max() > 1e-9 else heights < -1e-9  # from inside, all do
+
+
+def _views(camera: Camera) -> np.ndarray:
+    """Return each face's matrix from ``(v, u, 1)`` to depth times ``(row, col, 1)``."""
+    matrix = projection(camera)
+    return matrix[:, :3] @ _FACES + np.outer(matrix[:, 3], (0, 0, 1))
+
+
+def _to_texels(shape: Shape) -> np.ndarray:
+    rows, cols = shape
+    return np.array([[rows, 0, rows - 1], [0, cols, cols - 1], [0, 0, 2]]) / 2
+
+
+def _within(shape: Shape, mapping: Any, at: np.ndarray, top: int, left: int) -> None:
+    """Draw the Z-buffer's overlap too, which lies a hair outside the texture."""
+    mapping(at, top, left)
+    for positions, size in zip(at, shape, strict=True):
+        np.clip(positions, -0.5, size - 0.5, out=positions)
+
+
+def _textures(faces: Any, interpolation: Interpolation) -> tuple[list[np.ndarray], np.dtype]:
+    """Read the faces, as pictures of one dtype with the same channels."""
+    pictures = faces if isinstance(faces, list | tuple) else [faces]
+    stacks = [Stack(face, name="face", finite=interpolation != "nearest") for face in pictures]
+    if pictures is not faces:  # one array, which may hold several planes
+        stacks = [
+            Stack(stacks[0].data[at], stacks[0].rgb, name="face", finite=stacks[0].finite)
+            for at in islice(np.ndindex(stacks[0].leading), 7)
+        ]
+    if not 1 <= len(stacks) <= 6:
+        raise ValueError(f"A cube takes one to six faces, but got {'more' if stacks else 'none'}.")
+    planes = [stack.single_plane("A face") for stack in stacks]
+    if len({(kept_dtype(stack), stack.channel_shape) for stack in stacks}) == 1:
+        return planes, kept_dtype(stacks[0])
+    colors, has_alpha = max(s.colors for s in stacks), any(s.has_alpha for s in stacks)
+    textures = []
+    for stack, plane in zip(stacks, planes, strict=True):
+        texture = np.full((*stack.plane_shape, colors + has_alpha), 255, np.uint8)
+        texture[..., :colors] = np.rint(with_colors(color_tones(stack, plane), colors))
+        if stack.has_alpha:
+            texture[..., -1] = np.rint(alpha_tones(plane))
+        textures.append(texture if texture.shape[2] > 1 else texture[..., 0])
+    return textures, np.dtype(np.uint8)
+
+
+@kernel
+def _z_buffer(
+    facing: np.ndarray,
+    to_faces: np.ndarray,
+    frames: np.ndarray,
+    depth: np.ndarray,
+    world: np.ndarray,
+    face: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    for n, index in enumerate(facing):
+        m, frame = to_faces[n], frames[index]
+        for row in range(start, stop):
+            for col in range(depth.shape[1]):
+                z = 1 / (m[2, 0] * row + m[2, 1] * col + m[2, 2])
+                v = z * (m[0, 0] * row + m[0, 1] * col + m[0, 2])
+                u = z * (m[1, 0] * row + m[1, 1] * col + m[1, 2])
+                is_hit = z > 0 and abs(v) <= _EDGE and abs(u) <= _EDGE
+                if is_hit and (face[row, col] == 0 or z < depth[row, col]):
+                    depth[row, col], face[row, col] = z, index + 1
+                    for axis in range(3):
+                        world[row, col, axis] = (
+                            frame[axis, 0] * v + frame[axis, 1] * u + frame[axis, 2]
+                        )

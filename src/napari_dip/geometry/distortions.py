@@ -1,0 +1,193 @@
+"""Warps that no single matrix describes."""
+
+from functools import partial
+from typing import Annotated, Literal
+
+import numpy as np
+
+from napari_dip._core.jit import kernel
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, ImageResult, Points, Range, Rgb
+from napari_dip.geometry.arguments import Shape, as_pairs, as_points, as_shape
+from napari_dip.geometry.patches import corners_of, homogeneous, triangles
+from napari_dip.geometry.sampler import Fill, Interpolation, Mapping, open_picture, remap
+
+
+@operation
+def swirl(
+    image: Image,
+    angle: Annotated[float, Range(-1e9, 1e9, slider=(-360, 360), step=1)] = 90.0,
+    *,
+    interpolation: Interpolation = "bilinear",
+    fill: Fill = 0,
+    rgb: Rgb = None,
+) -> ImageResult:
+    """Twist a picture: content at distance r from the center turns by angle · 4r² / (rows · cols).
+
+    Parameters
+    ----------
+    image
+        The picture, or a stack of them.
+    angle
+        Degrees counter-clockwise. In a square, this is the turn at the middle of each side.
+    interpolation
+        How to read between pixels.
+    fill
+        The pixel value outside the picture. In Python also one value for each channel.
+
+    Examples
+    --------
+    >>> swirl(np.array([[0, 1, 0], [4, 5, 2], [0, 3, 0]]), 90 * 9 / 4)
+    array([[0, 2, 0],
+           [1, 5, 3],
+           [0, 4, 0]])
+    """
+    stack = open_picture(image, rgb, interpolation)
+    rows, cols = stack.plane_shape
+    mapping = partial(
+        _unswirl, np.radians(angle) * 4 / (rows * cols), (rows - 1) / 2, (cols - 1) / 2
+    )
+    return remap(stack, mapping, stack.plane_shape, interpolation, fill)
+
+
+@operation
+def diamond(
+    image: Image,
+    method: Literal["triangles", "rows"] = "triangles",
+    *,
+    interpolation: Interpolation = "bilinear",
+    fill: Fill = 0,
+    rgb: Rgb = None,
+) -> ImageResult:
+    """Squeeze a picture into the diamond that joins the midpoints of its sides.
+
+    Parameters
+    ----------
+    image
+        The picture, or a stack of them.
+    method
+        "triangles" maps eight triangles around the center: the corners go to the midpoints of the
+        diamond's sides, and the sides' midpoints stay. "rows" squeezes each row to the diamond's
+        width.
+    interpolation
+        How to read between pixels.
+    fill
+        The pixel value outside the diamond. In Python also one value for each channel.
+
+    Examples
+    --------
+    >>> diamond(np.arange(1, 26).reshape(5, 5))
+    array([[ 0,  0,  3,  0,  0],
+           [ 0,  1,  8,  5,  0],
+           [11, 12, 13, 14, 15],
+           [ 0, 21, 18, 25,  0],
+           [ 0,  0, 23,  0,  0]])
+    """
+    stack = open_picture(image, rgb, interpolation)
+    shape = stack.plane_shape
+    mapping = _diamond_fan(shape) if method == "triangles" else partial(_stretch_rows, *shape)
+    return remap(stack, mapping, shape, interpolation, fill)
+
+
+@operation
+def piecewise_affine(
+    image: Image,
+    src: Points,
+    dst: Points,
+    output_shape: tuple[int, int] | None = None,
+    *,
+    pin_corners: bool = False,
+    interpolation: Interpolation = "bilinear",
+    fill: Fill = 0,
+    rgb: Rgb = None,
+) -> ImageResult:
+    """Take each point exactly to its partner, with one affine map for each triangle between them.
+
+    The triangles are the Delaunay triangulation of ``dst``, so they neither overlap nor leave gaps.
+
+    Parameters
+    ----------
+    image
+        The picture, or a stack of them.
+    src
+        Points in the picture, as (row, col): at least 3, and not all on a line.
+    dst
+        Where each of them goes, in the same order.
+    output_shape
+        The result's rows and columns, by default the picture's.
+    pin_corners
+        Also take the picture's corners to the result's, so that the triangles cover all of it.
+        Then one pair of points is enough.
+    interpolation
+        How to read between pixels.
+    fill
+        The pixel value outside the triangles. In Python also one value for each channel.
+
+    Examples
+    --------
+    >>> ramp = np.tile([0, 12, 24, 36, 48], (3, 1))
+    >>> piecewise_affine(ramp, [(1, 2)], [(1, 3)], pin_corners=True)[1]
+    array([ 0,  8, 16, 24, 48])
+    """
+    from scipy.spatial import Delaunay, QhullError
+
+    stack = open_picture(image, rgb, interpolation)
+    shape = stack.plane_shape if output_shape is None else as_shape(output_shape)
+    first, second = as_points(src, "src"), as_points(dst, "dst")
+    if pin_corners and len(first) == len(second):
+        for corner, target in zip(corners_of(stack.plane_shape), corners_of(shape), strict=True):
+            if not ((first == corner).all(axis=1) | (second == target).all(axis=1)).any():
+                first, second = np.vstack([first, corner]), np.vstack([second, target])
+    first, second = as_pairs(first, second, 3)
+    try:
+        mesh = Delaunay(second - second.mean(axis=0)).simplices
+    except QhullError:
+        raise ValueError(
+            "The points of dst are nearly collinear; move one off their line."
+        ) from None
+    mesh = mesh[np.abs(np.linalg.det(homogeneous(second[mesh]))) > 1e-6]  # slivers along the hull
+    return remap(stack, triangles(first[mesh], second[mesh]), shape, interpolation, fill)
+
+
+def _diamond_fan(shape: Shape) -> Mapping:
+    rim = np.array([(-1, -1), (-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1)])
+    size = np.array(shape)
+
+    def fan(points: np.ndarray) -> np.ndarray:
+        spokes = np.stack([0 * points, points, np.roll(points, -1, axis=0)], axis=1)
+        return (spokes * size + size - 1) / 2
+
+    return triangles(fan(rim), fan(rim / np.abs(rim).sum(axis=1, keepdims=True)))
+
+
+@kernel
+def _stretch_rows(rows: int, cols: int, at: np.ndarray, top: int, left: int) -> None:
+    middle = (cols - 1) / 2
+    for i in range(at.shape[1]):
+        stretch = rows / (rows - abs(2 * (top + i) - (rows - 1)))
+        for j in range(at.shape[2]):
+            at[0, i, j], at[1, i, j] = top + i, middle + (left + j - middle) * stretch
+
+
+@kernel
+def _unswirl(
+    rate: float, center_row: float, center_col: float, at: np.ndarray, top: int, left: int
+) -> None:
+    """Turn each pixel back by ``rate · (y² + x²)``.
+
+    That is a turn for its row plus a turn for its column, so no pixel needs a sine of its own.
+    """
+    width = at.shape[2]
+    xs, col_cos, col_sin = np.empty(width), np.empty(width), np.empty(width)
+    for j in range(width):
+        xs[j] = left + j - center_col
+        col_cos[j], col_sin[j] = np.cos(rate * xs[j] ** 2), np.sin(rate * xs[j] ** 2)
+    for i in range(at.shape[1]):
+        y = top + i - center_row
+        row_cos, row_sin = np.cos(rate * y**2), np.sin(rate * y**2)
+        from_rows, from_cols = at[0, i], at[1, i]
+        for j in range(width):
+            cos = row_cos * col_cos[j] - row_sin * col_sin[j]
+            sin = row_sin * col_cos[j] + row_cos * col_sin[j]
+            from_rows[j] = center_row + cos * y + sin * xs[j]
+            from_cols[j] = center_col - sin * y + cos * xs[j]

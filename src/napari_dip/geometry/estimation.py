@@ -1,0 +1,120 @@
+"""Matrices from pairs of points."""
+
+import numpy as np
+
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Points
+from napari_dip.geometry.arguments import Shape, as_pairs
+from napari_dip.geometry.patches import corners_of, homogeneous, move, shift
+
+_DEGENERATE = 1e-9  # of the largest singular value
+
+
+@operation
+def estimate_affine(src: Points, dst: Points) -> np.ndarray:
+    """Find the affine matrix that takes points to their partners.
+
+    It is exact for 3 pairs. For more, it has the least sum of squared distances to ``dst``.
+
+    Parameters
+    ----------
+    src
+        Points in the picture, as (row, col): at least 3, and not all on a line.
+    dst
+        Where each of them goes, in the same order.
+
+    Returns
+    -------
+    ndarray
+        The 3×3 matrix from ``(row, col, 1)`` to the destination, as `warp` takes it.
+
+    Examples
+    --------
+    >>> matrix = estimate_affine([(0, 0), (0, 1), (1, 0)], [(5, 5), (5, 7), (8, 5)])
+    >>> matrix @ [1, 1, 1]
+    array([8., 7., 1.])
+    """
+    first, second = as_pairs(src, dst, 3)
+    start, end = first.mean(axis=0), second.mean(axis=0)
+    linear = np.linalg.lstsq(first - start, second - end)[0].T
+    if _is_degenerate(linear):
+        raise ValueError(
+            "The best fit to these points is a singular matrix, which flattens the picture; check "
+            "that src and dst are in the same order."
+        )
+    matrix = shift(*(end - linear @ start))
+    matrix[:2, :2] = linear
+    return matrix
+
+
+@operation
+def estimate_homography(src: Points, dst: Points) -> np.ndarray:
+    """Find the perspective matrix that takes points to their partners.
+
+    It is exact for 4 pairs. For more, it is the normalized direct linear transform: each set is
+    centered and scaled to a root mean square distance of √2, and H minimizes the sum of squares of
+    ``dst · (H src)₃ − (H src)₁,₂`` among matrices of norm 1.
+
+    Parameters
+    ----------
+    src
+        Points in the picture, as (row, col): at least 4, of which no three are on a line.
+    dst
+        Where each of them goes, in the same order.
+
+    Returns
+    -------
+    ndarray
+        The 3×3 matrix from ``(row, col, 1)`` to the destination, as `warp` takes it. Its last
+        entry is 1, unless that entry is 0.
+
+    Examples
+    --------
+    >>> square = [(0, 0), (0, 1), (1, 1), (1, 0)]
+    >>> matrix = estimate_homography(square, [(0, 0), (0, 2), (1, 1), (1, 0)])
+    >>> matrix.round(9) + 0
+    array([[2., 0., 0.],
+           [0., 2., 0.],
+           [1., 0., 1.]])
+    """
+    first, second = as_pairs(src, dst, 4)
+    from_src, from_dst = _normalizer(first), _normalizer(second)
+    sources, targets = homogeneous(move(from_src, first)), move(from_dst, second)
+    equations = np.zeros((len(first), 2, 3, 3))
+    equations[:, 0, 0] = equations[:, 1, 1] = sources
+    equations[:, :, 2] = -targets[:, :, None] * sources[:, None]
+    _, strengths, solutions = np.linalg.svd(equations.reshape(-1, 9), full_matrices=len(first) == 4)
+    normalized = solutions[-1].reshape(3, 3)
+    if strengths[7] < _DEGENERATE * strengths[0] or _is_degenerate(normalized):
+        raise ValueError(
+            "Too many of the points are collinear: a homography needs four, in both src and dst, "
+            "of which no three are on a line. Move one off the line."
+        )
+    depths = sources @ normalized[2]
+    if depths.min() <= 0 <= depths.max():
+        raise ValueError(
+            "No view of a plane gives these points: they make a crossed or concave quadrilateral "
+            "on one side only. Check that src and dst are in the same order."
+        )
+    matrix = np.linalg.solve(from_dst, normalized @ from_src)
+    origin_is_on_horizon = abs(matrix[2, 2]) < 1e-12 * np.abs(depths).max()
+    return matrix / (depths.mean() if origin_is_on_horizon else matrix[2, 2])
+
+
+def onto_quadrilateral(shape: Shape, corners: np.ndarray) -> np.ndarray:
+    """Return the matrix from a picture's corner pixels to four points, with w > 0 on them."""
+    # A single row or column has no distance between its corner pixels, so its edges stand in.
+    frame = np.where(np.equal(shape, 1), corners_of(shape, 0.5), corners_of(shape))
+    matrix = estimate_homography(frame, corners)
+    return matrix * np.sign(matrix[2, 2])
+
+
+def _normalizer(points: np.ndarray) -> np.ndarray:
+    center = points.mean(axis=0)
+    scale = 1 / np.sqrt(np.mean((points - center) ** 2))
+    return np.diag([scale, scale, 1]) @ shift(*-center)
+
+
+def _is_degenerate(matrix: np.ndarray) -> bool:
+    strengths = np.linalg.svd(matrix, compute_uv=False)
+    return bool(strengths[-1] <= _DEGENERATE * strengths[0])

@@ -1,0 +1,280 @@
+"""The kernels that read a picture between its pixels.
+
+Each takes ``source`` as ``(H, W, C)``, and ``at`` as ``(2, h, w)``: the source row and column for
+each pixel of the tile of ``out`` that begins at ``(top, left)``. A picture reaches half a pixel
+beyond its outer pixel centers; further out, and at NaN, a pixel gets ``fill``. That is a tuple, so
+its length tells the compiler the number of channels, and their loops unroll.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from napari_dip._core.jit import kernel
+
+Pixel = tuple[Any, ...]
+Bounds = tuple[float, float]  # what the dtype can hold
+
+_REACH = 0.5 + 1e-9  # rounding error must not decide whether an edge pixel is drawn
+_index = np.uint64  # unsigned, so that numba adds no test for a negative index
+
+FIXED_POINT_SIDE = 1 << 20  # `bilinear_bytes` takes pictures with sides under this
+_WEIGHT_BITS = 14
+_ONE, _HALF = 1 << _WEIGHT_BITS, 1 << _WEIGHT_BITS - 1
+# A float64 from 2²⁰ to 2²¹ has its whole part in its upper 32 bits, and its fraction in the lower.
+_BIAS = FIXED_POINT_SIDE + 0.5 / _ONE
+_BIAS_BITS = int(np.float64(FIXED_POINT_SIDE).view(np.uint64)) >> 32
+
+
+@kernel(inline=True)
+def _is_inside(y: float, x: float, height: int, width: int) -> bool:
+    return -_REACH <= y <= height - 1 + _REACH and -_REACH <= x <= width - 1 + _REACH
+
+
+@kernel(inline=True)
+def _clamped(position: int, size: int) -> np.uint64:
+    return _index(min(max(position, 0), size - 1))
+
+
+@kernel(inline=True)
+def _mix(first: Any, second: Any, fraction: Any) -> Any:
+    return np.float64(first) + fraction * (np.float64(second) - np.float64(first))
+
+
+@kernel(inline=True)
+def _storable(value: float, whole: bool, bounds: Bounds) -> float:
+    return min(max(np.floor(value + 0.5) if whole else value, bounds[0]), bounds[1])
+
+
+@kernel
+def nearest(
+    source: np.ndarray, fill: Pixel, out: np.ndarray, at: np.ndarray, top: int, left: int
+) -> None:
+    """Copy the closest pixel."""
+    height, width, channels = source.shape[0], source.shape[1], len(fill)
+    pixels = source.reshape(-1)
+    for i in range(at.shape[1]):
+        ys, xs, line = at[0, i], at[1, i], out[top + i, left:].reshape(-1)
+        for j in range(ys.size):
+            if _is_inside(ys[j], xs[j], height, width):
+                row, col = min(int(ys[j] + 0.5), height - 1), min(int(xs[j] + 0.5), width - 1)
+                for k in range(channels):
+                    line[_index(j * channels + k)] = pixels[
+                        _index((row * width + col) * channels + k)
+                    ]
+            else:
+                for k in range(channels):
+                    line[_index(j * channels + k)] = fill[k]
+
+
+@kernel(inline=True)
+def _keys_weights(t: float) -> tuple[float, float, float, float]:
+    return (
+        ((2 - t) * t - 1) * t / 2,
+        ((3 * t - 5) * t * t + 2) / 2,
+        ((4 - 3 * t) * t + 1) * t / 2,
+        (t - 1) * t * t / 2,
+    )
+
+
+@kernel
+def bicubic(
+    source: np.ndarray,
+    fill: Pixel,
+    whole: bool,
+    bounds: Bounds,
+    out: np.ndarray,
+    at: np.ndarray,
+    top: int,
+    left: int,
+) -> None:
+    """Weigh the sixteen closest pixels with Keys' cubic, a = −½."""
+    height, width, channels = source.shape[0], source.shape[1], len(fill)
+    for i in range(at.shape[1]):
+        ys, xs, line = at[0, i], at[1, i], out[top + i, left:].reshape(-1)
+        for j in range(ys.size):
+            if not _is_inside(ys[j], xs[j], height, width):
+                for k in range(channels):
+                    line[_index(j * channels + k)] = fill[k]
+                continue
+            y, x = int(np.floor(ys[j])), int(np.floor(xs[j]))
+            down, (a, b, c, d) = _keys_weights(ys[j] - y), _keys_weights(xs[j] - x)
+            x0, x1 = _clamped(x - 1, width), _clamped(x, width)
+            x2, x3 = _clamped(x + 1, width), _clamped(x + 2, width)
+            for k in range(channels):
+                value = 0.0
+                for m in range(4):
+                    row = _clamped(y + m - 1, height)
+                    value += down[m] * (
+                        (a * source[row, x0, k] + b * source[row, x1, k])
+                        + (c * source[row, x2, k] + d * source[row, x3, k])
+                    )
+                line[_index(j * channels + k)] = _storable(value, whole, bounds)
+
+
+@kernel
+def bilinear(
+    source: np.ndarray,
+    fill: Pixel,
+    whole: bool,
+    bounds: Bounds,
+    out: np.ndarray,
+    at: np.ndarray,
+    top: int,
+    left: int,
+) -> None:
+    """Mix the four closest pixels."""
+    for i in range(at.shape[1]):
+        ys, xs, line = at[0, i], at[1, i], out[top + i, left:].reshape(-1)
+        for j in range(ys.size):
+            _mix_pixel(source, fill, whole, bounds, ys[j], xs[j], line, j)
+
+
+@kernel(inline=True)
+def _mix_pixel(
+    source: np.ndarray,
+    fill: Pixel,
+    whole: bool,
+    bounds: Bounds,
+    y: float,
+    x: float,
+    line: np.ndarray,
+    j: int,
+) -> None:
+    height, width, channels = source.shape[0], source.shape[1], len(fill)
+    if _is_inside(y, x, height, width):
+        y, x = max(y, 0.0), max(x, 0.0)
+        y0, y1, down = _index(int(y)), _index(min(int(y) + 1, height - 1)), y - int(y)
+        x0, x1, across = _index(int(x)), _index(min(int(x) + 1, width - 1)), x - int(x)
+        for k in range(channels):
+            upper = _mix(source[y0, x0, k], source[y0, x1, k], across)
+            lower = _mix(source[y1, x0, k], source[y1, x1, k], across)
+            line[_index(j * channels + k)] = _storable(_mix(upper, lower, down), whole, bounds)
+    else:
+        for k in range(channels):
+            line[_index(j * channels + k)] = fill[k]
+
+
+@kernel
+def bilinear_bytes(
+    source: np.ndarray, fill: Pixel, out: np.ndarray, at: np.ndarray, top: int, left: int
+) -> None:
+    """Do `bilinear` for uint8 with 14-bit weights, which err by under 0.04 before rounding.
+
+    Tight passes over a row beat one that does everything. The first turns positions into offsets
+    and weights, and vectorizes. The second weighs the inner pixels, with a color's channels in one
+    SIMD register. The third, if needed, does the rim and the outside in the plain way.
+    """
+    count, channels = at.shape[2], len(fill)
+    pixels, stride = source.reshape(-1), source.shape[1] * channels
+    offsets = np.empty(count, np.int32)
+    uppers, lowers = np.empty(count, np.uint32), np.empty(count, np.uint32)
+    in_simd = count - 1 if channels >= 3 else 0  # its store may spill into the next pixel
+    for i in range(at.shape[1]):
+        ys, xs, line = at[0, i], at[1, i], out[top + i, left:].reshape(-1)
+        inner = _locate(ys, xs, source.shape[0], source.shape[1], offsets, uppers, lowers)
+        for j in range(in_simd):
+            if offsets[j] >= 0:
+                first = offsets[j] * channels
+                _weigh_color(pixels, first, stride, uppers[j], lowers[j], line, j * channels, fill)
+        for j in range(in_simd, count):
+            offset = offsets[_index(j)]
+            if offset >= 0:
+                for k in range(channels):
+                    first = offset * channels + k
+                    total = _weigh_pair(pixels, first, channels, uppers[_index(j)])
+                    total += _weigh_pair(pixels, first + stride, channels, lowers[_index(j)])
+                    line[_index(j * channels + k)] = (total + _HALF) >> _WEIGHT_BITS
+        for j in range(count if inner < count else 0):
+            if offsets[j] < 0:
+                _mix_pixel(source, fill, True, (0.0, 255.0), ys[j], xs[j], line, j)
+
+
+@kernel(inline=True)
+def _split(position: float) -> tuple[np.uint32, np.uint32]:
+    """Return the whole part, which is huge for NaN or below 0, and the fraction in fixed point."""
+    bits = np.float64(position + _BIAS).view(np.uint64)
+    whole = np.uint32(np.uint32(bits >> np.uint64(32)) - np.uint32(_BIAS_BITS))
+    return whole, np.uint32(np.uint32(bits) >> np.uint32(32 - _WEIGHT_BITS))
+
+
+@kernel
+def _locate(
+    ys: np.ndarray,
+    xs: np.ndarray,
+    height: int,
+    width: int,
+    offsets: np.ndarray,
+    uppers: np.ndarray,
+    lowers: np.ndarray,
+) -> np.int32:
+    """Count the inner positions, which have a row below them and two columns to their right.
+
+    Each gets the offset of the pixel at its upper left (the others get −1), and for the upper and
+    the lower pair of pixels two 16-bit weights in one word.
+    """
+    rows, cols = np.uint32(height - 1), np.uint32(max(width - 2, 0))
+    inner = np.int32(0)
+    for j in range(ys.size):
+        (y, down), (x, across) = _split(ys[j]), _split(xs[j])
+        is_inner = (y < rows) & (x < cols)
+        offsets[j] = np.int32(y * np.uint32(width) + x) if is_inner else np.int32(-1)
+        both = np.uint32(np.uint32(down * across + np.uint32(_HALF)) >> np.uint32(_WEIGHT_BITS))
+        uppers[j] = (across - both) << np.uint32(16) | (np.uint32(_ONE) + both - down - across)
+        lowers[j] = both << np.uint32(16) | (down - both)
+        inner = np.int32(inner + is_inner)
+    return inner
+
+
+@kernel(inline=True)
+def _weigh_pair(pixels: np.ndarray, first: int, step: int, weights: int) -> int:
+    left, right = np.int64(pixels[_index(first)]), np.int64(pixels[_index(first + step)])
+    return int(left * (weights & 0xFFFF) + right * (weights >> 16))
+
+
+@intrinsic
+def _weigh_color(
+    typing: Any,
+    pixels: Any,
+    first: Any,
+    stride: Any,
+    upper: Any,
+    lower: Any,
+    line: Any,
+    place: Any,
+    fill: Any,
+) -> Any:
+    """Do both `_weigh_pair` sums for four channels at once, into ``line[place : place + 4]``.
+
+    numba cannot express a short vector, so this is portable LLVM code. It reads 8 bytes of each
+    row, which an inner position has, and checks no bounds.
+    """
+    pairs = [k + side * len(fill) for k in range(4) for side in (0, 1)]
+    byte, short, word, vector = ir.IntType(8), ir.IntType(16), ir.IntType(32), ir.VectorType
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        def address(array: int, offset: Any, length: int) -> Any:
+            data = context.make_array(signature.args[array])(context, builder, values[array]).data
+            return builder.bitcast(builder.gep(data, [offset]), vector(byte, length).as_pointer())
+
+        def pick(lanes: Any, chosen: list[int]) -> Any:
+            return builder.shuffle_vector(lanes, lanes, vector(word, len(chosen))(chosen))
+
+        def weigh(offset: Any, weights: Any) -> Any:
+            row = pick(builder.load(address(0, offset, 8), align=1), pairs)
+            spread = pick(builder.insert_element(vector(word, 4)(None), weights, word(0)), [0] * 4)
+            factors = builder.sext(builder.bitcast(spread, vector(short, 8)), vector(word, 8))
+            products = builder.mul(builder.zext(row, vector(word, 8)), factors)
+            return builder.add(pick(products, [0, 2, 4, 6]), pick(products, [1, 3, 5, 7]))
+
+        _, first, stride, upper, lower, _, place, _ = values
+        total = builder.add(weigh(first, upper), weigh(builder.add(first, stride), lower))
+        total = builder.add(total, vector(word, 4)([_HALF] * 4))
+        rounded = builder.lshr(total, vector(word, 4)([_WEIGHT_BITS] * 4))
+        builder.store(builder.trunc(rounded, vector(byte, 4)), address(5, place, 4), align=1)
+
+    index, weights = types.int64, types.uint32
+    return types.void(pixels, index, index, weights, weights, line, index, fill), generate

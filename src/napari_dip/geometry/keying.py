@@ -1,0 +1,80 @@
+"""Cutting a picture out of its white background."""
+
+import numpy as np
+
+from napari_dip._core import pool
+from napari_dip._core.jit import kernel
+from napari_dip._core.stack import Stack, frozen
+from napari_dip.geometry.colors import alpha_tones, color_tones, with_colors
+
+_LEAST_STEP = 24.0  # tones by which an edge pixel is paler than the ink; less is a gradient
+_MOST_TINT = 0.15  # of the ink's distance from white, by which a mix of the two may be off
+
+
+def cut_out(top: Stack, key: float | None, defringe: bool, colors: int, dtype: type) -> np.ndarray:
+    """Return ``(H, W, colors + 1)`` tones: colors times opacity, then opacity.
+
+    In that form a transparent pixel adds nothing of its white to an interpolation.
+    """
+    plane = top.single_plane("An overlay")
+    tones = frozen(color_tones(top, plane))
+    cutout: np.ndarray = np.empty((*top.plane_shape, top.colors + 1), np.result_type(tones, dtype))
+    level = np.inf if key is None else key - 1e-4  # float32 tones are not exact
+    pool.for_bands(_key, *top.plane_shape, tones, level, defringe, cutout)
+    if top.has_alpha:
+        cutout = cutout * (alpha_tones(plane)[..., None] / np.float32(255))
+        cutout = np.rint(cutout) if dtype is np.uint8 else cutout
+    if top.colors != colors:
+        cutout = np.concatenate([with_colors(cutout[..., :-1], colors), cutout[..., -1:]], axis=2)
+    return frozen(cutout, dtype)
+
+
+@kernel(inline=True)
+def _is_clear(tones: np.ndarray, row: int, col: int, level: float) -> bool:
+    last = tones.shape[2] - 1
+    return min(tones[row, col, 0], tones[row, col, last // 2], tones[row, col, last]) >= level
+
+
+@kernel
+def _key(
+    tones: np.ndarray, level: float, defringe: bool, cutout: np.ndarray, start: int, stop: int
+) -> None:
+    height, width, colors = tones.shape
+    for row in range(start, stop):
+        above, below = max(row - 1, 0), min(row + 1, height - 1)
+        for col in range(width):
+            white = 0.0  # how much of the pixel is background
+            if _is_clear(tones, row, col, level):
+                white = 255.0
+            elif defringe and (
+                _is_clear(tones, above, col, level)
+                or _is_clear(tones, below, col, level)
+                or _is_clear(tones, row, max(col - 1, 0), level)
+                or _is_clear(tones, row, min(col + 1, width - 1), level)
+            ):
+                white = _white_in_edge(tones, row, col)
+            for k in range(colors):
+                cutout[row, col, k] = max(tones[row, col, k] - white, 0.0)
+            cutout[row, col, colors] = 255 - white
+
+
+@kernel
+def _white_in_edge(tones: np.ndarray, row: int, col: int) -> float:
+    """Take an edge pixel as a mix of white and its darkest neighbor, if it looks like one."""
+    height, width, colors = tones.shape
+    ink_row, ink_col, ink = row, col, 0.0  # squared distances from white, and their product
+    for r in range(max(row - 1, 0), min(row + 2, height)):
+        for c in range(max(col - 1, 0), min(col + 2, width)):
+            darkness = 0.0
+            for k in range(colors):
+                darkness += (255.0 - tones[r, c, k]) ** 2
+            if darkness > ink:
+                ink_row, ink_col, ink = r, c, darkness
+    own, shared = 0.0, 0.0
+    for k in range(colors):
+        own += (255.0 - tones[row, col, k]) ** 2
+        shared += (255.0 - tones[row, col, k]) * (255.0 - tones[ink_row, ink_col, k])
+    is_paler = np.sqrt(ink) - np.sqrt(own) >= _LEAST_STEP * np.sqrt(colors)
+    if is_paler and own - shared**2 / ink <= _MOST_TINT**2 * ink:
+        return np.rint(255 * (1 - shared / ink))
+    return 0.0

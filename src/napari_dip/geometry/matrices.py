@@ -1,0 +1,76 @@
+"""4×4 matrices that move, scale and turn points ``(x, y, z, 1)`` in space."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from napari_dip._core.operation import operation
+from napari_dip.geometry.arguments import as_numbers
+
+
+@operation
+def translation_matrix(offset: tuple[float, float, float]) -> np.ndarray:
+    """Return the 4×4 matrix that moves points.
+
+    Parameters
+    ----------
+    offset
+        The distances along x, y and z.
+
+    Examples
+    --------
+    >>> translation_matrix((1, 2, 3)) @ [1, 1, 1, 1]
+    array([2., 3., 4., 1.])
+    """
+    matrix = np.eye(4)
+    matrix[:3, 3] = as_numbers(offset, 3, "offset")
+    return matrix
+
+
+@operation
+def scaling_matrix(factor: float | tuple[float, float, float]) -> np.ndarray:
+    """Return the 4×4 matrix that scales points about the origin.
+
+    Parameters
+    ----------
+    factor
+        One factor, or one each for x, y and z.
+
+    Examples
+    --------
+    >>> scaling_matrix((1, 2, 3)) @ [1, 1, 1, 1]
+    array([1., 2., 3., 1.])
+    """
+    return np.diag([*as_numbers(factor, 3, "factor", spread=True), 1.0])
+
+
+@operation
+def rotation_matrix(axis: Literal["x", "y", "z"], angle: float) -> np.ndarray:
+    """Return the 4×4 matrix that turns points about an axis, by the right-hand rule.
+
+    Parameters
+    ----------
+    axis
+        The axis that stays.
+    angle
+        Degrees, counter-clockwise as seen from the axis's positive end.
+
+    Examples
+    --------
+    >>> rotation_matrix("z", 90) @ [1, 0, 0, 1]
+    array([0., 1., 0., 1.])
+    """
+    plane = [("xyz".index(axis) + step) % 3 for step in (1, 2)]
+    matrix = np.eye(4)
+    matrix[np.ix_(plane, plane)] = turn(angle)
+    return matrix
+
+
+def turn(degrees: float) -> np.ndarray:
+    """Return the 2×2 rotation, exact at quarter turns: counter-clockwise for ``(row, col)``."""
+    radians = math.radians(degrees % 360)
+    matrix = np.array(
+        [[math.cos(radians), -math.sin(radians)], [math.sin(radians), math.cos(radians)]]
+    )
+    return (np.rint(matrix) if degrees % 90 == 0 else matrix) + 0.0  # no negative zero

@@ -1,0 +1,131 @@
+"""The one sampler: for each pixel of a result, a mapping says where in the source to read.
+
+The result is made tile by tile, so the positions stay in the cache and take no memory to speak of.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from napari_dip._core import pool, progress
+from napari_dip._core.stack import Stack, frozen
+from napari_dip.geometry import interpolation as kernels
+from napari_dip.geometry.arguments import Shape, as_reals
+
+Interpolation = Literal["nearest", "bilinear", "bicubic"]
+Fill = float | tuple[float, ...]
+# Fills ``at``, of shape (2, h, w), with the source's (row, col) for the tile at (top, left).
+Mapping = Callable[[np.ndarray, int, int], None]
+
+_TILE_PIXELS = (1 << 12, 1 << 15)  # at least, and at most
+_TILE_WIDTH = 512
+_COST_PER_PIXEL = 4  # in pixels of a light kernel
+
+
+def open_picture(image: Any, rgb: bool | None, interpolation: Interpolation) -> Stack:
+    """Check an image. NaN may pass where no pixels are mixed."""
+    return Stack(image, rgb, finite=interpolation != "nearest")
+
+
+def kept_dtype(stack: Stack) -> np.dtype:
+    """Return the input's own dtype, in native byte order."""
+    return stack.data.dtype.newbyteorder("=")
+
+
+def remap(
+    stack: Stack, mapping: Mapping, shape: Shape, interpolation: Interpolation, fill: Fill
+) -> Any:
+    """Resample every plane of a stack to ``shape``."""
+    background = as_fill(fill, kept_dtype(stack), stack.channel_shape)
+    return stack.map_planes(
+        lambda plane: resample(plane, mapping, shape, interpolation, background),
+        kept_dtype(stack),
+        shape + stack.channel_shape,
+    )
+
+
+def resample(
+    plane: np.ndarray, mapping: Mapping, shape: Shape, interpolation: Interpolation, fill: Any = 0
+) -> np.ndarray:
+    """Resample one plane to ``shape``."""
+    out = np.empty(shape + plane.shape[2:], plane.dtype)
+    background = np.full(plane.shape[2:] or 1, fill, plane.dtype)
+    read = _reader(frozen(np.atleast_3d(plane)), background, np.atleast_3d(out), interpolation)
+    height, width = shape
+
+    def draw_band(start: int, stop: int) -> None:
+        pixels = min(max((stop - start) * width // 32, _TILE_PIXELS[0]), _TILE_PIXELS[1])
+        tile_width = min(width, max(_TILE_WIDTH, pixels // (stop - start)))
+        tile_height = pixels // tile_width
+        buffer = np.empty(2 * pixels)
+        for top in range(start, stop, tile_height):
+            progress.checkpoint()
+            for left in range(0, width, tile_width):
+                rows, cols = min(tile_height, stop - top), min(tile_width, width - left)
+                at = buffer[: 2 * rows * cols].reshape(2, rows, cols)
+                mapping(at, top, left)
+                read(at, top, left)
+
+    pool.for_bands(draw_band, height, _COST_PER_PIXEL * width)
+    return out
+
+
+def sample(plane: np.ndarray, points: np.ndarray, fill: float) -> np.ndarray:
+    """Read a plane bilinearly at ``(..., 2)`` points."""
+    positions = points.reshape(-1, 2).T
+
+    def listed(at: np.ndarray, top: int, left: int) -> None:
+        at[:, 0] = positions[:, left : left + at.shape[2]]
+
+    values = resample(plane, listed, (1, positions.shape[1]), "bilinear", fill)
+    return values.reshape(points.shape[:-1] + plane.shape[2:])
+
+
+def as_fill(fill: object, dtype: np.dtype, channel_shape: tuple[int, ...]) -> np.ndarray:
+    """Check that ``fill`` is a pixel that the picture could hold."""
+    wanted = f"one number, or {channel_shape[0]}, one a channel" if channel_shape else "one number"
+    values = as_reals(int(fill) if isinstance(fill, bool | np.bool_) else fill, "fill", wanted)
+    if values.shape not in ((), channel_shape or (1,)):
+        raise ValueError(f"fill must be {wanted}, not {fill!r:.80}.")
+    low, high = value_limits(dtype)
+    if dtype.kind == "f":
+        fits = ~np.isfinite(values) | (np.abs(values) <= high)
+    else:
+        fits = (values >= low) & (values <= high) & (values == np.floor(values))
+    if not fits.all():
+        raise ValueError(
+            f"fill must be a {'whole ' * (dtype.kind != 'f')}number from {low:.10g} to {high:.10g} "
+            f"for a picture of {dtype.name}, not {fill!r}."
+        )
+    return values
+
+
+def value_limits(dtype: np.dtype) -> tuple[float, float]:
+    """Return the least and the greatest float64 that a dtype can take without overflow."""
+    if dtype.kind == "b":
+        return 0.0, 1.0
+    if dtype.kind == "f":
+        high = float(np.finfo(dtype if dtype.itemsize < 8 else np.float64).max)
+        return -high, high
+    info = np.iinfo(dtype)
+    return float(info.min), float(info.max if info.bits < 64 else np.nextafter(float(info.max), 0))
+
+
+def _reader(
+    source: np.ndarray, fill: np.ndarray, out: np.ndarray, interpolation: Interpolation
+) -> Callable[[np.ndarray, int, int], None]:
+    dtype = source.dtype
+    if interpolation == "nearest" or dtype.kind == "b":  # fewer dtypes to compile for
+        source, fill, out = (array.view(f"u{dtype.itemsize}") for array in (source, fill, out))
+    if interpolation == "nearest":
+        return partial(kernels.nearest, source, tuple(fill), out)
+    if (
+        interpolation == "bilinear"
+        and dtype == np.uint8
+        and max(source.shape) < kernels.FIXED_POINT_SIDE
+    ):
+        return partial(kernels.bilinear_bytes, source, tuple(fill), out)
+    mix = kernels.bilinear if interpolation == "bilinear" else kernels.bicubic
+    return partial(mix, source, tuple(fill), dtype.kind != "f", value_limits(dtype), out)

@@ -1,0 +1,210 @@
+"""Warps by one matrix."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from napari_dip._core import limits
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, ImageResult, Matrix, Points, Range, Rgb
+from napari_dip._core.stack import Stack
+from napari_dip.geometry.arguments import (
+    Shape,
+    as_numbers,
+    as_quadrilateral,
+    as_shape,
+    shape_holding,
+)
+from napari_dip.geometry.estimation import onto_quadrilateral
+from napari_dip.geometry.matrices import turn
+from napari_dip.geometry.patches import corners_of, homogeneous, move, projective, shift
+from napari_dip.geometry.sampler import Fill, Interpolation, open_picture, remap
+
+Canvas = Literal["fit"] | tuple[int, int] | None
+Distance = Annotated[float, Range(slider=(-256, 256), step=1)]
+
+
+@operation
+def affine(
+    image: Image,
+    *,
+    translate: tuple[Distance, Distance] = (0, 0),
+    rotate: Annotated[float, Range(slider=(-180, 180), step=1)] = 0.0,
+    scale: float | tuple[float, float] = 1.0,
+    output_shape: Canvas = None,
+    interpolation: Interpolation = "bilinear",
+    fill: Fill = 0,
+    rgb: Rgb = None,
+) -> ImageResult:
+    """Scale and rotate a picture about its center, then move it.
+
+    A point p goes to ``R S (p − c) + c′ + t``, where c and c′ are the centers of the picture and
+    of the result.
+
+    Parameters
+    ----------
+    image
+        The picture, or a stack of them.
+    translate
+        Pixels down and to the right.
+    rotate
+        Degrees counter-clockwise.
+    scale
+        The magnification. In Python also a pair, for rows and columns; a negative one mirrors.
+    output_shape
+        The canvas: the picture's own, or "fit" for the smallest that cuts nothing off. In Python
+        also (rows, cols).
+    interpolation
+        How to read between pixels.
+    fill
+        The pixel value outside the picture. In Python also one value for each channel.
+
+    Examples
+    --------
+    >>> affine(np.array([[1, 2, 3], [4, 5, 6]]), rotate=90, output_shape="fit")
+    array([[3, 6],
+           [2, 5],
+           [1, 4]])
+    """
+    stack = open_picture(image, rgb, interpolation)
+    offset = as_numbers(translate, 2, "translate")
+    factors = as_numbers(scale, 2, "scale", spread=True)
+    if np.abs(factors).min() < 1e-15:
+        raise ValueError(f"A scale of {scale!r} makes a singular matrix; use a scale other than 0.")
+    size, rotation = np.array(stack.plane_shape), turn(rotate)
+    if isinstance(output_shape, str):
+        shape = shape_holding(np.abs(rotation * factors) @ size + 2 * np.abs(offset))
+    else:
+        shape = stack.plane_shape if output_shape is None else as_shape(output_shape)
+    back = rotation.T / factors[:, None]
+    inverse = shift(*((size - 1) / 2 - back @ ((np.array(shape) - 1) / 2 + offset)))
+    inverse[:2, :2] = back
+    return _resample(stack, inverse, shape, interpolation, fill)
+
+
+@operation
+def warp(
+    image: Image,
+    matrix: Matrix,
+    output_shape: Canvas = None,
+    *,
+    front: tuple[float, float] | None = None,
+    interpolation: Interpolation = "bilinear",
+    fill: Fill = 0,
+    rgb: Rgb = None,
+) -> ImageResult:
+    """Warp a picture by an affine or a perspective matrix.
+
+    With ``(y, x, w) = matrix @ (row, col, 1)``, the pixel at ``(row, col)`` goes to ``(y/w, x/w)``.
+
+    Parameters
+    ----------
+    image
+        The picture, or a stack of them.
+    matrix
+        3×3, from the picture's (row, col, 1) to the result's. Any multiple of it acts alike.
+    output_shape
+        The canvas: the picture's own, (rows, cols), or "fit" for the warped picture's bounding box.
+    front
+        If the horizon (w = 0) crosses the picture, only one side is drawn: the side of this
+        (row, col), or by default the side that is not mirrored.
+    interpolation
+        How to read between pixels.
+    fill
+        The pixel value outside the picture. In Python also one value for each channel.
+
+    Examples
+    --------
+    >>> warp(np.array([[10, 20, 40]]), [[1, 0, 0], [0, 2, 0], [0, 0, 1]], (1, 7))
+    array([[10, 15, 20, 30, 40, 40,  0]])
+    """
+    stack = open_picture(image, rgb, interpolation)
+    forward = _as_invertible(matrix)
+    outline = corners_of(stack.plane_shape, 0.5)
+    sides = np.sign(homogeneous(outline) @ forward[2])
+    has_horizon = abs(sides.sum()) < 4
+    if isinstance(output_shape, str):
+        if has_horizon:
+            raise ValueError(
+                "The horizon crosses the picture, so the result is endless and no canvas fits it; "
+                "give output_shape as (rows, cols)."
+            )
+        moved = move(forward, outline)
+        shape = shape_holding(np.ptp(moved, axis=0))
+        forward = shift(*(-0.5 - moved.min(axis=0))) @ forward
+    else:
+        shape = stack.plane_shape if output_shape is None else as_shape(output_shape)
+    side = np.linalg.slogdet(forward).sign if has_horizon else sides[0]
+    if front is not None:
+        chosen = np.sign(forward[2] @ [*as_numbers(front, 2, "front"), 1])
+        side = chosen if has_horizon and chosen else side
+    return _resample(stack, np.linalg.inv(side * forward), shape, interpolation, fill)
+
+
+@operation
+def rectify(
+    image: Image,
+    corners: Points,
+    output_shape: tuple[Annotated[int, Range(1)], Annotated[int, Range(1)]] | None = None,
+    *,
+    interpolation: Interpolation = "bilinear",
+    fill: Fill = 0,
+    rgb: Rgb = None,
+) -> ImageResult:
+    """Cut out a quadrilateral and show it head-on, as a rectangle: the reverse of `overlay`.
+
+    Parameters
+    ----------
+    image
+        The picture, or a stack of them.
+    corners
+        Four points, top-left first, then clockwise. They become the result's corner pixels.
+    output_shape
+        The result's rows and columns. By default they follow the longer of each two opposite sides.
+    interpolation
+        How to read between pixels.
+    fill
+        The pixel value outside the picture. In Python also one value for each channel.
+
+    Examples
+    --------
+    >>> rectify(np.arange(16).reshape(4, 4), [(1, 1), (1, 3), (2, 3), (2, 1)])
+    array([[ 5,  6,  7],
+           [ 9, 10, 11]])
+    """
+    stack = open_picture(image, rgb, interpolation)
+    outline = as_quadrilateral(corners)
+    top, right, bottom, left = np.hypot(*(np.roll(outline, -1, axis=0) - outline).T)
+    natural = np.rint([max(left, right), max(top, bottom)]) + 1
+    shape = as_shape(natural if output_shape is None else output_shape)
+    return _resample(stack, onto_quadrilateral(shape, outline), shape, interpolation, fill)
+
+
+def _resample(
+    stack: Stack, inverse: np.ndarray, shape: Shape, interpolation: Interpolation, fill: Fill
+) -> Any:
+    if inverse[2].tolist() == [0, 0, 1] and (inverse == np.rint(inverse)).all():
+        interpolation = "nearest"  # whole pixels move: copying is quicker, and exact for int64 too
+    return remap(stack, projective(inverse), shape, interpolation, fill)
+
+
+def _as_invertible(values: Any) -> np.ndarray:
+    matrix = limits.as_matrix(values, "matrix").astype(np.float64)
+    if matrix.shape != (3, 3):
+        raise ValueError(
+            f"The matrix must be 3×3, from (row, col, 1) to the destination, but has shape "
+            f"{matrix.shape}; an affine matrix ends with the row [0, 0, 1]."
+        )
+    matrix = np.ldexp(matrix, 1 - np.frexp(np.abs(matrix[2]).max())[1])  # exact, and near 1
+    # Unlike the condition number, cancellation among the determinant's terms ignores the units.
+    with np.errstate(all="ignore"):
+        terms = (
+            matrix[0, [0, 1, 2] * 2] * matrix[1, [1, 2, 0, 2, 0, 1]] * matrix[2, [2, 0, 1, 1, 2, 0]]
+        )
+        is_regular = abs(terms[:3].sum() - terms[3:].sum()) > 1e-13 * np.abs(terms).sum() + 1e-100
+    if not is_regular:
+        raise ValueError(
+            "The matrix is singular: it flattens the picture to a line or a point. Check its "
+            "entries, or the points that it came from."
+        )
+    return matrix
