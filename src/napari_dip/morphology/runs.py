@@ -83,8 +83,15 @@ def connected_runs(mask: np.ndarray, connectivity: int, *, background: bool = Fa
     return Runs(mask.shape, first, spans, parents, _number_roots(parents))
 
 
+def connect(first: np.ndarray, spans: np.ndarray) -> tuple[np.ndarray, int]:
+    """Return the 4-connected region of each run, as in `Runs`, and the number of regions."""
+    parents = np.arange(len(spans), dtype=np.int32)
+    _join_rows(first, spans, parents, 0, 1, len(first) - 1)
+    return parents, _number_roots(parents)
+
+
 @kernel(inline=True)
-def find_root(parents: np.ndarray, node: int) -> int:
+def _root(parents: np.ndarray, node: int) -> int:
     """Follow a union-find forest to a root, halving the path on the way."""
     while parents[node] != node:
         parents[node] = parents[parents[node]]
@@ -93,9 +100,9 @@ def find_root(parents: np.ndarray, node: int) -> int:
 
 
 @kernel(inline=True)
-def unite(parents: np.ndarray, one: int, other: int) -> None:
+def _unite(parents: np.ndarray, one: int, other: int) -> None:
     """Join two trees under the earlier of their roots."""
-    one, other = find_root(parents, one), find_root(parents, other)
+    one, other = _root(parents, one), _root(parents, other)
     parents[max(one, other)] = min(one, other)
 
 
@@ -152,7 +159,7 @@ def _join_rows(
         above, run = np.int64(first[row - 1]), np.int64(first[row])
         while above < first[row] and run < first[row + 1]:
             if max(spans[above, 0], spans[run, 0]) < min(spans[above, 1], spans[run, 1]) + slack:
-                unite(parents, above, run)
+                _unite(parents, above, run)
             above_ends_first = spans[above, 1] < spans[run, 1]
             above += above_ends_first
             run += not above_ends_first

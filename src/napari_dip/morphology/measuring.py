@@ -1,0 +1,128 @@
+"""Measuring, classifying and selecting the objects of a label image."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Labels, LabelsResult, PointsResult, Rgb
+from napari_dip.morphology.components import Area
+from napari_dip.morphology.labelings import Labelings
+from napari_dip.morphology.objects import Moments, Objects
+from napari_dip.morphology.shapes import shape_indices
+
+
+@operation
+def classify(labels: Labels, *, rgb: Rgb = None) -> LabelsResult:
+    """Paint each object with the number of its shape, as `measure` finds it.
+
+    The numbers are 1 circle, 2 ellipse, 3 square, 4 rectangle, 5 triangle and 6 other, which is
+    the order of ``SHAPES``.
+
+    Parameters
+    ----------
+    labels
+        A number for each object, and 0 for the background. A bool mask is labeled first.
+
+    Examples
+    --------
+    >>> labels = np.zeros((20, 60), int)
+    >>> labels[5:15, 5:15], labels[5:15, 25:55] = 1, 2
+    >>> classify(labels)[10, [10, 20, 30]].tolist()
+    [3, 0, 4]
+    """
+    return Labelings(labels, rgb).repaint(lambda objects: shape_indices(objects) + 1, np.int32)
+
+
+@operation
+def centroids(labels: Labels, *, rgb: Rgb = None) -> PointsResult:
+    """Find the mean (row, col) of each object's pixels, in the order of `measure`'s rows.
+
+    Parameters
+    ----------
+    labels
+        A number for each object, and 0 for the background. A bool mask is labeled first.
+
+    Returns
+    -------
+    ndarray
+        One point a row. For a stack, the plane's index comes before row and column.
+
+    Examples
+    --------
+    >>> centroids([[1, 1, 0, 5]])
+    array([[0. , 0.5],
+           [0. , 3. ]])
+    """
+    return _points(Labelings(labels, rgb), lambda objects: objects.moments)
+
+
+@operation
+def hole_centroids(labels: Labels, *, rgb: Rgb = None) -> PointsResult:
+    """Find the mean (row, col) of each hole that `measure` counts, object by object.
+
+    Parameters
+    ----------
+    labels
+        A number for each object, and 0 for the background. A bool mask is labeled first.
+
+    Returns
+    -------
+    ndarray
+        One point a row. For a stack, the plane's index comes before row and column.
+
+    Examples
+    --------
+    >>> hole_centroids([[1, 1, 1, 1], [1, 0, 0, 1], [1, 1, 1, 1]])
+    array([[1. , 1.5]])
+    """
+    return _points(Labelings(labels, rgb), lambda objects: objects.holes()[0].moments)
+
+
+@operation
+def select_objects(
+    labels: Labels, *, min_size: Area = 1, drop_border: bool = False, rgb: Rgb = None
+) -> LabelsResult:
+    """Clear the objects that are small or touch the border. The others keep their numbers.
+
+    Parameters
+    ----------
+    labels
+        A number for each object, and 0 for the background. A bool mask is labeled first.
+    min_size
+        The area, in pixels, of the smallest object that stays.
+    drop_border
+        Leave out the objects that touch the picture's border, which may be cut off.
+
+    Returns
+    -------
+    ndarray
+        int32 labels, or 64-bit ones where the input's dtype may hold larger numbers.
+
+    Examples
+    --------
+    >>> select_objects([[7, 0, 9, 9]], min_size=2).tolist()
+    [[0, 0, 9, 9]]
+    """
+    labelings = Labelings(labels, rgb)
+    height, width = labelings.stack.plane_shape
+
+    def selected(objects: Objects) -> np.ndarray:
+        kept = objects.moments.area >= min_size
+        if drop_border:
+            top, left, bottom, right = objects.boxes()
+            kept &= (top > 0) & (left > 0) & (bottom < height) & (right < width)
+        return objects.numbers * kept
+
+    given = labelings.stack.dtype
+    dtype = next((t for t in (np.int32, np.int64, np.uint64) if np.can_cast(given, t)), np.int64)
+    return labelings.repaint(selected, dtype)
+
+
+def _points(labelings: Labelings, moments: Callable[[Objects], Moments]) -> np.ndarray:
+    return np.concatenate(
+        [
+            np.column_stack([np.tile(index, (found.row.size, 1)), found.row, found.col])
+            for index, found in labelings.each_plane(moments).items()
+        ]
+    )
