@@ -27,7 +27,8 @@ while any(widget.busy for widget in widgets):
     else:
         turns_while_compiling += 1
 assert turns_while_compiling > 10, turns_while_compiling
-assert len(viewer.layers) == 3 + len(widgets[1].halftones.value), viewer.layers
+results = [layer for layer in viewer.layers if not layer.metadata.get("dip_view_only")]
+assert len(results) == 3 + len(widgets[1].halftones.value), results
 viewer.close()
 """
 

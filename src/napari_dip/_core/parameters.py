@@ -163,6 +163,11 @@ class Parameter:
 def not_one_of(what: str, value: object, valid: Iterable[object]) -> str:
     """Word the error for an unknown name: the nearest valid one, then all of them."""
     names = [str(name) for name in valid]
-    nearest = difflib.get_close_matches(str(value).lower(), names, n=1)
-    hint = f" Did you mean {nearest[0]!r}?" if nearest and isinstance(value, str) else ""
+    guess = isinstance(value, str) and nearest(value, names)
+    hint = f" Did you mean {guess!r}?" if guess else ""
     return f"Unknown {what} {value!r}.{hint} Valid: {', '.join(names)}."
+
+
+def nearest(name: str, valid: list[str]) -> str | None:
+    """Return the valid name that was probably meant, if one is close."""
+    return next(iter(difflib.get_close_matches(name.lower(), valid, n=1)), None)

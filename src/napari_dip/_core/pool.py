@@ -7,9 +7,9 @@ come from several threads at once without deadlock.
 import contextvars
 import itertools
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, TypeVar
 
@@ -44,6 +44,16 @@ def set_thread_count(count: int | None) -> None:
 def available_threads() -> int:
     """Return how many threads the current call may use: one, if it is itself a pool task."""
     return 1 if _in_pool.get() else thread_count()
+
+
+@contextmanager
+def single_threaded() -> Iterator[None]:
+    """Keep the work in this block on its own thread, because the other cores are busy."""
+    token = _in_pool.set(True)
+    try:
+        yield
+    finally:
+        _in_pool.reset(token)
 
 
 def parallel_map(

@@ -4,6 +4,7 @@ from typing import Any
 
 from magicgui import widgets
 from qtpy.QtCore import Qt, QTimer
+from qtpy.QtWidgets import QSizePolicy
 
 from napari_dip.viewer.dock.runner import Runner
 
@@ -23,6 +24,7 @@ class RunBar(widgets.Container):
         self.progress = widgets.ProgressBar(max=100, tooltip="How far the work is.")
         self.cancel = widgets.PushButton(text="Cancel", tooltip="Stop the work.")
         self.status = widgets.Label(visible=False)
+        self.status.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.status.native.setWordWrap(True)
         self.status.native.setTextFormat(Qt.TextFormat.PlainText)
         self.status.native.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)

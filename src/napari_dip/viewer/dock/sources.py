@@ -2,14 +2,15 @@
 
 from typing import Any
 
-import dask.array as da
 import numpy as np
 from napari.layers import Image, Labels, Points
 
+from napari_dip._core.mapped import lazy_if_mapped
 from napari_dip._core.parameters import Role
 from napari_dip._core.tones import BYTE_RANGE
+from napari_dip.batch.records import Pixels, Record
 from napari_dip.viewer.dock.placement import Placement
-from napari_dip.viewer.dock.traced import Record, Source, Traced
+from napari_dip.viewer.dock.traced import Source, Traced
 
 RECORD_KEY = "dip"
 # Marks a layer that is only there to be looked at, such as a preview. It is never an input.
@@ -29,7 +30,8 @@ def read_layer(layer: Any) -> Traced:
     placement = Placement.of(layer)
     if isinstance(layer, Points):
         source = Source(layer.name, placement, Role.POINTS, layer=layer)
-        return Traced(np.array(layer.data), {"layer": layer.name}, source, Role.POINTS)
+        points = np.array(layer.data)
+        return Traced(points, _record_of(layer, points), source, Role.POINTS)
 
     data = layer.data[0] if layer.multiscale else layer.data
     if isinstance(layer, Labels):
@@ -40,23 +42,31 @@ def read_layer(layer: Any) -> Traced:
         look = {"contrast_limits": limits, "colormap": layer.colormap, "gamma": layer.gamma}
         if not layer.rgb and data.ndim > 2 and data.shape[-1] == 2:
             placement = placement.take(range(data.ndim - 1))  # gray with alpha, shown as slivers
-    if placement.ndim > 2 and _is_mapped(data):
-        leading = placement.ndim - 2
-        data = _PlaneReader(data).as_dask((1,) * leading + data.shape[leading:])
+    data = lazy_if_mapped(data, placement.ndim - 2)
+    if role is Role.LABELS and isinstance(data, np.ndarray) and RECORD_KEY not in layer.metadata:
+        data = data.copy()  # the brush works in place, and history must keep what work saw
     is_default = data.dtype == np.uint8 and limits == BYTE_RANGE
     source = Source(layer.name, placement, role, look, layer)
-    return Traced(data, record_of(layer), source, role, None if is_default else limits)
+    return Traced(data, _record_of(layer, data), source, role, None if is_default else limits)
 
 
-def record_of(layer: Any) -> Record:
-    """Return the call that made a layer, or else where it came from."""
+def forget_record_on_edit(layer: Any) -> None:
+    """Make a result layer a source in its own right once the user paints or replaces its data."""
+    metadata = layer.metadata
+    for name in ("data", "paint"):
+        if hasattr(layer.events, name):
+            getattr(layer.events, name).connect(lambda: metadata.pop(RECORD_KEY, None))
+
+
+def _record_of(layer: Any, data: Any) -> Record:
     if RECORD_KEY in layer.metadata:
         return layer.metadata[RECORD_KEY]
     origin = {
         "path": layer.metadata.get("path") or layer.source.path,
         "layout": layer.metadata.get("layout"),
     }
-    return {"layer": layer.name} | {key: value for key, value in origin.items() if value}
+    known = {key: value for key, value in origin.items() if value}
+    return {"layer": layer.name, "pixels": Pixels(data)} | known
 
 
 def visible_index(viewer: Any, image: Traced) -> tuple[int, ...]:
@@ -66,23 +76,3 @@ def visible_index(viewer: Any, image: Traced) -> tuple[int, ...]:
     return tuple(
         int(np.clip(round(at), 0, size - 1)) for at, size in zip(position, leading, strict=False)
     )
-
-
-def _is_mapped(data: Any) -> bool:
-    while isinstance(data, np.ndarray) and not isinstance(data, np.memmap):
-        data = data.base
-    return isinstance(data, np.memmap) or type(data).__name__ == "mmap"
-
-
-class _PlaneReader:
-    """Hides an array's ``copy`` from dask, which would load a memory-mapped file whole."""
-
-    def __init__(self, array: np.ndarray) -> None:
-        self._array = array
-        self.shape, self.dtype, self.ndim = array.shape, array.dtype, array.ndim
-
-    def __getitem__(self, index: Any) -> np.ndarray:
-        return np.asarray(self._array[index])
-
-    def as_dask(self, chunks: tuple[int, ...]) -> Any:
-        return da.from_array(self, chunks=chunks, name=False)

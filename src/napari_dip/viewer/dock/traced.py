@@ -1,11 +1,4 @@
-"""Values that remember how they were made.
-
-A record is a plain dict, kept in a result layer's ``metadata["dip"]``. It is one of:
-
-- a call: ``{"operation": name, "arguments": {name: value}, "inputs": {name: record(s)}}``
-- a part of another value: ``{"pick": attribute, key or index, "of": record}``
-- a layer that we did not make: ``{"layer": name}``, with its ``path`` and ``layout`` if known
-"""
+"""Values that remember how they were made, as `napari_dip.batch.records` describes."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -18,9 +11,8 @@ from napari_dip._core.operation import describe
 from napari_dip._core.parameters import Role
 from napari_dip._core.stack import has_channels
 from napari_dip._core.tones import Limits
+from napari_dip.batch.records import Record, take
 from napari_dip.viewer.dock.placement import Placement
-
-Record = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +45,8 @@ class Traced:
 
     def pick(self, part: str | int | tuple[int, ...], role: Role | None = None) -> "Traced":
         """Take an attribute, a key or an index of the value."""
-        is_attribute = isinstance(part, str) and not hasattr(self.data, "keys")
-        data = getattr(self.data, str(part)) if is_attribute else self.data[part]
-        record = {"pick": part, "attribute": is_attribute, "of": self.record}
-        return replace(self, data=data, record=record, role=role or self.role)
+        record = {"pick": part, "of": self.record}
+        return replace(self, data=take(self.data, part), record=record, role=role or self.role)
 
     def plane(self, index: tuple[int, ...]) -> "Traced":
         """Take one plane of a stack."""
@@ -93,11 +83,11 @@ def call(function: Callable[..., Any], /, **arguments: Any) -> Traced:
         arguments = {n: v for n, v in implied.items() if n in operation.parameters} | arguments
     inputs = {name: value for name, value in arguments.items() if traced_in(value)}
     plain = {name: value for name, value in arguments.items() if name not in inputs}
-    data = function(**plain, **{name: _each(value, "data") for name, value in inputs.items()})
+    data = function(**plain, **{name: _data_of(value) for name, value in inputs.items()})
     record = {
         "operation": operation.name,
         "arguments": plain,
-        "inputs": {name: _each(value, "record") for name, value in inputs.items()},
+        "inputs": {name: _record_of(value) for name, value in inputs.items()},
     }
     return Traced(data, record, main.source if main else Source(), operation.result.role)
 
@@ -117,12 +107,16 @@ def traced_in(value: Any) -> list[Traced]:
     return [item for item in items if isinstance(item, Traced)]
 
 
-def _each(value: Any, attribute: str) -> Any:
+def _data_of(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: getattr(item, attribute) for key, item in value.items()}
-    if isinstance(value, list):
-        return [getattr(item, attribute) for item in value]
-    return getattr(value, attribute)
+        return {key: item.data for key, item in value.items()}
+    return [item.data for item in value] if isinstance(value, list) else value.data
+
+
+def _record_of(value: Any) -> Any:
+    if isinstance(value, dict):
+        return tuple((key, item.record) for key, item in value.items())
+    return [item.record for item in value] if isinstance(value, list) else value.record
 
 
 def _is_points_layer(value: Any) -> bool:

@@ -49,7 +49,7 @@ class NumberControl(Composite):
             first, last = (round(end / self._step) for end in self._span)
             self.slider = widgets.Slider(min=first, max=last, readout=False)
             self.slider.changed.connect(self._on_slide)
-            self._box.native.setFixedWidth(104)
+            self._box.native.setFixedWidth(116)
         else:
             self._box.native.setMinimumWidth(88)  # not as wide as its largest number
             self._box.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

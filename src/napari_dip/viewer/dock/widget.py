@@ -24,7 +24,10 @@ from napari_dip.viewer.dock.traced import Traced, gray
 
 _METHOD = Parameter("method", str, description="What to do. Only its controls are shown.")
 # What makes a preview stale when it happens to a source layer.
-_SOURCE_EVENTS = ("data", "contrast_limits", "paint", "scale", "translate", "rotate", "affine")
+_SOURCE_EVENTS = (
+    *("data", "contrast_limits", "paint", "scale", "translate", "rotate", "affine"),
+    "features",  # the only event that napari emits while a point is being dragged
+)
 
 
 class Dock(widgets.Container):

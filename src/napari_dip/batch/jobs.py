@@ -1,0 +1,95 @@
+"""Which files a run reads, and which file each of them becomes."""
+
+import glob
+import os
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from napari_dip._core.files import FilePath
+from napari_dip.batch import files
+
+STATE_FOLDER = ".napari-dip"
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """One input. ``output`` is its result's file name, or for a table its name in the rows."""
+
+    source: str
+    output: str
+
+
+def find_inputs(inputs: Iterable[FilePath]) -> list[str]:
+    """Expand folders and patterns to absolute paths, with each picture listed once."""
+    found: list[str] = []
+    for given in (os.fspath(path) for path in inputs):
+        if Path(given).is_dir():
+            names = sorted(name for name in os.listdir(given) if files.is_image_name(name))  # noqa: PTH208
+            if not names:
+                raise ValueError(f"The folder {given} holds no .raw, PNG, TIFF or JPEG files.")
+            found += [str(Path(given, name)) for name in names]
+        else:  # Windows shells leave patterns to the program
+            matches = [] if Path(given).exists() else sorted(glob.glob(given))  # noqa: PTH207
+            found += matches or [given]
+    if not found:
+        raise ValueError("There are no inputs; name some files or a folder.")
+    # A header wins over its data file: it may be the only way to the layout.
+    by_pixels: dict[str, str] = {}
+    for path in (Path(name).absolute() for name in found):
+        data_path = files.data_file(path)
+        if (key := _place(data_path)) not in by_pixels or data_path != path:
+            by_pixels[key] = str(path)
+    return list(by_pixels.values())
+
+
+def plan_pictures(
+    sources: list[str], out: Path, format: files.Format | None, also_read: list[Path]
+) -> tuple[list[Job], dict[str, str]]:
+    """Name each input's output. Returns the jobs, and the inputs that are refused with why."""
+    jobs = [Job(source, files.output_name(Path(source), format)) for source in sources]
+    read_in_out = paths_read_in(out, [*sources, *also_read])
+    claims = defaultdict(list)
+    for job in jobs:
+        for name in files.names_written(job.output):
+            claims[name.casefold()].append(job)  # many file systems ignore letter case
+    refused = {}
+    for name, rivals in claims.items():
+        for job in rivals:
+            if name in read_in_out:
+                cause = f"Its output {job.output} would replace an input; choose another folder."
+                refused[job.source] = cause
+            elif len(rivals) > 1:
+                refused[job.source] = (
+                    f"It and {rivals[rivals[0] is job].source} would both become {job.output}; "
+                    "rename one, or run them into different folders."
+                )
+    return [job for job in jobs if job.source not in refused], refused
+
+
+def plan_table(sources: list[str]) -> list[Job]:
+    """Name each input for the ``file`` column: by its path from the folder common to all."""
+    try:
+        common = os.path.commonpath([str(Path(source).parent) for source in sources])
+    except ValueError:  # on different drives
+        return [Job(source, source) for source in sources]
+    return [Job(source, Path(source).relative_to(common).as_posix()) for source in sources]
+
+
+def paths_read_in(out: Path, sources: Iterable[FilePath]) -> set[str]:
+    """Return the case-folded names in ``out`` that these inputs use, also through links."""
+    folder = os.path.normcase(os.path.realpath(out))
+    names = set()
+    for source in map(Path, sources):
+        for path in files.files_of(source):
+            for place in (_place(path), os.path.normcase(os.path.realpath(path))):
+                parent, name = os.path.split(place)
+                if parent == folder:
+                    names.add(name.casefold())
+    return names
+
+
+def _place(path: Path) -> str:
+    """Say where a name lies, following links among its folders but not the name's own."""
+    return os.path.normcase(Path(os.path.realpath(path.parent), path.name))

@@ -1,0 +1,212 @@
+"""Reading a recipe, and checking it against the operations' signatures before any work starts."""
+
+import dataclasses
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, get_args, get_origin
+
+from napari_dip._core.limits import as_matrix
+from napari_dip._core.parameters import REQUIRED, Parameter, Role, not_one_of
+from napari_dip._core.tones import as_limits
+from napari_dip.batch.recipe import Branch, Recipe, Step, holds_pictures, may_be_picture
+from napari_dip.batch.yaml_text import Entries, Items, LineError, parse, read_text
+from napari_dip.raw import Layout
+
+VERSION = 1
+INPUT = "input"  # in `from:`, the picture that the recipe runs on
+_STEP_FORM = "such as `- halftone.ordered: {size: 4}`"
+
+
+def read_recipe(path: Path) -> Recipe:
+    """Read a recipe file."""
+    return parse_recipe(read_text(path), path)
+
+
+def parse_recipe(text: str, path: Path) -> Recipe:
+    """Read a recipe's text. ``path`` names it in errors, and is where its file names start."""
+    try:
+        top = parse(text)
+        if not isinstance(top, Entries):
+            raise LineError(1, "A recipe has `version: 1`, then `steps:` and a list of steps.")
+        if top.get("version") not in (VERSION, str(VERSION), None):
+            raise LineError(
+                top.lines["version"],
+                f"This recipe has version {top['version']!r}, and this napari-dip reads version "
+                f"{VERSION}; upgrade napari-dip.",
+            )
+        _check_keys(top, "key", ("version", "steps"))
+        if top.get("version") is None:
+            raise LineError(1, "The version is missing; start the recipe with `version: 1`.")
+        return Recipe(_Reader(path.absolute().parent).steps(top, is_main=True), path.stem)
+    except LineError as error:
+        raise ValueError(f"{path}, line {error.line}: {error.problem}") from None
+
+
+class _Reader:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def steps(self, owner: Entries, *, is_main: bool = False) -> tuple[Step, ...]:
+        items = owner.get("steps")
+        if not isinstance(items, Items) or not items:
+            line = owner.lines.get("steps", owner.line)
+            raise LineError(line, f"`steps:` needs a list of steps, {_STEP_FORM}.")
+        steps: list[Step] = []
+        for item, line in zip(items, items.lines, strict=True):
+            with _at(line):
+                steps.append(self._step(item, line, is_first=not steps))
+                if is_main:
+                    _check_result(steps[-1], is_last=len(steps) == len(items))
+        return tuple(steps)
+
+    def _step(self, item: Any, line: int, *, is_first: bool) -> Step:
+        entries = {item: None} if isinstance(item, str) else item
+        names = [name for name in entries if name != "pick"] if isinstance(entries, dict) else []
+        if len(names) != 1:
+            raise ValueError(f"A step is one operation with its parameters inside, {_STEP_FORM}.")
+        name, given = names[0], entries[names[0]]
+        parameters = Step(name).declared.parameters
+        first = next(iter(parameters.values()))
+        if given is not None and not isinstance(given, Entries):
+            raise ValueError(f"The parameters of {name} need names, {_STEP_FORM}.")
+        arguments = {}
+        if given:
+            _check_keys(given, f"parameter of {name}", parameters)
+            for key, value in given.items():
+                with _at(given.lines[key]):
+                    arguments[key] = self._argument(parameters[key], value)
+        if first.name in arguments and not (is_first and holds_pictures(first.kind)):
+            raise ValueError(f"{first.name} is the result so far; leave it out.")
+        if first.name not in arguments and not holds_pictures(first.kind):
+            raise ValueError(f"{name} does not work on a picture, so it cannot be a step.")
+        for key, parameter in list(parameters.items())[1:]:
+            if parameter.default is REQUIRED and key not in arguments:
+                raise ValueError(f"{name} needs a value for {key!r}.")
+        pick = entries.get("pick", [])
+        parts = pick if isinstance(pick, list) else [pick]
+        step = Step(name, arguments, tuple(tuple(p) if isinstance(p, list) else p for p in parts))
+        _check_pick(step)
+        return step
+
+    def _argument(self, parameter: Parameter, value: Any) -> Any:
+        kind, name = parameter.kind, parameter.name
+        types = (kind.base, *get_args(kind.base))
+        value = parameter.check(value)
+        if value is None or (isinstance(value, str) and value in kind.choices):
+            return value
+        if isinstance(value, Entries) and "from" in value:
+            return self._branch(value)
+        if holds_pictures(kind):
+            return self._pictures(name, value)
+        if isinstance(value, str) and (Path in types or str in types) and kind.base is not str:
+            return self._file(value)
+        record_type: Any = next((t for t in types if dataclasses.is_dataclass(t)), None)
+        if record_type and isinstance(value, Entries):
+            return _build_dataclass(record_type, value)
+        if name == "value_range":
+            return as_limits(value)
+        if get_origin(kind.base) is tuple:
+            return _numbers(name, get_args(kind.base), value)
+        if kind.role and not isinstance(value, list):
+            raise ValueError(
+                f"{name} needs a list of rows such as [[1, 2], [3, 4]], not {value!r}."
+            )
+        if kind.role is Role.MATRIX and all(not isinstance(row, str) for row in value):
+            as_matrix(value if any(isinstance(row, list) for row in value) else [value], name)
+        if record_type and not isinstance(value, list):
+            raise ValueError(f"{name} needs the fields of a {record_type.__name__}, not {value!r}.")
+        return _plain(value)
+
+    def _pictures(self, name: str, value: Any) -> Any:
+        if isinstance(value, str):
+            return Branch(None if value == INPUT else self._file(value))
+        if isinstance(value, Entries):
+            if "from" in value:
+                return self._branch(value)
+            return {key: self._pictures(name, item) for key, item in value.items()}
+        if isinstance(value, list) and all(isinstance(item, str | Entries) for item in value):
+            return [self._pictures(name, item) for item in value]
+        raise ValueError(f"{name} needs a picture's file name, or `{{from: ..., steps: [...]}}`.")
+
+    def _branch(self, entries: Entries) -> Branch:
+        _check_keys(entries, "key", ("from", "layout", "steps"))
+        path = None if entries["from"] == INPUT else self._file(str(entries["from"]))
+        layout = _build_dataclass(Layout, entries["layout"]) if "layout" in entries else None
+        return Branch(path, layout, self.steps(entries) if "steps" in entries else ())
+
+    def _file(self, name: str) -> Path:
+        path = self._folder / Path(name).expanduser()
+        if not path.is_file():
+            raise ValueError(f"There is no file {path}; names start from the recipe's folder.")
+        return path
+
+
+@contextmanager
+def _at(line: int) -> Iterator[None]:
+    """Give an error this line, unless it has a more exact one."""
+    try:
+        yield
+    except LineError:
+        raise
+    except ValueError as error:
+        raise LineError(line, str(error)) from None
+
+
+def _check_keys(entries: Entries, what: str, valid: Iterable[str]) -> None:
+    for key in entries:
+        if key not in valid:
+            raise LineError(entries.lines[key], not_one_of(what, key, valid))
+
+
+def _check_pick(step: Step) -> None:
+    result = step.declared.result.base
+    for part in step.pick:
+        if not isinstance(part, str | int | tuple):
+            raise ValueError(f"`pick` needs a name or an index, not {part!r}.")
+    if step.pick and dataclasses.is_dataclass(result):
+        valid = {*(f.name for f in dataclasses.fields(result)), *dir(result)}
+        if step.pick[0] not in (public := sorted(n for n in valid if not n.startswith("_"))):
+            raise ValueError(not_one_of(f"part of {step.operation}", step.pick[0], public))
+
+
+def _check_result(step: Step, *, is_last: bool) -> None:
+    result = step.declared.result
+    if step.pick or may_be_picture(result):
+        return
+    is_record = dataclasses.is_dataclass(result.base)
+    if is_record or get_origin(result.base) is tuple:
+        example = dataclasses.fields(result.base)[0].name if is_record else 0
+        raise ValueError(
+            f"{step.operation} gives several things; choose one with a line such as "
+            f"`pick: {example}` under it."
+        )
+    if not is_last:
+        raise ValueError(f"{step.operation} gives no picture, so it must be the last step.")
+
+
+def _build_dataclass(record_type: Any, entries: Any) -> Any:
+    fields = [field.name for field in dataclasses.fields(record_type) if field.init]
+    if not isinstance(entries, Entries):
+        raise ValueError(f"A {record_type.__name__} needs named fields: {', '.join(fields)}.")
+    _check_keys(entries, f"field of {record_type.__name__}", fields)
+    try:
+        return record_type(
+            **{key: tuple(v) if isinstance(v, list) else v for key, v in entries.items()}
+        )
+    except TypeError as error:
+        raise ValueError(f"The {record_type.__name__} is incomplete: {error}.") from None
+
+
+def _numbers(name: str, annotations: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
+    if isinstance(value, list) and Ellipsis in annotations:
+        annotations = annotations[:1] * len(value)
+    if not isinstance(value, list) or len(value) != len(annotations):
+        raise ValueError(f"{name} needs {len(annotations)} numbers in brackets, not {value!r}.")
+    return tuple(Parameter(name, a).check(v) for a, v in zip(annotations, value, strict=True))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list) else value

@@ -1,0 +1,132 @@
+"""A layer's history as a Python script."""
+
+import dataclasses
+import math
+import os
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from napari_dip._core.files import FilePath, replacing
+from napari_dip.batch.export import (
+    changed_arguments,
+    changed_fields,
+    check_replay,
+    file_of,
+    save_beside,
+)
+from napari_dip.batch.records import Record, in_order, is_attribute, map_input
+
+_LINE_LENGTH = 100
+
+
+def write_script(record: Record, data: Any, path: FilePath) -> None:
+    """Save a script that leaves a layer's exact ``data`` in its variable ``result``.
+
+    Sources that are in no file, or have changed since they were read, are saved beside it.
+    """
+    values = check_replay(record, data)
+    nodes = in_order(record)
+    names = _variable_names(nodes)
+    with replacing(path) as draft:
+        body = []
+        for node in nodes:
+            name = names[id(node)]
+            if "layer" in node:
+                # ascii() keeps quotes and line breaks in a name from becoming code.
+                body += [f"# The layer {node['layer']!a}", _load(name, node, Path(path))]
+            elif "pick" in node:
+                part, owner = node["pick"], id(node["of"])
+                access = f".{part}" if is_attribute(values[owner], part) else f"[{literal(part)}]"
+                body.append(f"{name} = {names[owner]}{access}")
+            else:
+                body.append(_statement(name, f"dip.{node['operation']}", _arguments(node, names)))
+        text = "\n".join(body)
+        head = ['"""Computes a napari layer again, as `result`."""']
+        head += ["from pathlib import Path"] * ("Path(" in text)
+        head += ["import numpy as np"] * ("np." in text) + ["import napari_dip as dip"]
+        draft.write_text("\n\n".join([*head, text]) + "\n", encoding="utf-8")
+
+
+def summarize(record: Record) -> str:
+    """List a record's steps for people to read, under the names that its script gives them."""
+    nodes = in_order(record)
+    names = _variable_names(nodes)
+    paragraphs = []
+    for node in nodes:
+        if "layer" in node:
+            lines = [
+                f"the layer {node['layer']!r}",
+                *[f"from {node.get('path')}"] * ("path" in node),
+            ]
+        elif "pick" in node:
+            lines = [f"part {node['pick']!r} of {names[id(node['of'])]}"]
+        else:
+            arguments = _arguments(node, names)
+            lines = [node["operation"], *(textwrap.shorten(text, 120) for text in arguments)]
+        paragraphs.append(f"{names[id(node)]}: " + "\n    ".join(lines))
+    return "\n\n".join(paragraphs)
+
+
+class _Code(str):
+    """Text that is source code already."""
+
+
+def literal(value: Any) -> str:
+    """Return source code that evaluates to the value."""
+    if isinstance(value, _Code):
+        return str(value)
+    if isinstance(value, np.ndarray):
+        if not value.size:
+            return f"np.empty({value.shape}, {value.dtype.name!r})"
+        return f"np.array({literal(value.tolist())}, {value.dtype.name!r})"
+    if isinstance(value, np.generic):
+        return literal(value.item())
+    if isinstance(value, os.PathLike):
+        return ascii(str(Path(value).absolute()))
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{literal(k)}: {literal(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        items = ", ".join(map(literal, value))
+        return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
+    if dataclasses.is_dataclass(value):
+        fields = ", ".join(f"{key}={literal(v)}" for key, v in changed_fields(value).items())
+        return f"dip.{type(value).__module__.split('.')[1]}.{type(value).__name__}({fields})"
+    if isinstance(value, float) and not math.isfinite(value):
+        return f"float('{value}')"
+    if value is None or isinstance(value, str | int | float):
+        return ascii(value)
+    raise TypeError(f"A {type(value).__name__} cannot be written as source code.")
+
+
+def _variable_names(nodes: list[Record]) -> dict[int, str]:
+    names: dict[int, str] = {}
+    for node in nodes[:-1]:
+        stem = "source" if "layer" in node else "part" if "pick" in node else "step"
+        names[id(node)] = f"{stem}_{1 + sum(name.startswith(stem) for name in names.values())}"
+    return names | {id(nodes[-1]): "result"}
+
+
+def _arguments(call: Record, names: dict[int, str]) -> list[str]:
+    inputs = {
+        key: map_input(given, lambda other: _Code(names[id(other)]))
+        for key, given in call["inputs"].items()
+    }
+    return [f"{key}={literal(value)}" for key, value in (inputs | changed_arguments(call)).items()]
+
+
+def _load(name: str, source: Record, script: Path) -> str:
+    if path := file_of(source):
+        layout = [literal(source["layout"])] if "layout" in source else []
+        return _statement(name, "dip.batch.read_image", [literal(path), *layout])
+    saved = save_beside(script, source["pixels"].array)
+    return _statement(name, "dip.batch.read_image", [f"Path(__file__).with_name({saved.name!a})"])
+
+
+def _statement(name: str, function: str, arguments: list[str]) -> str:
+    line = f"{name} = {function}({', '.join(arguments)})"
+    if len(line) <= _LINE_LENGTH:
+        return line
+    return "\n".join([f"{name} = {function}(", *(f"    {text}," for text in arguments), ")"])

@@ -1,0 +1,116 @@
+"""Reading YAML that people typed, keeping the line of each value."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from napari_dip._core.limits import MAX_TEXT_BYTES
+
+_MOST_ALIASED_VALUES = 20_000  # aliases can make a short text stand for billions
+
+
+class LineError(ValueError):
+    """A mistake at a known line, counted from 1."""
+
+    def __init__(self, line: int, problem: str) -> None:
+        super().__init__(line, problem)
+        self.line, self.problem = line, problem
+
+
+class Entries(dict[Any, Any]):
+    """A YAML mapping, with its own line and each key's."""
+
+    line: int
+    lines: dict[Any, int]
+
+
+class Items(list[Any]):
+    """A YAML sequence, with each item's line."""
+
+    lines: list[int]
+
+
+class _Loader(yaml.SafeLoader):
+    """Reads numbers as YAML 1.2 does: 1e-3 is one, 010 is ten, and 1:30 is text."""
+
+
+_Loader.yaml_implicit_resolvers = {
+    first: [(tag, form) for tag, form in forms if not tag.endswith(("int", "float", "timestamp"))]
+    for first, forms in yaml.SafeLoader.yaml_implicit_resolvers.items()
+}
+_Loader.add_implicit_resolver("!int", re.compile(r"^[-+]?[0-9]+$"), list("-+0123456789"))
+_Loader.add_implicit_resolver(
+    "!float", re.compile(r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"), [*"-+.0123456789"]
+)
+_Loader.add_constructor("!int", lambda _, node: int(node.value))
+_Loader.add_constructor("!float", lambda _, node: float(node.value))
+
+
+def read_text(path: Path) -> str:
+    """Read a small text file in any encoding that editors save."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise type(error)(f"Cannot read {path}: {error.strerror}; check the name.") from error
+    if len(content) > MAX_TEXT_BYTES:
+        raise ValueError(f"{path} is over the limit of 1 MB for a recipe; is it the right file?")
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", "replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")
+
+
+def parse(text: str) -> Any:
+    """Return plain values, with mappings as `Entries` and sequences as `Items`."""
+    if len(text) > MAX_TEXT_BYTES:
+        raise LineError(1, "The text is over the limit of 1 MB.")
+    # Web pages hand out no-break spaces, and editors leave tabs at the ends of lines.
+    text = re.sub(r"(?m)(?<![ \t])[ \t]+(?=\r?$)", "", text.replace("\xa0", " ").rstrip("\x1a"))
+    try:
+        loader = _Loader(text)
+        root = loader.get_single_node()
+        return root and _build(root, loader, [len(text) + _MOST_ALIASED_VALUES])
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        problem = " ".join(filter(None, (error.context, error.problem)))
+        advice = "indent with spaces, not tabs" if "\\t" in problem else "check the indentation"
+        line = mark.line + 1 if mark else 1
+        raise LineError(line, f"This is not valid YAML ({problem}); {advice}.") from None
+    except yaml.YAMLError:
+        raise LineError(1, "This is not a text file.") from None
+    except RecursionError:
+        raise LineError(1, "The values are nested too deeply, or contain themselves.") from None
+
+
+def _build(node: yaml.Node, loader: _Loader, budget: list[int]) -> Any:
+    line = node.start_mark.line + 1
+    budget[0] -= 1
+    if budget[0] < 0:
+        raise LineError(line, "The aliases here repeat too many values; write them out.")
+    if node.tag not in loader.yaml_constructors:
+        raise LineError(line, f"The tag {node.tag!r} is not allowed; write plain values.")
+    if isinstance(node, yaml.SequenceNode):
+        items = Items(_build(item, loader, budget) for item in node.value)
+        items.lines = [item.start_mark.line + 1 for item in node.value]
+        return items
+    if not isinstance(node, yaml.MappingNode):
+        try:
+            return loader.construct_object(node)
+        except (ValueError, LookupError, AttributeError):
+            raise LineError(line, f"{node.value[:40]!r} is not a valid value here.") from None
+    entries = Entries()
+    entries.line, entries.lines = line, {}
+    for key_node, value_node in node.value:
+        key, key_line = key_node.value, key_node.start_mark.line + 1
+        if not isinstance(key, str):
+            raise LineError(key_line, "A name is needed before the colon.")
+        if key in entries:
+            raise LineError(key_line, f"{key!r} is given twice; remove one.")
+        entries[key], entries.lines[key] = _build(value_node, loader, budget), key_line
+    return entries
