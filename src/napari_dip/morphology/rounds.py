@@ -13,9 +13,9 @@ import numpy as np
 from napari_dip._core import progress
 from napari_dip._core.jit import kernel
 from napari_dip.morphology import tiles
-from napari_dip.morphology.bits import NO_BITS
-from napari_dip.morphology.patterns import BRIDGE, CENTER, KEEP, MARK, SIMPLE
-from napari_dip.morphology.tiles import ROWS, columns, load, matcher, store
+from napari_dip.morphology.bits import ONE, lowest_bit
+from napari_dip.morphology.patterns import BRIDGE, CENTER, KEEP, MARK
+from napari_dip.morphology.tiles import SIDE, columns, load, matcher, store, window
 
 Method = Literal["shrink", "thin", "skeletonize"]
 
@@ -25,13 +25,12 @@ _ROUNDS_BETWEEN_CHECKPOINTS = 32
 
 _marked_s, _marked_t, _marked_k = (matcher(MARK[kind]) for kind in "STK")
 _doomed_st, _doomed_k = (matcher(CENTER & ~KEEP[kind]) for kind in "SK")
-_simple, _bridged = matcher(SIMPLE), matcher(CENTER | BRIDGE)
+_bridged = matcher(CENTER | BRIDGE)
 
-_EVEN, _ODD = 0x5555_5555_5555_5555, 0xAAAA_AAAA_AAAA_AAAA
+_EVEN, _ODD, _LEFT_TWO, _RIGHT_TWO = 0x5555, 0xAAAA, 0x0003, 0xC000
 # One tile each for (row mod 2, column mod 2) = (0, 0), (1, 1), (0, 1) and (1, 0).
-_SUBFIELDS = np.tile(np.array([[_EVEN, 0], [0, _ODD], [_ODD, 0], [0, _EVEN]], np.uint64), ROWS // 2)
+_SUBFIELDS = np.tile([[_EVEN, 0], [0, _ODD], [_ODD, 0], [0, _EVEN]], SIDE // 2).astype(np.uint16)
 _SUBFIELDS = _SUBFIELDS.ravel()
-_LEFT_TWO, _RIGHT_TWO = np.uint64(3), np.uint64(3 << 62)
 
 
 class Rounds:
@@ -45,14 +44,16 @@ class Rounds:
     def run(self, at_once: int = _ROUNDS_BETWEEN_CHECKPOINTS) -> Iterator[None]:
         """Do all rounds, pausing after every ``at_once`` of them and after the last."""
         words, stride = self.words.reshape(-1), self.words.shape[1]
-        marks, candidates = np.zeros((2, words.size), np.uint64)
+        # The nth tile of candidates belongs to the nth busy tile, so they are read in a stream.
+        marks, candidates, gone = np.zeros((3, words.size), np.uint16)
         # A tile is named by its top word's index. Those of the frame never wake.
-        listed = np.ones((len(self.words), stride // ROWS), bool)
-        inside = np.arange(0, words.size, ROWS).reshape(listed.shape)[1:-1, 1:-1].flatten()
-        awake, spare = np.empty((2, inside.size + 1), np.int64)
-        awake[:-1], awake_count = inside, inside.size
-        listed[1:-1, 1:-1] = False
-        state = (words, marks, candidates, stride, inside, awake, spare, listed.reshape(-1))
+        grid = np.arange(0, words.size, SIDE).reshape(len(self.words), -1)
+        inside = grid[1:-1, 1:-1].flatten()
+        awake, busy = np.tile(inside, (2, 1))
+        awake_count = inside.size
+        alarms = np.zeros((2, -(-grid.size // 8) * 8), np.uint8)
+        alarms[1, inside // SIDE] = 1
+        state = (words, marks, candidates, gone, stride, inside, awake, busy, alarms)
         while awake_count:
             progress.checkpoint()
             done, awake_count = _run(*state, awake_count, self._kind, self._guarded, at_once)
@@ -67,11 +68,12 @@ def _run(
     words: np.ndarray,
     marks: np.ndarray,
     candidates: np.ndarray,
+    gone: np.ndarray,
     stride: int,
     inside: np.ndarray,
     awake: np.ndarray,
-    spare: np.ndarray,
-    listed: np.ndarray,
+    busy: np.ndarray,
+    alarms: np.ndarray,
     awake_count: int,
     kind: int,
     guarded: bool,
@@ -79,18 +81,16 @@ def _run(
 ) -> tuple[int, int]:
     """Return the rounds done, and how many tiles are awake: none after the last round."""
     for done in range(1, most_rounds + 1):
-        busy = spare[
-            : _nominate(words, marks, candidates, stride, awake[:awake_count], spare, kind)
-        ]
-        awake_count = _wake(candidates, stride, busy, awake, listed)
+        count = _nominate(words, marks, stride, awake[:awake_count], kind, candidates, busy)
+        awake_count = _wake(candidates, busy[:count], stride, awake, alarms)
         if guarded:
-            changed = _delete_simple(words, candidates, stride, busy)
+            changed = _delete_simple(words, stride, candidates, busy[:count], gone)
         else:
-            changed = _delete(words, candidates, busy)
+            changed = _delete(words, candidates, busy[:count])
         if not changed and guarded and kind == _SHRINK:
-            busy = spare[: _nominate_all(words, candidates, inside, spare)]
-            awake_count = _wake(candidates, stride, busy, awake, listed)
-            changed = _delete_simple(words, candidates, stride, busy)
+            count = _nominate_all(words, inside, candidates, busy)
+            awake_count = _wake(candidates, busy[:count], stride, awake, alarms)
+            changed = _delete_simple(words, stride, candidates, busy[:count], gone)
         if not changed:
             return done, 0
     return most_rounds, awake_count
@@ -100,98 +100,115 @@ def _run(
 def _nominate(
     words: np.ndarray,
     marks: np.ndarray,
-    candidates: np.ndarray,
     stride: int,
     awake: np.ndarray,
-    busy: np.ndarray,
     kind: int,
+    candidates: np.ndarray,
+    busy: np.ndarray,
 ) -> int:
     """Find the candidates, list the tiles that have any in ``busy``, and count those."""
     for at in awake:
         if kind == _SHRINK:
-            store(marks, at, _marked_s(words, at, stride))
+            store(marks, at, _marked_s(window(words, at, stride)))
         elif kind == _THIN:
-            store(marks, at, _marked_t(words, at, stride))
+            store(marks, at, _marked_t(window(words, at, stride)))
         else:
-            store(marks, at, _marked_k(words, at, stride))
+            store(marks, at, _marked_k(window(words, at, stride)))
     count = 0
     for at in awake:
         if kind == _SKELETONIZE:
-            doomed = _doomed_k(marks, at, stride)
+            doomed = _doomed_k(window(marks, at, stride))
         else:
-            doomed = _doomed_st(marks, at, stride)
-        store(candidates, at, doomed)
+            doomed = _doomed_st(window(marks, at, stride))
+        store(candidates, count * SIDE, doomed)
         busy[count] = at
-        count += columns(doomed) != NO_BITS
+        count += columns(doomed) != 0
     return count
 
 
 @kernel
 def _nominate_all(
-    words: np.ndarray, candidates: np.ndarray, inside: np.ndarray, busy: np.ndarray
+    words: np.ndarray, inside: np.ndarray, candidates: np.ndarray, busy: np.ndarray
 ) -> int:
     count = 0
     for at in inside:
-        store(candidates, at, load(words, at))
+        store(candidates, count * SIDE, load(words, at))
         busy[count] = at
-        count += columns(load(words, at)) != NO_BITS
+        count += columns(load(words, at)) != 0
     return count
 
 
 @kernel
 def _wake(
-    candidates: np.ndarray, stride: int, busy: np.ndarray, awake: np.ndarray, listed: np.ndarray
+    candidates: np.ndarray, busy: np.ndarray, stride: int, awake: np.ndarray, alarms: np.ndarray
 ) -> int:
-    """List each tile within two pixels of a candidate in ``awake``, once, and count them."""
-    count = 0
-    for at in busy:
+    """List the tiles within two pixels of a candidate in ``awake``, and count them.
+
+    ``alarms`` has two rows of a byte for each tile: whether it is called, and whether it may wake.
+    """
+    called = alarms[0]
+    for index in range(busy.size):
+        top, bottom = index * SIDE, index * SIDE + SIDE - 2
+        above = candidates[top] | candidates[top + 1]
+        below = candidates[bottom] | candidates[bottom + 1]
+        level = columns(load(candidates, top))
         for down in range(-1, 2):
-            if down == 0:
-                near = columns(load(candidates, at))
-            else:
-                edge = at if down < 0 else at + ROWS - 2
-                near = candidates[edge] | candidates[edge + 1]
-            for right in range(-1, 2):
-                reach = near if right == 0 else near & (_LEFT_TWO if right < 0 else _RIGHT_TWO)
-                other = np.uint64(at + down * ROWS + right * stride)
-                is_new = (reach != NO_BITS) > listed[other // np.uint64(ROWS)]
-                listed[other // np.uint64(ROWS)] |= is_new
-                awake[np.uint64(count)] = other
-                count += is_new
-    for index in range(count):
-        listed[awake[index] // ROWS] = False
+            near = above if down < 0 else below if down > 0 else level
+            tile = busy[index] // SIDE + down
+            called[np.uint64(tile - stride // SIDE)] |= near & _LEFT_TWO != 0
+            called[np.uint64(tile)] |= near != 0
+            called[np.uint64(tile + stride // SIDE)] |= near & _RIGHT_TWO != 0
+    count, eights = 0, alarms.view(np.uint64)
+    for index in range(eights.shape[1]):
+        waking = eights[0, index] & eights[1, index]
+        eights[0, index] = 0
+        while waking:
+            awake[count] = (8 * index + lowest_bit(waking) // 8) * SIDE
+            waking &= waking - ONE
+            count += 1
     return count
 
 
 @kernel
-def _delete(words: np.ndarray, candidates: np.ndarray, busy: np.ndarray) -> bool:
-    for at in busy:
-        store(words, at, load(words, at) ^ load(candidates, at))
-    return busy.size > 0
+def _delete(words: np.ndarray, pixels: np.ndarray, busy: np.ndarray) -> bool:
+    """Delete a tile of set pixels from each busy tile, and say whether there were any."""
+    seen = load(words, 0)  # an empty tile, from the frame
+    for index in range(busy.size):
+        deleted = load(pixels, index * SIDE)
+        store(words, busy[index], load(words, busy[index]) ^ deleted)
+        seen = seen | deleted
+    return columns(seen) != 0
 
 
 @kernel
 def _delete_simple(
-    words: np.ndarray, candidates: np.ndarray, stride: int, busy: np.ndarray
+    words: np.ndarray, stride: int, candidates: np.ndarray, busy: np.ndarray, gone: np.ndarray
 ) -> bool:
     """Delete the candidates that are simple in their turn, going twice over the subfields."""
-    count, deleted = busy.size, NO_BITS
+    changed = False
     for visit in range(8):
-        subfield = load(_SUBFIELDS, visit % 4 * ROWS)
-        for index in range(count):
-            at = busy[index]
-            gone = load(candidates, at) & subfield & _simple(words, at, stride)
-            store(words, at, load(words, at) ^ gone)
-            deleted |= columns(gone)
+        subfield = load(_SUBFIELDS, visit % 4 * SIDE)
+        # Deleting right away would be correct too, but make each tile wait for the one before.
+        for index in range(busy.size):
+            nw, n, ne, w, center, e, sw, s, se = window(words, busy[index], stride)
+            # Simple means that just one of these four holds. It is `patterns.SIMPLE`, but with
+            # a third of the gates that its circuit would have.
+            a, b, c, d = ~e & (ne | n), ~n & (nw | w), ~w & (sw | s), ~s & (se | e)
+            simple = center & (a ^ b ^ c ^ d) & ~(a & b | c & d)
+            store(gone, index * SIDE, simple & subfield & load(candidates, index * SIDE))
+        changed |= _delete(words, gone, busy)
         if visit == 3:  # few tiles have candidates left for the second time round
             count = 0
-            for at in busy:
-                busy[count] = at
-                count += columns(load(candidates, at) & load(words, at)) != NO_BITS
-    return deleted != NO_BITS
+            for index in range(busy.size):
+                left = load(candidates, index * SIDE) & load(words, busy[index])
+                store(candidates, count * SIDE, left)
+                busy[count] = busy[index]
+                count += columns(left) != 0
+            busy = busy[:count]
+    return changed
 
 
 @kernel
 def _bridge(before: np.ndarray, words: np.ndarray, stride: int, inside: np.ndarray) -> None:
     for at in inside:
-        store(words, at, _bridged(before, at, stride))
+        store(words, at, _bridged(window(before, at, stride)))

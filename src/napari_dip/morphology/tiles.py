@@ -1,9 +1,9 @@
-"""Tiles of 8 rows by 64 columns as one value in a kernel, and 3×3 tables applied to them.
+"""Tiles of 16×16 pixels as one value in a kernel, and 3×3 tables applied to them.
 
-A mask is cut into strips one word wide, stored one after another with empty words all around. So
+A mask is cut into strips one 16-bit word wide, stored one after another with empty words all around. So
 the words above and below any word are its neighbors in memory, those to its left and right are
-one ``stride`` away, and eight words in a row are a tile. A table is not looked up pixel by pixel:
-`matcher` turns it into a circuit of ANDs and ORs, which decides a tile's 512 pixels at once.
+one ``stride`` away, and sixteen words in a row are a tile. A table is not looked up pixel by pixel:
+`matcher` turns it into a circuit of ANDs and ORs, which decides a tile's 256 pixels at once.
 
 `rounds.py` compiles all this in: after a change here, delete its cached machine code in
 ``__pycache__``.
@@ -17,23 +17,23 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from napari_dip._core.jit import kernel
-from napari_dip.morphology.bits import pack_word, unpack_word, vector_pointer
+from napari_dip.morphology.bits import NO_BITS, pack_word, unpack_word, vector_pointer
 
-ROWS = 8
+SIDE = 16
 
-_VECTOR = ir.VectorType(ir.IntType(64), ROWS)
-_NOTHING, _EVERYTHING = _VECTOR([0] * ROWS), _VECTOR([-1] * ROWS)
-# The order in which a circuit asks for the cells; going round the center keeps it small.
-_CELL_ORDER = (4, 1, 0, 3, 6, 7, 8, 5, 2)
+_VECTOR = ir.VectorType(ir.IntType(16), SIDE)
+_NOTHING, _EVERYTHING = _VECTOR([0] * SIDE), _VECTOR([-1] * SIDE)
+# The order in which a circuit asks for the cells; this one keeps Pratt's tables small.
+_CELL_ORDER = (4, 2, 6, 0, 3, 1, 8, 5, 7)
 
 
 def pack(mask: np.ndarray) -> np.ndarray:
     """Return a mask's words, indexed by strip and row, in a frame of one empty tile."""
     height, width = mask.shape
-    words = np.zeros((-(-width // 64) + 2, (-(-height // ROWS) + 2) * ROWS), np.uint64)
+    words = np.zeros((-(-width // 64) * 4 + 2, (-(-height // SIDE) + 2) * SIDE), np.uint16)
     _pack(mask, words)
     return words
 
@@ -49,39 +49,49 @@ def unpack(words: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 def _pack(mask: np.ndarray, words: np.ndarray) -> None:
     for row in range(len(mask)):
         pixels = mask[row]
-        for strip in range(len(words) - 2):
-            words[strip + 1, row + ROWS] = pack_word(pixels, strip)
+        for index in range(len(words) // 4):
+            four = pack_word(pixels, index)
+            for part in range(4):
+                words[4 * index + part + 1, row + SIDE] = four >> np.uint64(SIDE * part)
 
 
 @kernel
 def _unpack(words: np.ndarray, mask: np.ndarray) -> None:
     for row in range(len(mask)):
         pixels = mask[row]
-        for strip in range(len(words) - 2):
-            unpack_word(pixels, strip, words[strip + 1, row + ROWS])
+        for index in range(len(words) // 4):
+            four = NO_BITS
+            for part in range(4):
+                four |= np.uint64(words[4 * index + part + 1, row + SIDE]) << np.uint64(SIDE * part)
+            unpack_word(pixels, index, four)
 
 
 class _TileType(types.Type):
-    """A tile, as numba knows it. Tiles combine with ``&``, ``|`` and ``^``."""
+    """A tile, as numba knows it. Tiles combine with ``&``, ``|``, ``^`` and ``~``."""
 
 
 _TILE = _TileType("napari_dip.Tile")
 register_model(_TileType)(lambda manager, tile: models.PrimitiveModel(manager, tile, _VECTOR))
 
 
-def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
-    @intrinsic
-    def apply(_typing: Any, one: Any, other: Any) -> Any:
-        return _TILE(one, other), lambda _c, builder, _s, pair: getattr(builder, instruction)(*pair)
+def _define_operator(symbol: Callable[..., Any], instruction: str, operands: int) -> None:
+    tiles = (_TILE,) * operands
 
-    @overload(symbol, inline="always")
-    def on_tiles(one, other):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 (must match)
-        return (lambda one, other: apply(one, other)) if one == other == _TILE else None
+    @type_callable(symbol)
+    def _type(_context: Any) -> Any:
+        if operands == 1:
+            return lambda one: _TILE if (one,) == tiles else None
+        return lambda one, other: _TILE if (one, other) == tiles else None
+
+    @lower_builtin(symbol, *tiles)
+    def _emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return getattr(builder, instruction)(*arguments)
 
 
-_define_operator(operator.and_, "and_")
-_define_operator(operator.or_, "or_")
-_define_operator(operator.xor, "xor")
+_define_operator(operator.and_, "and_", 2)
+_define_operator(operator.or_, "or_", 2)
+_define_operator(operator.xor, "xor", 2)
+_define_operator(operator.invert, "not_", 1)
 
 
 @intrinsic
@@ -89,7 +99,7 @@ def load(_typing: Any, words: Any, at: Any) -> Any:
     """Read the tile whose top word is ``words[at]``."""
 
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.load(vector_pointer(context, builder, words, *arguments, _VECTOR), align=8)
+        return builder.load(vector_pointer(context, builder, words, *arguments, _VECTOR), align=2)
 
     return _TILE(words, types.intp), emit
 
@@ -100,7 +110,7 @@ def store(_typing: Any, words: Any, at: Any, tile: Any) -> Any:
 
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
         pointer = vector_pointer(context, builder, words, *arguments[:2], _VECTOR)
-        builder.store(arguments[2], pointer, align=8)
+        builder.store(arguments[2], pointer, align=2)
 
     return types.void(words, types.intp, tile), emit
 
@@ -110,46 +120,51 @@ def columns(_typing: Any, tile: Any) -> Any:
     """Return the word of the columns in which a tile has any set pixel."""
 
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        name = f"llvm.vector.reduce.or.v{ROWS}i64"
+        name = f"llvm.vector.reduce.or.v{SIDE}i16"
         signature = ir.FunctionType(_VECTOR.element, [_VECTOR])
         return builder.call(builder.module.declare_intrinsic(name, fnty=signature), arguments)
 
-    return types.uint64(tile), emit
+    return types.uint16(tile), emit
+
+
+@intrinsic
+def window(_typing: Any, words: Any, at: Any, stride: Any) -> Any:
+    """Return nine tiles, which hold each pixel's 3×3 cells, row by row, at that pixel's place."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, at, stride = arguments
+
+        def read(down: int, right: int) -> Any:
+            offset = builder.add(builder.mul(stride, at.type(right)), at.type(down))
+            index = builder.add(at, offset)
+            pointer = vector_pointer(context, builder, words, array, index, _VECTOR)
+            return builder.load(pointer, align=2)
+
+        near, far = _VECTOR([1] * SIDE), _VECTOR([SIDE - 1] * SIDE)
+        cells = []
+        for down in (-1, 0, 1):
+            middle = read(down, 0)
+            left = builder.or_(builder.shl(middle, near), builder.lshr(read(down, -1), far))
+            right = builder.or_(builder.lshr(middle, near), builder.shl(read(down, 1), far))
+            cells += [left, middle, right]
+        return context.make_tuple(builder, signature.return_type, cells)
+
+    return types.UniTuple(_TILE, 9)(words, types.intp, types.intp), emit
 
 
 def matcher(table: np.ndarray) -> Any:
-    """Make ``match(words, at, stride)`` for kernels: the tile of pixels whose window is listed."""
+    """Make a function for kernels, from a `window` to the tile of pixels that the table lists."""
     truth = tuple(table.reshape((2,) * 9).transpose(_CELL_ORDER).ravel().tolist())
 
     @intrinsic
-    def match(_typing: Any, words: Any, at: Any, stride: Any) -> Any:
-        def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            array, at, stride = arguments
+    def match(_typing: Any, cells: Any) -> Any:
+        def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            inputs = [builder.extract_value(arguments[0], cell) for cell in _CELL_ORDER]
+            return _circuit(builder, inputs, truth)
 
-            def read(down: int, right: int) -> Any:
-                offset = builder.add(builder.mul(stride, at.type(right)), at.type(down))
-                index = builder.add(at, offset)
-                pointer = vector_pointer(context, builder, words, array, index, _VECTOR)
-                return builder.load(pointer, align=8)
-
-            cells = _window(builder, read)
-            return _circuit(builder, [cells[cell] for cell in _CELL_ORDER], truth)
-
-        return _TILE(words, types.intp, types.intp), emit
+        return _TILE(cells), emit
 
     return match
-
-
-def _window(builder: Any, read: Callable[[int, int], Any]) -> list[Any]:
-    """Return nine tiles, which hold each pixel's nine cells at that pixel's own place."""
-    near, far = _VECTOR([1] * ROWS), _VECTOR([63] * ROWS)
-    cells = []
-    for down in (-1, 0, 1):
-        middle = read(down, 0)
-        left = builder.or_(builder.shl(middle, near), builder.lshr(read(down, -1), far))
-        right = builder.or_(builder.lshr(middle, near), builder.shl(read(down, 1), far))
-        cells += [left, middle, right]
-    return cells
 
 
 def _circuit(builder: Any, inputs: list[Any], truth: tuple[bool, ...]) -> Any:
