@@ -1,10 +1,22 @@
-"""Halftoning against NumPy and Pillow."""
+"""Halftoning against NumPy, Pillow and the dithering package."""
 
+import os
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import dithering
 import numpy as np
 from PIL import Image
 
 import napari_dip as dip
-from benchmarks.harness import Race, Work, photo
+from benchmarks.harness import Figure, Race, Work, peak_bytes, photo, seconds, take_turns
+
+CUBE = [(red, green, blue) for red in (0, 255) for green in (0, 255) for blue in (0, 255)]
+FIRST_HALFTONE = (
+    "import numpy, napari_dip; napari_dip.halftone.error_diffusion(numpy.eye(99, dtype='u1'))"
+)
 
 
 def ordered(side: int) -> tuple[Work, Work]:
@@ -20,7 +32,72 @@ def floyd_steinberg(side: int) -> tuple[Work, Work]:
     return lambda: dip.halftone.error_diffusion(image), lambda: picture.convert("1")
 
 
+def serpentine(side: int) -> tuple[Work, Work]:
+    image = photo(side)
+    return (
+        lambda: dip.halftone.error_diffusion(image, serpentine=True),
+        lambda: dithering.error_diffusion(image, serpentine=True),
+    )
+
+
+def stucki(side: int) -> tuple[Work, Work]:
+    image = photo(side)
+    return (
+        lambda: dip.halftone.error_diffusion(image, "stucki"),
+        lambda: dithering.error_diffusion(image, "stucki"),
+    )
+
+
+def color(method: str, side: int) -> tuple[Work, Work]:
+    """The peer has no MBVQ; its nearest job is diffusion to the same eight colors."""
+    image = photo(side, color=True)
+    palette = CUBE if method == "mbvq" else None
+    return (
+        lambda: dip.halftone.color_diffusion(image, method),
+        lambda: dithering.error_diffusion(image, palette=palette),
+    )
+
+
+def house() -> np.ndarray:
+    """Return the picture of the published table, or without the real data a photo of its size."""
+    folder = (
+        os.environ.get("NAPARI_DIP_DATA") or Path(__file__).resolve().parents[2] / "shared/data"
+    )
+    path = Path(folder) / "photos/house.tif"
+    return np.asarray(Image.open(path)) if path.exists() else photo(512)[:256, :384]
+
+
+def search_seconds() -> float:
+    return take_turns(partial(dip.halftone.direct_binary_search, house()), budget=0)[0]
+
+
+def extra_memory() -> float:
+    image = photo(2048)
+    return (peak_bytes(lambda: dip.halftone.error_diffusion(image)) - image.size) / (8 * 2048)
+
+
+def call_overhead() -> float:
+    """Time a call on one pixel, which is all checks and holds the GIL."""
+    return 1000 * take_turns(partial(dip.halftone.error_diffusion, photo(1)), budget=0.1)[0]
+
+
+def first_halftone() -> float:
+    start = partial(subprocess.run, [sys.executable, "-c", FIRST_HALFTONE], check=True)
+    start()
+    return seconds(start)
+
+
 RACES = [
     Race("Ordered dither", "NumPy", ordered, floor=1, goal=2),
     Race("Floyd-Steinberg", "Pillow", floyd_steinberg, floor=2, goal=4),
+    Race("Serpentine diffusion", "dithering", serpentine, floor=1.5, goal=3),
+    Race("Stucki diffusion", "dithering", stucki, floor=1.5, goal=3),
+    Race("Color diffusion, separable", "dithering", partial(color, "separable"), 1.5, 3),
+    Race("Color diffusion, MBVQ", "dithering", partial(color, "mbvq"), 1.5, 3),
+]
+FIGURES = [
+    Figure("Direct binary search, 384×256", search_seconds, 2, "s"),
+    Figure("Diffusion's memory beyond its result", extra_memory, 32, "float64 rows"),
+    Figure("Diffusion's checks, a call", call_overhead, 0.2, "ms"),
+    Figure("First halftone of a new process", first_halftone, 2, "s"),
 ]

@@ -1,29 +1,24 @@
-"""Error diffusion."""
-
-from typing import Literal
+"""Error diffusion to gray levels."""
 
 import numpy as np
 
-from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Rgb, Tone, ValueRange
 from napari_dip._core.stack import Stack
-from napari_dip.halftone.tone import Gamma, target_tones
-
-# The current pixel is in the middle of the first row.
-_KERNELS = {
-    "floyd-steinberg": np.array([[0, 0, 7], [3, 5, 1]]) / 16,
-    "jarvis-judice-ninke": np.array([[0, 0, 0, 7, 5], [3, 5, 7, 5, 3], [1, 3, 5, 3, 1]]) / 48,
-    "stucki": np.array([[0, 0, 0, 8, 4], [2, 4, 8, 4, 2], [1, 2, 4, 2, 1]]) / 42,
-}
+from napari_dip.halftone import bands
+from napari_dip.halftone.scans import lanes, rows, serpentine
+from napari_dip.halftone.tone import Gamma, Levels, ToneMap, ladder, search_table
+from napari_dip.halftone.weights import Kernel, Weights, as_weights
 
 
 @operation
 def error_diffusion(
     image: Image,
-    kernel: Literal["floyd-steinberg", "jarvis-judice-ninke", "stucki"] = "floyd-steinberg",
+    kernel: Kernel = "floyd-steinberg",
     *,
+    serpentine: bool = False,
     threshold: Tone = 127,
+    levels: Levels = 2,
     gamma: Gamma = 1.0,
     rgb: Rgb = None,
     value_range: ValueRange = None,
@@ -37,34 +32,63 @@ def error_diffusion(
     image
         The picture to halftone.
     kernel
-        How the error is shared among the neighbors.
+        How the error is shared among the neighbors: a name, or weights with the current pixel at
+        their center, such as [[0, 0, 0], [0, 0, 7], [3, 5, 1]] / 16.
+    serpentine
+        Run the odd rows from right to left, with the kernel mirrored. This breaks up worms.
     threshold
-        A pixel becomes white if its tone and the error it received are above this.
+        A pixel becomes white if its tone and the error it received are above this. With more
+        levels, the cut lies threshold / 255 of the way from each level to the next.
+    levels
+        How many evenly spaced grays to use; 4 gives 0, 85, 170 and 255.
     gamma
-        First maps x to 255 (x/255)^gamma. 2.2 works in linear light.
+        First maps x to 255 (x/255)^gamma, and the levels likewise. 2.2 works in linear light.
 
     Examples
     --------
     >>> error_diffusion(np.full((1, 4), 100, np.uint8))
     array([[  0, 255,   0,   0]], dtype=uint8)
+    >>> error_diffusion(np.full((1, 4), 120, np.uint8), levels=4)
+    array([[ 85, 170,  85, 170]], dtype=uint8)
     """
-    stack = Stack(image, rgb, value_range)
-    return stack.map_channels(
-        lambda plane: _diffuse(target_tones(stack, plane, gamma), _KERNELS[kernel], threshold),
-        np.uint8,
-    )
+    stack, weights = Stack(image, rgb, value_range), as_weights(kernel)
+    if levels > 2 and not 0 <= threshold <= 255:
+        raise ValueError(
+            f"With {levels} levels, threshold must be from 0 to 255, not {threshold:g}; 127 puts "
+            "each cut halfway between two levels."
+        )
+    threshold = float(threshold)  # the default is an int, for which kernels would compile anew
+
+    def scan(channel: np.ndarray, result: np.ndarray) -> None:
+        tone_map = ToneMap(stack.value_range, gamma)
+        diffuse_channel(channel, result, tone_map, weights, serpentine, threshold, levels)
+
+    return stack.map_colors(lambda plane: bands.scan_plane(plane, scan), np.uint8)
 
 
-@kernel
-def _diffuse(tones: np.ndarray, weights: np.ndarray, threshold: float) -> np.ndarray:
-    height, width = tones.shape
-    reach = weights.shape[1] // 2
-    result = np.empty((height, width), np.uint8)
-    for row in range(height):
-        for col in range(width):
-            result[row, col] = 255 if tones[row, col] > threshold else 0
-            error = tones[row, col] - result[row, col]
-            for down in range(min(len(weights), height - row)):
-                for to in range(max(col - reach, 0), min(col + reach + 1, width)):
-                    tones[row + down, to] += error * weights[down, to - col + reach]
-    return result
+def diffuse_channel(
+    channel: np.ndarray,
+    result: np.ndarray,
+    tone_map: ToneMap,
+    weights: Weights,
+    is_serpentine: bool,
+    threshold: float = 127.0,
+    levels: int = 2,
+) -> None:
+    """Fill ``result`` with the diffusion of one channel, by the quickest scan that can do it."""
+    height, width = channel.shape
+    if levels > 2 or not weights.compact:
+        steps = ladder(levels, tone_map.gamma)
+        cuts = steps.tones[:-1] + np.diff(steps.tones) / 255 * threshold
+        settings = (weights[:3], is_serpentine, rows.new_errors(weights, width), tuple(steps))
+        search = search_table(cuts)
+        for band, dots in bands.filling(result, bands.row_slices(0, height, width)):
+            rows.to_levels(tone_map(channel[band]), band.start, *settings, search, dots)
+        return
+
+    errors = (serpentine if is_serpentine else lanes).new_errors(width)
+    for top, pixels, table, dots in bands.as_bytes_or_tones(channel, tone_map, result, lanes.LANES):
+        if is_serpentine:
+            serpentine.diffuse(pixels, table, weights.compact, threshold, errors, top, dots)
+        else:
+            lanes.diffuse(pixels, table, weights.compact, threshold, errors, dots)

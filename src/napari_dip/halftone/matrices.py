@@ -1,12 +1,22 @@
 """Index matrices for ordered dithering."""
 
+import numbers
+from functools import lru_cache
+from typing import Any, Literal, get_args
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from napari_dip._core.limits import MAX_MATRIX_SIDE, as_matrix
 from napari_dip._core.parameters import not_one_of
+from napari_dip._core.stack import frozen
+from napari_dip.halftone.blue_noise import void_and_cluster
 
-_SIZES = [2**power for power in range(1, MAX_MATRIX_SIDE.bit_length())]
+MatrixName = Literal["bayer", "bayer-0231", "clustered", "blue-noise"]
+Size = Literal[2, 4, 8, 16, 32, 64, 128, 256]
+
+_BAYER_SIZES = [2**power for power in range(1, MAX_MATRIX_SIDE.bit_length())]
+_CLUSTERED = ((14, 10, 11, 15), (9, 3, 0, 4), (8, 2, 1, 5), (13, 7, 6, 12))
 
 
 def bayer_matrix(size: int, base: ArrayLike = ((1, 2), (3, 0))) -> np.ndarray:
@@ -17,15 +27,14 @@ def bayer_matrix(size: int, base: ArrayLike = ((1, 2), (3, 0))) -> np.ndarray:
     size
         The side, a power of two.
     base
-        The 2×2 matrix to start from, holding 0 to 3.
+        The 2×2 matrix to start from, holding 0 to 3. Many books use [[0, 2], [3, 1]].
 
     Examples
     --------
     >>> bayer_matrix(4)[0]
     array([ 5,  9,  6, 10])
     """
-    if size not in _SIZES:
-        raise ValueError(not_one_of("Bayer size (a power of two)", size, _SIZES))
+    _check_size(size, _BAYER_SIZES)
     seed = as_matrix(base, "base")
     if seed.shape != (2, 2) or sorted(seed.flat) != [0, 1, 2, 3]:
         raise ValueError(f"The base must be 2×2 and hold 0, 1, 2 and 3, not {seed.tolist()}.")
@@ -33,3 +42,56 @@ def bayer_matrix(size: int, base: ArrayLike = ((1, 2), (3, 0))) -> np.ndarray:
     while len(matrix) < size:
         matrix = np.block([[4 * matrix + offset for offset in row] for row in seed])
     return matrix
+
+
+def blue_noise_matrix(size: int = 64, seed: int = 0) -> np.ndarray:
+    """Build an index matrix whose dots are evenly spread but form no pattern.
+
+    This is Ulichney's void-and-cluster method, with a Gaussian of σ = 1.5 that wraps around.
+
+    Parameters
+    ----------
+    size
+        The side, a power of two up to 256. Below 32 the repeats show.
+    seed
+        Picks the random dots to start from.
+
+    Examples
+    --------
+    >>> sorted(blue_noise_matrix(2).ravel().tolist())
+    [0, 1, 2, 3]
+    """
+    _check_size(size, get_args(Size))
+    if not isinstance(seed, numbers.Integral) or seed < 0:
+        raise ValueError(f"seed must be a whole number at least 0, not {seed!r}.")
+    return void_and_cluster(int(size), seed)
+
+
+@lru_cache(maxsize=16)
+def named_thresholds(name: str, size: int) -> np.ndarray:
+    """Return the thresholds of a matrix that is known by name."""
+    if name == "clustered":
+        return thresholds_of(_CLUSTERED)
+    if name == "blue-noise":
+        return thresholds_of(blue_noise_matrix(size))
+    if name == "bayer-0231":
+        return thresholds_of(bayer_matrix(size, ((0, 2), (3, 1))))
+    return thresholds_of(bayer_matrix(size))
+
+
+def thresholds_of(matrix: Any) -> np.ndarray:
+    """Return 255 (I + 0.5) / N², where I is an entry's rank; equal entries share their mean."""
+    indices = as_matrix(matrix, "index matrix")
+    if (wrong := indices[(indices < 0) | (indices % 1 != 0)]).size:
+        raise ValueError(
+            "An index matrix gives the order in which pixels turn white. Valid are whole numbers "
+            f"from 0, such as [[1, 2], [3, 0]], not {wrong[0]:g}."
+        )
+    _, groups, counts = np.unique(indices, return_inverse=True, return_counts=True)
+    middles = np.cumsum(counts) - counts / 2
+    return frozen((255 * middles / indices.size)[groups].reshape(indices.shape))
+
+
+def _check_size(size: object, valid: Any) -> None:
+    if not isinstance(size, numbers.Real) or size not in valid:
+        raise ValueError(not_one_of("matrix size (a power of two)", size, valid))

@@ -1,23 +1,29 @@
-"""How close a halftone comes to its original. Lower is better."""
+"""How close a halftone comes to its original.
 
-from collections.abc import Callable, Mapping
+All figures are sums over bands of rows, so a plane is read once and never copied as floats.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from napari_dip._core import pool, progress
+from napari_dip._core import pool
+from napari_dip._core.gray import gray_plane
+from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, ValueRange
-from napari_dip._core.stack import Stack
-from napari_dip.halftone.tone import apply_gamma
+from napari_dip._core.stack import Stack, frozen
+from napari_dip.halftone import bands, eye
+from napari_dip.halftone.pairing import Partner, partner_of
+from napari_dip.halftone.tone import DISPLAY_GAMMA, Gamma, ToneMap
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 else:  # pandas is slow to load, and a first halftone does not need it
     DataFrame = Any
 
-_EYE = np.exp(-(np.arange(-3, 4) ** 2) / 4)
-_EYE /= _EYE.sum()
+_COLUMNS = ("rmse", "fidelity", "tone_error")
 
 
 @operation
@@ -29,23 +35,24 @@ def rmse(
     Parameters
     ----------
     original
-        The picture; ``value_range`` applies to it.
+        The picture; ``value_range`` applies to it. A color one is made gray for a gray halftone.
     halftone
-        Its halftone, of the same shape.
+        Its halftone, of the same size and any dtype. White may be 1 or 255.
 
     Examples
     --------
     >>> rmse(np.full((2, 2), 55, np.uint8), np.full((2, 2), 255, np.uint8))
     200.0
     """
-    return _distance(Stack(original, rgb, value_range, name="original"), halftone, lambda x: x)
+    stack = Stack(original, rgb, value_range, name="original")
+    return float(_measure(stack, [partner_of(stack, halftone)], ["rmse"])[0, 0])
 
 
 @operation
 def fidelity(
     original: Image, halftone: Image, *, rgb: Rgb = None, value_range: ValueRange = None
 ) -> float:
-    """Return the error as the eye sees it from a distance.
+    """Return the error as the eye sees it from a distance. Lower is better.
 
     Both pictures go to linear light with gamma 2.2, are blurred with the 7×7 Gaussian
     exp(−(i²+j²)/4) of sum 1 (zeros outside), and are mapped by 255 (x/255)^(1/3). The result is
@@ -54,16 +61,17 @@ def fidelity(
     Parameters
     ----------
     original
-        The picture; ``value_range`` applies to it.
+        The picture; ``value_range`` applies to it. A color one is made gray for a gray halftone.
     halftone
-        Its halftone, of the same shape.
+        Its halftone, of the same size and any dtype. White may be 1 or 255.
 
     Examples
     --------
     >>> fidelity(np.eye(8), np.eye(8))
     0.0
     """
-    return _distance(Stack(original, rgb, value_range, name="original"), halftone, _as_seen)
+    stack = Stack(original, rgb, value_range, name="original")
+    return float(_measure(stack, [partner_of(stack, halftone)], ["fidelity"])[0, 1])
 
 
 @operation
@@ -71,55 +79,101 @@ def compare(
     original: Image,
     halftones: Mapping[str, Image],
     *,
+    gamma: Gamma = 1.0,
     rgb: Rgb = None,
     value_range: ValueRange = None,
 ) -> DataFrame:
-    """Tabulate `rmse` and `fidelity` for several halftones of one picture.
+    """Tabulate `rmse`, `fidelity` and the error of the mean tone for halftones of one picture.
+
+    ``tone_error`` is the halftone's mean minus the original's, so it is positive if too light.
 
     Parameters
     ----------
     original
-        The picture; ``value_range`` applies to it.
+        The picture; ``value_range`` applies to it. A color one is made gray for a gray halftone.
     halftones
         The halftones, by the names that their rows get.
+    gamma
+        For ``tone_error`` only: the means are those of 255 (x/255)^gamma. Give the gamma that the
+        halftones were made with.
 
     Examples
     --------
-    >>> compare(np.eye(8), {"itself": np.eye(8)}).loc["itself", "rmse"]
-    np.float64(0.0)
+    >>> compare(np.eye(8), {"itself": np.eye(8)}).loc["itself"].tolist()
+    [0.0, 0.0, 0.0]
     """
     import pandas as pd
 
-    def measure(halftone: Image) -> list[float]:
-        return [f(original, halftone, rgb=rgb, value_range=value_range) for f in (rmse, fidelity)]
-
-    rows = progress.steps(measure, list(halftones.values()))
-    return pd.DataFrame(rows, pd.Index(list(halftones), name="name"), ["rmse", "fidelity"])
-
-
-def _as_seen(tones: np.ndarray) -> np.ndarray:
-    from scipy.ndimage import correlate1d
-
-    light = apply_gamma(tones, 2.2)
-    for axis in (0, 1):
-        light = correlate1d(light, _EYE, axis, mode="constant")
-    return 255 * np.cbrt(light / 255)
-
-
-def _distance(original: Stack, image: Image, view: Callable[[np.ndarray], np.ndarray]) -> float:
-    if np.shape(image) != original.data.shape:
+    if not isinstance(halftones, Mapping):
         raise ValueError(
-            f"The original has shape {original.data.shape} and the halftone {np.shape(image)}; "
-            "compare a picture with its own halftone."
+            f"halftones must give each a name, as in {{'mine': halftone}}, and not be a "
+            f"{type(halftones).__name__}."
         )
-    halftone = Stack(image, original.rgb, name="halftone")
+    stack = Stack(original, rgb, value_range, name="original")
+    partners = [partner_of(stack, image, f"halftone {name!r}") for name, image in halftones.items()]
+    figures = _measure(stack, partners, _COLUMNS, gamma)
+    return pd.DataFrame(figures, pd.Index(list(halftones), name="name"), list(_COLUMNS))
 
-    def mean_square(index: tuple[int, ...]) -> float:
-        first, second = (
-            view(stack.tones(np.atleast_3d(stack.plane(index))[..., : stack.colors]))
-            for stack in (original, halftone)
-        )
-        return float(np.mean((first - second) ** 2))
 
-    squares = pool.parallel_map(mean_square, list(np.ndindex(original.leading)), report=True)
-    return float(np.sqrt(np.mean(squares)))
+def _measure(
+    original: Stack, partners: Sequence[Partner], wanted: Collection[str], gamma: float = 1.0
+) -> np.ndarray:
+    """Return a row of `_COLUMNS` for each halftone, with zeros for what is not wanted."""
+    height, width = original.plane_shape
+    limits = original.value_range
+    # The bands are the same for any number of threads or halftones, and so are the sums.
+    row_bands = bands.row_slices(0, height, width * original.colors, multiple=32)
+
+    def views(plane: np.ndarray, limits: tuple[float, float], rows: slice) -> list[Any]:
+        found: list[Any] = [None] * len(_COLUMNS)
+        if "rmse" in wanted:
+            found[0] = ToneMap(limits)(plane[rows])
+        if "fidelity" in wanted:
+            light = ToneMap(limits, DISPLAY_GAMMA)(plane[eye.with_surround(rows, height)])
+            found[1] = eye.seen(light, rows)
+        if "tone_error" in wanted:
+            found[2] = found[0] if gamma == 1 else ToneMap(limits, gamma)(plane[rows])
+        return found
+
+    def on_plane(index: tuple[int, ...]) -> np.ndarray:
+        source = _colors(original, index)
+        planes = [_colors(partner.stack, index) for partner in partners]
+        sources = {n: _with_colors(source, n) for n in {plane.shape[2] for plane in planes}}
+
+        def on_band(rows: slice) -> np.ndarray:
+            sums = np.zeros((len(partners), len(_COLUMNS)))
+            targets = {colors: views(plane, limits, rows) for colors, plane in sources.items()}
+            for row, plane, partner in zip(sums, planes, partners, strict=True):
+                colors = plane.shape[2]
+                for column, view in enumerate(views(plane, partner.value_range, rows)):
+                    if view is not None:
+                        total, squares = _differences(view.ravel(), targets[colors][column].ravel())
+                        row[column] = (total if column == 2 else squares) / colors
+            return sums
+
+        return np.sum(pool.parallel_map(on_band, row_bands, report=True), axis=0)
+
+    indices = list(np.ndindex(original.leading))
+    means = np.mean(pool.parallel_map(on_plane, indices, report=True), axis=0) / (height * width)
+    means[:, :2] = np.sqrt(means[:, :2])
+    return means
+
+
+def _colors(stack: Stack, index: tuple[int, ...]) -> np.ndarray:
+    return np.atleast_3d(stack.plane(index))[..., : stack.colors]
+
+
+def _with_colors(plane: np.ndarray, colors: int) -> np.ndarray:
+    if plane.shape[2] > colors:
+        return gray_plane(frozen(plane))[..., None]
+    return np.broadcast_to(plane, (*plane.shape[:2], colors))
+
+
+@kernel(fastmath={"reassoc"})
+def _differences(values: np.ndarray, targets: np.ndarray) -> tuple[float, float]:
+    total = squares = 0.0
+    for index in range(values.size):
+        difference = values[index] - targets[index]
+        total += difference
+        squares += difference * difference
+    return total, squares

@@ -1,16 +1,25 @@
 """Halftones that decide each pixel on its own."""
 
-from typing import Literal
+from collections.abc import Callable
+from typing import Annotated
 
 import numpy as np
 
-from napari_dip._core import pool
-from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, ImageResult, Rgb, Tone, ValueRange
+from napari_dip._core.parameters import (
+    Image,
+    ImageResult,
+    Matrix,
+    Range,
+    Rgb,
+    Seed,
+    Tone,
+    ValueRange,
+)
 from napari_dip._core.stack import Stack
-from napari_dip.halftone.matrices import bayer_matrix
-from napari_dip.halftone.tone import Gamma, target_tones
+from napari_dip.halftone.matrices import MatrixName, Size, named_thresholds, thresholds_of
+from napari_dip.halftone.screening import screen, screen_at_random
+from napari_dip.halftone.tone import Gamma, Levels, ToneMap
 
 
 @operation
@@ -38,31 +47,80 @@ def threshold(
     >>> threshold(np.array([[127, 128]], np.uint8))
     array([[  0, 255]], dtype=uint8)
     """
-    return _screen(Stack(image, rgb, value_range), np.full((1, 1), threshold), gamma)
+    thresholds = np.full((1, 1), float(threshold))
+    stack = Stack(image, rgb, value_range)
+    return _map(stack, gamma, lambda plane, tone_map: screen(plane, tone_map, thresholds))
+
+
+@operation
+def random_threshold(
+    image: Image,
+    *,
+    gamma: Gamma = 1.0,
+    seed: Seed = 0,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> ImageResult:
+    """Give each pixel a threshold of its own, drawn uniformly from 0 to 255.
+
+    Parameters
+    ----------
+    image
+        The picture to halftone.
+    gamma
+        First maps x to 255 (x/255)^gamma. 2.2 works in linear light.
+    seed
+        The same seed gives the same random numbers, in every plane and channel.
+
+    Examples
+    --------
+    >>> random_threshold(np.array([[0, 255]], np.uint8))
+    array([[  0, 255]], dtype=uint8)
+    """
+
+    def on_plane(plane: np.ndarray, tone_map: ToneMap) -> np.ndarray:
+        random = np.random.default_rng(seed)
+        return screen_at_random(plane, tone_map, lambda shape: random.uniform(0, 255, shape))
+
+    return _map(Stack(image, rgb, value_range), gamma, on_plane)
 
 
 @operation
 def ordered(
     image: Image,
-    matrix: Literal["bayer"] = "bayer",
-    size: Literal[2, 4, 8, 16, 32, 64, 128, 256] = 8,
+    matrix: MatrixName | Matrix = "bayer",
+    size: Size = 8,
     *,
+    levels: Levels = 2,
     gamma: Gamma = 1.0,
+    noise: Annotated[float, Range(0, slider=(0, 50), step=1)] = 0.0,
+    seed: Seed = 0,
     rgb: Rgb = None,
     value_range: ValueRange = None,
 ) -> ImageResult:
     """Dither with a tiled index matrix I: white where the pixel exceeds 255 (I + 0.5) / N².
+
+    With more levels, a pixel takes the level above it if it is more than (I + 0.5) / N² of the way
+    there from the level below.
 
     Parameters
     ----------
     image
         The picture to halftone.
     matrix
-        The index matrix.
+        "bayer" grows from [[1, 2], [3, 0]] and "bayer-0231" from [[0, 2], [3, 1]]. "clustered" is
+        a 4×4 printer's dot. "blue-noise" has no pattern, and is best at size 64 or more. In a
+        matrix of your own only the order of the entries counts, and they may repeat.
     size
-        The side N of the matrix.
+        The side N of a Bayer or blue-noise matrix.
+    levels
+        How many evenly spaced grays to use; 4 gives 0, 85, 170 and 255.
     gamma
-        First maps x to 255 (x/255)^gamma. 2.2 works in linear light.
+        First maps x to 255 (x/255)^gamma, and the levels likewise. 2.2 works in linear light.
+    noise
+        The standard deviation of Gaussian noise that is added to the tones, to soften contours.
+    seed
+        The same seed gives the same random numbers, in every plane and channel.
 
     Examples
     --------
@@ -70,26 +128,22 @@ def ordered(
     array([[255,   0],
            [  0, 255]], dtype=uint8)
     """
-    thresholds = 255 * (bayer_matrix(size) + 0.5) / size**2
-    return _screen(Stack(image, rgb, value_range), thresholds, gamma)
+    stack = Stack(image, rgb, value_range)
+    is_named = isinstance(matrix, str)
+    thresholds = named_thresholds(matrix, size) if is_named else thresholds_of(matrix)
 
-
-def _screen(stack: Stack, thresholds: np.ndarray, gamma: float) -> np.ndarray:
-    def on_plane(plane: np.ndarray) -> np.ndarray:
-        result = np.empty(plane.shape, np.uint8)
-        pool.for_bands(
-            _exceeds, *plane.shape, target_tones(stack, plane, gamma), thresholds, result
+    def on_plane(plane: np.ndarray, tone_map: ToneMap) -> np.ndarray:
+        if not noise:
+            return screen(plane, tone_map, thresholds, levels)
+        random = np.random.default_rng(seed)
+        return screen(
+            plane, tone_map, thresholds, levels, lambda shape: random.normal(0, noise, shape)
         )
-        return result
 
-    return stack.map_channels(on_plane, np.uint8)
+    return _map(stack, gamma, on_plane)
 
 
-@kernel
-def _exceeds(
-    tones: np.ndarray, thresholds: np.ndarray, result: np.ndarray, start: int, stop: int
-) -> None:
-    for row in range(start, stop):
-        limits = thresholds[row % len(thresholds)]
-        for col in range(tones.shape[1]):
-            result[row, col] = 255 if tones[row, col] > limits[col % len(limits)] else 0
+def _map(
+    stack: Stack, gamma: float, work: Callable[[np.ndarray, ToneMap], np.ndarray]
+) -> np.ndarray:
+    return stack.map_colors(lambda plane: work(plane, ToneMap(stack.value_range, gamma)), np.uint8)

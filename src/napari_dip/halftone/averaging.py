@@ -1,0 +1,152 @@
+"""Mean tones over blocks of pixels: what a halftone looks like from afar."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+
+from napari_dip._core import pool, progress
+from napari_dip._core.jit import kernel
+from napari_dip._core.limits import check_memory
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, ImageResult, Parameter, Range, Rgb, ValueRange
+from napari_dip._core.stack import Stack
+from napari_dip.halftone import bands
+from napari_dip.halftone.tone import Gamma, ToneMap, apply_gamma
+
+_GAMMA = Parameter("gamma", Gamma)
+_RAMP_TONES = np.arange(0, 256, 5, dtype=np.uint8)
+_PATCH = 32
+
+
+@operation
+def true_tones(
+    image: Image,
+    factor: Annotated[int, Range(1, 1 << 30, slider=(1, 16))] = 2,
+    *,
+    gamma: Gamma = 1.0,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> ImageResult:
+    """Shrink a halftone to the mean tones of its blocks, which picking pixels would falsify.
+
+    Each result is 255 (mean of (x/255)^gamma)^(1/gamma), rounded. Alpha is averaged as it is.
+
+    Parameters
+    ----------
+    image
+        The halftone.
+    factor
+        The side of a block. Blocks at the border may be smaller.
+    gamma
+        The gamma that the halftone was made with. 2.2 averages in linear light.
+
+    Examples
+    --------
+    >>> true_tones(np.array([[0, 255], [255, 0]], np.uint8), gamma=2.2)
+    array([[186]], dtype=uint8)
+    """
+    stack = Stack(image, rgb, value_range)
+    height, width = (-(-side // factor) for side in stack.plane_shape)
+    shape = (height, width, *stack.channel_shape)
+
+    def on_plane(plane: np.ndarray) -> np.ndarray:
+        plane = np.atleast_3d(plane)
+        result = np.empty((height, width, plane.shape[2]), np.uint8)
+        colors = slice(stack.colors)
+        _shrink(plane[..., colors], ToneMap(stack.value_range, gamma), factor, result[..., colors])
+        if stack.has_alpha:
+            alpha = plane[..., -1:]
+            _shrink(alpha, ToneMap(Stack(alpha[..., 0]).value_range), factor, result[..., -1:])
+        return result.reshape(shape)
+
+    return stack.map_planes(on_plane, np.uint8, shape)
+
+
+def tone_curve(
+    method: Callable[[np.ndarray], Any], *, gamma: float = 1.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Halftone a ramp of 52 flat steps, and measure the mean tone that each comes out with.
+
+    Parameters
+    ----------
+    method
+        Turns a gray uint8 picture into its halftone.
+    gamma
+        The gamma to average with. 2.2 gives the tones that a screen shows.
+
+    Returns
+    -------
+    asked, given : ndarray
+        The steps' tones and the halftone's, from 0 to 255. They are equal for a perfect method.
+
+    Examples
+    --------
+    >>> from napari_dip.halftone import threshold
+    >>> asked, given = tone_curve(threshold)
+    >>> asked[25:27].tolist(), given[25:27].tolist()
+    ([125, 130], [0.0, 255.0])
+    """
+    gamma = _GAMMA.check(gamma)
+    ramp = np.tile(_RAMP_TONES.repeat(_PATCH), (2 * _PATCH, 1))
+    halftone = Stack(method(ramp), name="halftone")
+    if halftone.plane_shape != ramp.shape:
+        raise ValueError(
+            f"The method turned a ramp of shape {ramp.shape} into {halftone.data.shape}; pass one "
+            "that returns a halftone of the same size."
+        )
+    plane = np.atleast_3d(halftone.single_plane("tone_curve"))[..., : halftone.colors]
+    light = block_means(plane, ToneMap(halftone.value_range, gamma), _PATCH).mean(axis=(0, 2))
+    return _RAMP_TONES.copy(), apply_gamma(light, 1 / gamma)
+
+
+def block_means(plane: np.ndarray, tone_map: ToneMap, side: int) -> np.ndarray:
+    """Return the float64 mean tones of an ``(H, W, C)`` plane's blocks."""
+    height, width, channels = plane.shape
+    shape = (-(-height // side), -(-width // side), channels)
+    check_memory(shape, np.float64)
+    sums = np.zeros(shape)
+    for rows in bands.row_slices(0, height, width * channels):
+        progress.checkpoint()
+        _add_rows(tone_map(plane[rows]), rows.start, side, sums)
+    heights, widths = (
+        np.minimum(side, size - np.arange(0, size, side)) for size in (height, width)
+    )
+    sums /= np.outer(heights, widths)[..., None]
+    return sums
+
+
+def _shrink(plane: np.ndarray, tone_map: ToneMap, side: int, result: np.ndarray) -> None:
+    # Looking a mean up among the 255 points where rounding steps is quicker than a power.
+    steps = apply_gamma(np.arange(0.5, 255), tone_map.gamma)
+
+    def fill(rows: slice) -> None:
+        means = block_means(plane[rows.start * side : rows.stop * side], tone_map, side)
+        result[rows] = _rounded(means.reshape(-1), steps).reshape(means.shape)
+
+    row_size = plane[0].size * side
+    pool.parallel_map(fill, bands.row_slices(0, len(result), row_size, 8 * bands.TONES_AT_ONCE))
+
+
+@kernel
+def _add_rows(tones: np.ndarray, top: int, side: int, sums: np.ndarray) -> None:
+    height, width, channels = tones.shape
+    for row in range(height):
+        values, totals = tones[row], sums[(top + row) // side]
+        for channel in range(channels):
+            for block in range(len(totals)):
+                total = 0.0
+                for col in range(block * side, min(block * side + side, width)):
+                    total += values[np.uintp(col), channel]
+                totals[block, channel] += total
+
+
+@kernel
+def _rounded(means: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    codes = np.empty(means.size, np.uint8)
+    for index in range(means.size):
+        code = 0
+        for bit in range(7, -1, -1):
+            code += (means[index] >= steps[np.uintp(code + (1 << bit) - 1)]) << bit
+        codes[index] = code
+    return codes

@@ -1,0 +1,155 @@
+"""Error diffusion in color."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, ImageResult, Rgb, ValueRange
+from napari_dip._core.stack import Stack, frozen
+from napari_dip.halftone import bands
+from napari_dip.halftone.diffusion import diffuse_channel
+from napari_dip.halftone.gamut import Gamut
+from napari_dip.halftone.palettes import Palette, as_palette, colors_of_plane
+from napari_dip.halftone.scans import lanes, quadruples, rows
+from napari_dip.halftone.tone import Gamma, ToneMap, apply_gamma
+from napari_dip.halftone.weights import Kernel, Weights, as_weights
+
+
+@operation
+def color_diffusion(
+    image: Image,
+    method: Literal["mbvq", "separable"] = "mbvq",
+    *,
+    kernel: Kernel = "floyd-steinberg",
+    serpentine: bool = False,
+    gamma: Gamma = 1.0,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> ImageResult:
+    """Diffuse to the eight corners of the color cube.
+
+    "separable" diffuses each of C, M, Y = 255 − R, G, B on its own, with threshold 127. "mbvq"
+    (Shaked et al., 1999) draws each color with the four inks that differ least in brightness: the
+    original pixel picks CMYW, MYGC, RGMY, KRGB, RGBM or CMGB, and the ink nearest to pixel + error
+    is set.
+
+    Parameters
+    ----------
+    image
+        The picture to halftone. A gray one counts as color with R = G = B.
+    method
+        "mbvq" is less grainy; "separable" is what three independent plates print.
+    kernel
+        How the error is shared among the neighbors: a name, or weights with the current pixel at
+        their center.
+    serpentine
+        Run the odd rows from right to left, with the kernel mirrored.
+    gamma
+        First maps x to 255 (x/255)^gamma. 2.2 works in linear light.
+
+    Examples
+    --------
+    >>> color_diffusion(np.full((1, 2, 3), (255, 120, 0), np.uint8)).tolist()
+    [[[255, 0, 0], [255, 255, 0]]]
+    """
+    stack, weights = Stack(image, rgb, value_range), as_weights(kernel)
+
+    def separable(plane: np.ndarray) -> np.ndarray:
+        inks = ToneMap(stack.value_range, gamma, as_ink=True)
+        result = bands.scan_plane(
+            plane, lambda channel, dots: diffuse_channel(channel, dots, inks, weights, serpentine)
+        )
+        return np.invert(result, out=result)
+
+    def mbvq(plane: np.ndarray) -> np.ndarray:
+        tone_map = ToneMap(stack.value_range, gamma)
+        if serpentine or not weights.compact:
+            inks, choose = quadruples.INKS, quadruples.choose
+            return _diffuse(plane, tone_map, weights, serpentine, inks, choose)
+        height, width, _ = plane.shape
+        result, errors = np.empty((height, 3 * width), np.uint8), lanes.new_errors(width, 3)
+        for _, pixels, table, dots in bands.as_bytes_or_tones(plane, tone_map, result, lanes.LANES):
+            lanes.diffuse(pixels, table, weights.compact, None, errors, dots)
+        return result
+
+    return _map_as_color(stack, mbvq if method == "mbvq" else separable)
+
+
+@operation
+def palette_diffusion(
+    image: Image,
+    palette: Palette,
+    *,
+    kernel: Kernel = "floyd-steinberg",
+    serpentine: bool = False,
+    gamma: Gamma = 1.0,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> ImageResult:
+    """Diffuse to the colors of a palette, setting the one nearest to pixel + error.
+
+    A color that no mixture of the palette can give is first replaced by the nearest one that can.
+    So its error does not pile up and bleed into the rest of the picture. A pixel also passes on at
+    most 255 in each channel.
+
+    Parameters
+    ----------
+    image
+        The picture to halftone. A gray one counts as color with R = G = B.
+    palette
+        An e-paper preset; or up to 256 colors, as rows of red, green and blue from 0 to 255 or as
+        texts such as "#ff8000"; or how many colors to choose from each plane.
+    kernel
+        How the error is shared among the neighbors: a name, or weights with the current pixel at
+        their center.
+    serpentine
+        Run the odd rows from right to left, with the kernel mirrored.
+    gamma
+        First maps x to 255 (x/255)^gamma, and the palette likewise. 2.2 works in linear light.
+
+    Examples
+    --------
+    >>> pink = np.full((1, 2, 3), (255, 120, 120), np.uint8)
+    >>> palette_diffusion(pink, "black-white-red").tolist()
+    [[[255, 0, 0], [255, 255, 255]]]
+    """
+    stack, weights, chosen = Stack(image, rgb, value_range), as_weights(kernel), as_palette(palette)
+
+    def on_plane(plane: np.ndarray) -> np.ndarray:
+        limits = stack.value_range
+        inks = colors_of_plane(plane, limits, chosen) if isinstance(chosen, int) else chosen
+        gamut = Gamut.of(apply_gamma(inks.astype(np.float64), gamma))
+        return _diffuse(plane, ToneMap(limits, gamma), weights, serpentine, inks, gamut.project)
+
+    return _map_as_color(stack, on_plane)
+
+
+def _map_as_color(stack: Stack, work: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    shape = (*stack.plane_shape, 3)
+    return stack.map_colors(lambda plane: work(np.broadcast_to(plane, shape)), np.uint8, colors=3)
+
+
+def _diffuse(
+    plane: np.ndarray,
+    tone_map: ToneMap,
+    weights: Weights,
+    serpentine: bool,
+    inks: np.ndarray,
+    prepare: Callable[[np.ndarray], np.ndarray | None],
+) -> np.ndarray:
+    """``prepare`` may change a band's tones, or return each pixel's set of four inks."""
+    height, width, _ = plane.shape
+    codes = inks.reshape(-1)
+    settings = (
+        weights[:3],
+        serpentine,
+        rows.new_errors(weights, width, 3),
+        (frozen(codes), frozen(apply_gamma(codes.astype(np.float64), tone_map.gamma))),
+    )
+    result = np.empty((height, 3 * width), np.uint8)
+    for band, dots in bands.filling(result, bands.row_slices(0, height, 3 * width)):
+        tones = tone_map(plane[band]).reshape(dots.shape)
+        rows.to_colors(tones, band.start, *settings, prepare(tones), dots)
+    return result.reshape(plane.shape)

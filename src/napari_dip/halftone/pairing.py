@@ -1,0 +1,59 @@
+"""Matching a halftone from anywhere with its original: which axes are which, and what is white."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from napari_dip._core import progress
+from napari_dip._core.stack import Stack
+from napari_dip._core.tones import BYTE_RANGE, Limits
+
+
+class Partner(NamedTuple):
+    """A halftone that has its original's planes, and its values of black and white."""
+
+    stack: Stack
+    value_range: Limits
+
+
+def partner_of(original: Stack, halftone: Any, name: str = "halftone") -> Partner:
+    """Check a halftone against its original. Either may have color or alpha that the other lacks."""
+    data = Stack(halftone, False, name=name).data
+    size = original.leading + original.plane_shape
+    if data.shape[: len(size)] != size or data.shape[len(size) :] not in ((), (2,), (3,), (4,)):
+        raise ValueError(
+            f"The original has shape {original.data.shape} and the {name} {data.shape}; compare a "
+            "picture with its own halftone."
+        )
+    stack = Stack(data, data.ndim > len(size), name=name)
+    return Partner(stack, halftone_range(stack, original))
+
+
+def halftone_range(halftone: Stack, original: Stack | None = None) -> Limits:
+    """Say what is black and white. Other programs write white as 1 or 255 in any dtype."""
+    if halftone.dtype == np.bool_:
+        return halftone.value_range
+    is_alike = original is not None and original.dtype == halftone.dtype
+    white = _white(halftone)
+    if original is not None and is_alike:
+        is_just_dark = white and halftone.dtype.kind == "u" and _white(original, white) is not None
+        if white is None or (is_just_dark and white < np.iinfo(halftone.dtype).max):
+            return original.value_range
+    return halftone.value_range if white is None else (0.0, white)
+
+
+def _white(stack: Stack, most: float = 255.0) -> float | None:
+    """Return 1 or else 255 if all values lie from 0 to it, reading no more planes than it takes."""
+    low, high = np.inf, -np.inf
+    for index in np.ndindex(stack.leading):
+        progress.checkpoint()
+        colors = np.atleast_3d(stack.plane(index))[..., : stack.colors]
+        high = max(high, float(colors.max()))
+        if high > most:
+            return None
+        if stack.dtype == np.uint8 and high > 1:
+            return BYTE_RANGE[1]
+        low = min(low, float(colors.min()))
+        if low < 0:
+            return None
+    return 1.0 if high <= 1 else 255.0

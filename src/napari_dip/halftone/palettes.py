@@ -1,0 +1,127 @@
+"""Palettes: e-paper presets, a user's colors, and colors chosen from a picture."""
+
+import math
+import numbers
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from napari_dip._core.limits import as_matrix
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, Matrix, Range, Rgb, ValueRange
+from napari_dip._core.stack import Stack
+from napari_dip._core.tones import Limits, to_bytes
+
+PresetName = Literal[
+    "black-white",
+    "black-white-red",
+    "black-white-yellow",
+    "black-white-red-yellow",
+    "six-color",
+    "seven-color",
+    "four-grays",
+    "sixteen-grays",
+]
+Palette = PresetName | Matrix | int
+
+MOST_COLORS = 256
+ColorCount = Annotated[int, Range(2, MOST_COLORS, slider=(2, 64))]
+
+_BLACK, _WHITE, _RED, _YELLOW = (0, 0, 0), (255, 255, 255), (255, 0, 0), (255, 255, 0)
+_SIX = [_BLACK, _WHITE, (0, 255, 0), (0, 0, 255), _RED, _YELLOW]
+_PRESETS = {
+    "black-white": [_BLACK, _WHITE],
+    "black-white-red": [_BLACK, _WHITE, _RED],
+    "black-white-yellow": [_BLACK, _WHITE, _YELLOW],
+    "black-white-red-yellow": [_BLACK, _WHITE, _RED, _YELLOW],
+    "six-color": _SIX,
+    "seven-color": [*_SIX, (255, 128, 0)],
+    "four-grays": [(gray, gray, gray) for gray in range(0, 256, 85)],
+    "sixteen-grays": [(gray, gray, gray) for gray in range(0, 256, 17)],
+}
+_SAMPLE_PIXELS = 1 << 15
+
+
+@operation
+def choose_palette(
+    image: Image, colors: ColorCount = 16, *, rgb: Rgb = None, value_range: ValueRange = None
+) -> np.ndarray:
+    """Choose colors that represent a picture, by Pillow's median cut and k-means.
+
+    Give the result to `palette_diffusion` to use one palette for all frames of a film.
+
+    Parameters
+    ----------
+    image
+        One picture.
+    colors
+        How many to choose. A picture that has fewer gives just those.
+
+    Returns
+    -------
+    ndarray
+        uint8 rows of red, green and blue.
+
+    Examples
+    --------
+    >>> choose_palette(np.array([[[255, 0, 0], [0, 0, 90]]], np.uint8)).tolist()
+    [[0, 0, 90], [255, 0, 0]]
+    """
+    stack = Stack(image, rgb, value_range)
+    plane = np.atleast_3d(stack.single_plane("choose_palette"))[..., : stack.colors]
+    plane = np.broadcast_to(plane, (*stack.plane_shape, 3))
+    return colors_of_plane(plane, stack.value_range, colors)
+
+
+def colors_of_plane(plane: np.ndarray, limits: Limits, count: int) -> np.ndarray:
+    """Choose at most ``count`` colors for an ``(H, W, 3)`` plane."""
+    from PIL import Image as Pillow
+
+    height, width, _ = plane.shape
+    places = np.arange(min(height * width, _SAMPLE_PIXELS))
+    if height * width > _SAMPLE_PIXELS:  # steps of the golden ratio fall in with no pattern
+        places = (places * (math.sqrt(5) - 1) / 2 % 1 * (height * width)).astype(np.intp)
+    sample = Pillow.fromarray(to_bytes(plane[np.divmod(places, width)], limits)[None])
+    if sample.getcolors(count) is None:
+        sample = sample.quantize(count, Pillow.Quantize.MEDIANCUT, kmeans=64).convert("RGB")
+    return np.array(sorted(color for _, color in sample.getcolors(count) or ()), np.uint8)
+
+
+def as_palette(palette: Any) -> np.ndarray | int:
+    """Return a palette's colors as uint8 rows, or else how many to choose from the picture."""
+    if isinstance(palette, str):
+        return np.array(_PRESETS[palette], np.uint8)
+    if isinstance(palette, numbers.Real):
+        if palette not in range(2, MOST_COLORS + 1):
+            raise ValueError(
+                f"A palette chosen from the picture has 2 to {MOST_COLORS} colors, not {palette}."
+            )
+        return int(float(palette))
+    if isinstance(palette, list | tuple):
+        palette = [_from_text(color) if isinstance(color, str) else color for color in palette]
+    colors = as_matrix(palette, "palette")
+    example = "such as [[0, 0, 0], [255, 128, 0]]"
+    if colors.shape[1] != 3 or len(colors) > MOST_COLORS:
+        raise ValueError(
+            f"The palette must be at most {MOST_COLORS} rows of red, green and blue, {example}, "
+            f"but has shape {colors.shape}."
+        )
+    if 0 < colors.max() <= 1:
+        raise ValueError("The palette's values are all from 0 to 1; scale them to 0–255 and round.")
+    if (wrong := colors[(colors < 0) | (colors > 255) | (colors % 1 != 0)]).size:
+        raise ValueError(
+            f"The palette must hold whole numbers from 0 to 255, {example}, not {wrong[0]:g}."
+        )
+    return colors.astype(np.uint8)
+
+
+def _from_text(color: str) -> tuple[int, ...]:
+    from PIL import ImageColor
+
+    try:
+        return ImageColor.getrgb(color.strip())[:3]
+    except ValueError:
+        raise ValueError(
+            f"Unknown color {color!r} in the palette. Valid: a CSS name such as 'orange', a code "
+            "such as '#ff8000', or three numbers from 0 to 255."
+        ) from None

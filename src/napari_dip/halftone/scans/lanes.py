@@ -1,0 +1,281 @@
+"""Two-level and MBVQ diffusion in raster order, many rows at once.
+
+A pixel waits for its left neighbor, so one row cannot be vectorized. But a row that runs a few
+pixels behind the row above already has all that it needs. So 32 rows advance together, each in a
+vector lane, along a slanted front:
+
+    lane 0   . . . . . . x        step s does column s − skew × lane
+    lane 1   . . . x
+    lane 2   x
+
+A stretch of steps is turned into a small buffer with one line for each step. There every source of
+error lies at a fixed offset, and a step is one plain loop over the lanes. Two more places on each
+line hold the errors of the rows above lane 0. A lane gathers its dots eight to a word, so that they
+are quick to turn back into rows.
+
+Threads extend the front in the same way: each takes the next 32 rows, and stays behind the thread
+above. They wait by spinning, since a stretch takes less time than waking a thread does.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba.extending import intrinsic
+
+from napari_dip._core import pool
+from napari_dip._core.jit import kernel
+from napari_dip.halftone.scans.quadruples import nearest_corner
+
+LANES = 32
+_ABOVE = 4  # two would do; four keep the lanes aligned
+_LINE = _ABOVE + LANES
+_STEPS = 32  # a stretch, which stays in the first-level cache
+_PAST = 12  # the most steps that an error is on its way
+_CHANNEL = _PAST + _STEPS  # lines from one color channel to the next
+_WORDS = _STEPS // 8
+_TOP_BYTE = np.uint64(255 << 56)
+_MARGIN = 256  # more than the slant and a stretch
+
+# Threads share counters, each on a cache line of its own: these two, then each band's steps done.
+_TAKEN, _CROWDED, _BANDS = 0, 1, 2
+_FINISHED = 1 << 40
+_PATIENCE = 50_000  # spins; a longer wait means that the thread above has lost its core
+_WIDTH_PER_THREAD = 512
+
+
+def new_errors(width: int, channels: int = 1) -> np.ndarray:
+    """Return the errors of the two rows above the first, with margins that stay zero."""
+    return np.zeros((channels, 2, width + 2 * _MARGIN))
+
+
+def diffuse(
+    pixels: np.ndarray,
+    table: np.ndarray | None,
+    weights: tuple[float, ...],
+    threshold: float | None,
+    above: np.ndarray,
+    result: np.ndarray,
+) -> None:
+    """Diffuse some rows; all calls but the last must bring a multiple of `LANES`.
+
+    ``pixels`` are bytes whose tones are in ``table``, or else tones. With no ``threshold`` they are
+    interleaved colors, for MBVQ. ``weights`` are `Weights.compact`. ``above`` carries errors from
+    one call to the next.
+    """
+    channels = len(above)
+    width = pixels.shape[1] // channels
+    length = (width + _MARGIN) // 128 * 128 + 192  # of a slanted row: an odd number of cache lines
+    counters = np.zeros((_BANDS + len(pixels) // LANES + 1, 8), np.int64)
+    # numba compiles nothing for a branch that a None rules out.
+    rule = (0.0, True) if threshold is None else (threshold, None)
+
+    def work(thread: int) -> None:
+        slanted = np.zeros(channels * LANES * length, pixels.dtype)
+        dot_words = np.empty(slanted.size // 8, np.uint64)
+        lines, dots = np.zeros(channels * _CHANNEL * _LINE), np.empty(3 * _WORDS * LANES, np.uint64)
+        buffers = (slanted, dot_words, dot_words.view(np.uint8), lines, dots)
+        _diffuse_bands(pixels, table, weights, *rule, above, result, buffers, counters, thread > 0)
+
+    if width < 2 * _WIDTH_PER_THREAD:
+        work(0)
+    else:
+        threads = min(len(pool.bands(*pixels.shape)), width // _WIDTH_PER_THREAD)
+        pool.parallel_map(work, range(threads))
+
+
+@kernel
+def _diffuse_bands(
+    pixels: np.ndarray,
+    table: np.ndarray | None,
+    weights: tuple[float, ...],
+    threshold: float,
+    mbvq: bool | None,
+    above: np.ndarray,
+    result: np.ndarray,
+    buffers: tuple[np.ndarray, ...],
+    counters: np.ndarray,
+    is_spare: bool,
+) -> None:
+    """Take bands in turn until none is left. A spare thread leaves a crowded machine early."""
+    slanted, slanted_dots, dot_bytes, lines, dots = buffers
+    channels = 1 if mbvq is None else 3
+    height, width = len(pixels), pixels.shape[1] // channels
+    length = slanted.size // (channels * LANES)
+    skew = 3 if len(weights) == 4 else 5
+    lead = 2 * skew  # steps before the first column, to bring in the rows above
+    while not (is_spare and _add(counters[_CROWDED], 0)):
+        band = _add(counters[_TAKEN], 1)
+        top = band * LANES
+        if top >= height:
+            return
+        rows = min(LANES, height - top)
+        for lane in range(rows):
+            row, start = pixels[top + lane], lane * (length + skew) + lead
+            for col in range(width):
+                for channel in range(channels):
+                    pixel = row[np.uintp(col * channels + channel)]
+                    slanted[np.uintp(start + channel * LANES * length + col)] = pixel
+        done_above = 0 if band else _FINISHED
+        for first in range(0, lead + width + skew * (rows - 1), _STEPS):
+            spins = 0
+            while done_above < first + _STEPS + skew * LANES:
+                done_above = _add(counters[_BANDS + band - 1], 0)
+                spins += 1
+                if spins == _PATIENCE:
+                    _add(counters[_CROWDED], 1)
+            for channel in range(channels):
+                _load(slanted, length, table, above, lines, channel, first, skew)
+            _advance(lines, dots, weights, threshold, mbvq, skew, first - lead, width)
+            for channel in range(channels):
+                _store(slanted_dots, length, dots, above, lines, channel, first, skew)
+            _add(counters[_BANDS + band], _STEPS)
+        _add(counters[_BANDS + band], _FINISHED)
+        for lane in range(rows):
+            out, start = result[top + lane], lane * (length + skew) + lead
+            for col in range(width):
+                for channel in range(channels):
+                    dot = dot_bytes[np.uintp(start + channel * LANES * length + col)]
+                    out[np.uintp(col * channels + channel)] = dot
+
+
+@kernel(inline=True)
+def _place(step: int, lane: int) -> np.uintp:
+    # An unsigned index spares the test for a negative one, which would stop vectorization.
+    return np.uintp((_PAST + step) * _LINE + _ABOVE + lane)
+
+
+@kernel(inline=True)
+def _load(
+    slanted: np.ndarray,
+    length: int,
+    table: np.ndarray | None,
+    above: np.ndarray,
+    lines: np.ndarray,
+    channel: int,
+    first: int,
+    skew: int,
+) -> None:
+    """Keep the end of the stretch before, and bring in the next one's tones and rows above."""
+    zero = channel * _CHANNEL
+    kept = (zero + _PAST - (4 if skew == 3 else _PAST)) * _LINE
+    for place in range(kept, (zero + _PAST) * _LINE):
+        lines[np.uintp(place)] = lines[np.uintp(place + _STEPS * _LINE)]
+    for step in range(_STEPS):
+        for up in range(1, 3):
+            col = np.uintp(_MARGIN + first + step - skew * (2 - up))
+            lines[_place(zero + step, -up)] = above[channel, 2 - up, col]
+    for lane in range(0, LANES, 4):  # four at a time, for the loop's own cost is as high as one's
+        start = (channel * LANES + lane) * length + first
+        for step in range(_STEPS):
+            for more in range(4):
+                pixel = slanted[np.uintp(start + more * length + step)]
+                lines[_place(zero + step, lane + more)] = pixel if table is None else table[pixel]
+
+
+@kernel(inline=True)
+def _store(
+    slanted_dots: np.ndarray,
+    length: int,
+    dots: np.ndarray,
+    above: np.ndarray,
+    lines: np.ndarray,
+    channel: int,
+    first: int,
+    skew: int,
+) -> None:
+    """Put away a stretch's dots, and its last two lanes' errors for the band below."""
+    for step in range(_STEPS):
+        for row in range(2):
+            col = np.uintp(_MARGIN + first + step - skew * (LANES + row))
+            error = lines[_place(channel * _CHANNEL + step, LANES - 2 + row)]
+            above[channel, row, col] = error
+    for lane in range(LANES):
+        start = ((channel * LANES + lane) * length + first) // 8
+        for word in range(_WORDS):
+            slanted_dots[np.uintp(start + word)] = dots[_word(channel, 8 * word, lane)]
+
+
+@kernel
+def _advance(
+    lines: np.ndarray,
+    dots: np.ndarray,
+    weights: tuple[float, ...],
+    threshold: float,
+    mbvq: bool | None,
+    skew: int,
+    col: int,
+    width: int,
+) -> None:
+    for step in range(_STEPS):
+        for lane in range(LANES):
+            value = _received(lines, step, lane, weights)
+            if mbvq is None:
+                _set(lines, dots, 0, step, lane, value, value > threshold)
+                continue
+            green = _received(lines, step + _CHANNEL, lane, weights)
+            blue = _received(lines, step + 2 * _CHANNEL, lane, weights)
+            original = (
+                lines[_place(step, lane)],
+                lines[_place(step + _CHANNEL, lane)],
+                lines[_place(step + 2 * _CHANNEL, lane)],
+            )
+            corner = nearest_corner(original, (value, green, blue))
+            _set(lines, dots, 0, step, lane, value, corner & 1 != 0)
+            _set(lines, dots, 1, step, lane, green, corner & 2 != 0)
+            _set(lines, dots, 2, step, lane, blue, corner & 4 != 0)
+        if not skew * LANES <= col + step < width:  # lanes outside the picture pass on no error
+            for line in range(step, len(lines) // _LINE, _CHANNEL):
+                for lane in range(max((col + step) // skew + 1, 0), LANES):
+                    lines[_place(line, lane)] = 0.0
+                for lane in range(min((col + step - width) // skew + 1, LANES)):
+                    lines[_place(line, lane)] = 0.0
+
+
+@kernel(inline=True)
+def _word(channel: int, step: int, lane: int) -> np.uintp:
+    return np.uintp((step // 8 * 3 + channel) * LANES + lane)
+
+
+@kernel(inline=True)
+def _set(
+    lines: np.ndarray, dots: np.ndarray, channel: int, step: int, lane: int, value: float, on: bool
+) -> None:
+    lines[_place(step + channel * _CHANNEL, lane)] = value - (255.0 if on else 0.0)
+    word = _word(channel, step, lane)
+    dots[word] = dots[word] >> np.uint64(8) | (_TOP_BYTE if on else np.uint64(0))
+
+
+@kernel(inline=True)
+def _received(lines: np.ndarray, step: int, lane: int, weights: tuple[float, ...]) -> float:
+    """Add the errors to a tone. The skew is the kernel's width, so each comes from its own step."""
+    value = lines[_place(step, lane)]
+    if len(weights) == 4:
+        value = _add_row(value, lines, step - 4, lane - 1, weights[:3])
+    else:
+        value = _add_row(value, lines, step - 12, lane - 2, weights[:5])
+        value = _add_row(value, lines, step - 7, lane - 1, weights[5:10])
+        value += lines[_place(step - 2, lane)] * weights[-2]
+    return value + lines[_place(step - 1, lane)] * weights[-1]
+
+
+@kernel(inline=True)
+def _add_row(
+    value: float, lines: np.ndarray, step: int, lane: int, weights: tuple[float, ...]
+) -> float:
+    for tap in range(len(weights)):
+        value += lines[_place(step + tap, lane)] * weights[tap]
+    return value
+
+
+@intrinsic
+def _atomic_add(_context: Any, counter: Any, _amount: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        first = context.make_array(counter)(context, builder, arguments[0]).data
+        return builder.atomic_rmw("add", first, arguments[1], "acq_rel")
+
+    return counter.dtype(counter, counter.dtype), emit
+
+
+# Adds to an array's first number, and returns the old one. Earlier writes become visible with it.
+_add: Callable[[np.ndarray, int], int] = _atomic_add
