@@ -1,0 +1,57 @@
+"""Checks on the arguments that several operations share."""
+
+from typing import Any
+
+import numpy as np
+
+from napari_dip._core import limits
+from napari_dip.frequency.fourier import Shape
+
+_MOST_FREQUENCIES = 1024
+
+
+def as_shape(shape: Any) -> Shape:
+    """Check the ``(height, width)`` of a result that is made from no picture."""
+    try:
+        height, width = (int(side) for side in shape)
+        is_valid = (height, width) == tuple(shape) and min(height, width) > 0
+    except (TypeError, ValueError, OverflowError):
+        is_valid = False
+    if not is_valid:
+        raise ValueError(
+            f"shape must be (height, width), two whole numbers from 1, not {shape!r}; for a color "
+            "picture pass image.shape[:2]."
+        )
+    limits.check_plane(height, width, "result")
+    limits.check_memory((height, width), np.float32)
+    return height, width
+
+
+def as_frequencies(frequencies: Any, shape: Shape) -> np.ndarray:
+    """Check a list of ``(vertical, horizontal)`` frequencies, or one, and return it as (N, 2)."""
+    try:
+        pairs = np.asarray(frequencies)
+    except ValueError:
+        pairs = np.asarray(None)
+    is_pairs = pairs.shape == (0,) or (pairs.ndim in (1, 2) and pairs.shape[-1] == 2)
+    if pairs.dtype.kind not in "iuf" or not is_pairs:
+        raise ValueError(
+            "frequencies must be pairs of numbers, (vertical, horizontal) in cycles per image, "
+            f"such as [(0, 140)], not {pairs.dtype.name} values of shape {pairs.shape}."
+        )
+    pairs = pairs.astype(np.float64).reshape(-1, 2)
+    limits.require_finite(pairs, "list of frequencies")
+    if len(pairs) > _MOST_FREQUENCIES:
+        raise ValueError(
+            f"There are {len(pairs):,} frequencies, and the limit is {_MOST_FREQUENCIES}; pass "
+            "only the peaks."
+        )
+    height, width = shape
+    for down, across in pairs:
+        if abs(down) > height / 2 + 0.5 or abs(across) > width / 2 + 0.5:
+            raise ValueError(
+                f"The frequency ({down:g}, {across:g}) lies outside the spectrum, which ends at "
+                f"±{height / 2:g} vertically and ±{width / 2:g} horizontally; give cycles per "
+                "image, counted from the spectrum's center."
+            )
+    return pairs

@@ -1,0 +1,142 @@
+"""Filtering in the pixel domain, and what a kernel does to each frequency."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from napari_dip._core import jit, limits
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, ImageResult, Matrix, Rgb
+from napari_dip._core.stack import Stack, frozen
+from napari_dip.frequency import fourier
+from napari_dip.frequency.arguments import as_shape
+from napari_dip.frequency.spectra import magnitudes
+
+Kernel = Literal["gaussian", "laplacian"] | Matrix
+
+_PRESETS = {
+    "gaussian": np.array([[1, 2, 1], [2, 4, 2], [1, 2, 1]]) / 16,
+    "laplacian": np.array([[0, -1, 0], [-1, 4, -1], [0, -1, 0]]),
+}
+_MOST_DIRECT_WEIGHTS = 121  # beyond this, transforms are quicker than sums
+
+
+@operation
+def convolve(image: Image, kernel: Kernel, *, pad: bool = False, rgb: Rgb = None) -> ImageResult:
+    """Replace each pixel by a weighted sum of its neighbors.
+
+    g(y, x) = Σ k(i, j) f(y − i, x − j), with (i, j) counted from the kernel's element
+    ``[h // 2, w // 2]``. This is true convolution: a single bright pixel gives the kernel as
+    written, not mirrored.
+
+    Parameters
+    ----------
+    image
+        The picture to filter.
+    kernel
+        The weights: "gaussian" is [1 2 1; 2 4 2; 1 2 1]/16, and "laplacian" is
+        [0 −1 0; −1 4 −1; 0 −1 0]. Any other matrix is used as given, and not normalized.
+    pad
+        Mirror the picture at its borders. Otherwise it wraps around, as in the frequency filters.
+
+    Returns
+    -------
+    ndarray
+        float32, on the picture's own scale and not clipped.
+
+    Examples
+    --------
+    >>> convolve(np.array([[0, 0, 8, 0, 0]]), [[1, 2, 3]])
+    array([[ 0.,  8., 16., 24.,  0.]], dtype=float32)
+    """
+    stack, weights = Stack(image, rgb), _as_weights(kernel)
+    total = float(np.abs(weights).sum())
+    is_small = np.count_nonzero(weights) <= _MOST_DIRECT_WEIGHTS
+    margins = [((side - 1) // 2, side // 2) for side in weights.shape]
+    limits.check_memory(np.add(stack.plane_shape, weights.shape).tolist(), np.float64, "padding")
+
+    def on_plane(plane: np.ndarray) -> np.ndarray:
+        fourier.require_summable(plane, max(total, 1) * (1 if is_small else plane.size))
+        padded = np.pad(plane, margins, "symmetric" if pad else "wrap")
+        return (_by_sums if is_small else _by_transforms)(padded, weights, plane.shape)
+
+    return stack.map_channels(on_plane, np.float32)
+
+
+@operation
+def frequency_response(kernel: Kernel, shape: tuple[int, int] = (256, 256)) -> ImageResult:
+    """Show the gain that convolving with a kernel gives each frequency.
+
+    This is the magnitude of the kernel's transform, laid out as the `spectrum` of a picture of
+    ``shape`` is, so it compares directly with a `transfer_function`.
+
+    Parameters
+    ----------
+    kernel
+        A preset's name or the weights, as for `convolve`.
+    shape
+        The picture's height and width.
+
+    Returns
+    -------
+    ndarray
+        float32.
+
+    Examples
+    --------
+    >>> frequency_response("gaussian", (1, 4))
+    array([[0. , 0.5, 1. , 0.5]], dtype=float32)
+    """
+    return magnitudes(_laid_on(_as_weights(kernel), as_shape(shape)))
+
+
+def _as_weights(kernel: Any) -> np.ndarray:
+    matrix = _PRESETS[kernel] if isinstance(kernel, str) else limits.as_matrix(kernel, "kernel")
+    fourier.require_summable(matrix, matrix.size, "kernel")
+    return matrix.astype(np.float64)
+
+
+def _laid_on(weights: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Put a kernel in the corner of an empty picture; what sticks out wraps around."""
+    picture = np.zeros(shape, np.float32)
+    rows, cols = np.indices(weights.shape, sparse=True)
+    np.add.at(picture, (rows % shape[0], cols % shape[1]), weights.astype(np.float32))
+    return picture
+
+
+def _by_transforms(padded: np.ndarray, weights: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    from scipy.fft import next_fast_len
+
+    extra = [(0, next_fast_len(side, real=True) - side) for side in padded.shape]
+    padded = np.pad(padded, extra)
+    response = fourier.transform(_laid_on(weights, padded.shape))
+    full = fourier.multiply(padded, lambda horizontal, _: response[horizontal.astype(np.intp)])
+    top, left = weights.shape[0] - 1, weights.shape[1] - 1
+    return full[top : top + shape[0], left : left + shape[1]].copy()
+
+
+def _by_sums(padded: np.ndarray, weights: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    result = np.empty(shape, np.float32)
+    pixels = frozen(padded, np.uint8 if padded.dtype == np.uint8 else np.float32)
+    flipped = frozen(weights[::-1, ::-1])
+    fourier.for_blocks(
+        lambda rows: _correlate(pixels, flipped, result, rows.start, rows.stop), *result.shape
+    )
+    return result
+
+
+@jit.kernel
+def _correlate(
+    padded: np.ndarray, weights: np.ndarray, result: np.ndarray, start: int, stop: int
+) -> None:
+    width = result.shape[1]
+    for row in range(start, stop):
+        sums = np.zeros(width)
+        for down in range(weights.shape[0]):
+            for across in range(weights.shape[1]):
+                weight, line = weights[down, across], padded[row + down, across:]
+                if weight != 0:
+                    for col in range(width):
+                        sums[col] += weight * line[col]
+        for col in range(width):
+            result[row, col] = sums[col]

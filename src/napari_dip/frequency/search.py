@@ -1,0 +1,263 @@
+"""Telling interference from the picture under it.
+
+A fence or a brick wall makes a peak in the spectrum too. What sets interference apart is that it
+has the same strength and phase all over the picture. So each peak is fitted, and then kept only
+if the fitted wave is found again in nearly every tile.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from napari_dip._core import limits
+from napari_dip.frequency import fourier
+from napari_dip.frequency.candidates import LOWEST_FREQUENCY, Landscape
+from napari_dip.frequency.waves import BEAT_BINS, Fit, Wave
+
+# Amplitudes are in 255ths of the span of the picture's tones.
+_LEAST_HARMONIC = 0.1
+_ROUGH, _EXACT = 0.05, 0.005
+
+# Peaks are measured against the median around them, which noise passes fivefold once in 2²⁵ bins.
+_LEAST_PROMINENCE = 5.0
+_LEAST_EXPECTED_PROMINENCE = 3.5  # where we know the place to look
+_BETWEEN_BINS = 0.4  # the share of a wave's height that its nearest bin may be left with
+
+_MOST_WAVES = 64
+_MOST_TRIES = 8  # in one look at the spectrum
+_MOST_MISSING_HARMONICS = 4  # in a row
+_SNAP_BINS = 2.0
+_SAME_BINS = 0.15
+
+
+def find_waves(plane: np.ndarray, frequencies: np.ndarray | None, harmonics: bool) -> list[Wave]:
+    """Return the interference in one gray plane: all that is found, or that at ``frequencies``."""
+    fourier.require_summable(plane, 4)
+    limits.check_memory((10, *plane.shape), np.float32, "search")
+    black, unit = _tone_scale(plane)
+    search = _Search(Fit(_scaled(plane, black, unit), _clipped(plane)))
+    if frequencies is None:
+        search.find_all()
+    else:
+        search.follow(frequencies, harmonics)
+    search.polish()
+    return [replace(wave, phasor=wave.phasor * unit) for wave in search.waves]
+
+
+class _Search:
+    def __init__(self, fit: Fit) -> None:
+        self._fit = fit
+        self.waves: list[Wave] = []
+
+    def find_all(self) -> None:
+        """Look at the spectrum again after each success: strong waves hide weak ones."""
+        failed: list[np.ndarray] = []
+        while len(self.waves) < _MOST_WAVES and (found := self._find_next(failed)):
+            self.waves += found
+            self._fit.weigh()
+            self._fit.refine(found, _ROUGH)
+            for wave in found:
+                self.waves += self._harmonics(wave)
+
+    def _find_next(self, failed: list[np.ndarray]) -> list[Wave]:
+        for summit in islice(self._candidates(failed), _MOST_TRIES):
+            for start in self._starts(summit):
+                if found := self._try(start):
+                    return found
+            if self.waves:  # a first try may fail for the sake of stripes that are not yet found
+                failed.append(summit)
+        return []
+
+    def _candidates(self, failed: list[np.ndarray]) -> Iterator[np.ndarray]:
+        """Yield the peaks that are high enough to be worth a fit, the highest first."""
+        fit = self._fit
+        landscape = Landscape(fit.pull())
+        peaks = landscape.peaks(_LEAST_PROMINENCE)
+        least = self._least_amplitude(peaks) * fit.stiffness(peaks)
+        known = failed + [wave.frequency for wave in self.waves]
+        for index in np.flatnonzero(landscape.height(peaks) > _BETWEEN_BINS * least)[:_MOST_WAVES]:
+            summit, height = landscape.summit_near(peaks[index], _SNAP_BINS)
+            if height > 0.9 * least[index] and not fourier.is_near(summit, known, 0.3, fit.shape):
+                known.append(summit)
+                yield summit
+
+    def _starts(self, frequency: np.ndarray) -> list[Wave]:
+        """List the waves from which to start a fit at a peak.
+
+        Near the highest frequency, that of odd and even lines, a peak merges with its mirror
+        image. So we try that very frequency, and then one beside it along each axis.
+        """
+        offset = fourier.wrapped(2 * frequency, self._fit.shape) / 2
+        if np.linalg.norm(offset) > 0.6:
+            return [Wave(frequency)]
+        highest = frequency - offset
+        return [Wave(highest, is_free=False), *map(Wave, highest - 0.35 * np.eye(2)[::-1])]
+
+    def _try(self, wave: Wave) -> list[Wave]:
+        """Subtract this wave if it is interference, or else two waves that beat."""
+        fit = self._fit
+        fit.refine([wave], _ROUGH, most_steps=5)
+        if self._is_plausible(wave):
+            presence = fit.presence(wave)
+            may_beat = wave.is_free and not _is_everywhere(presence, 0.05)
+            if may_beat and (partner := self._partner(wave)):
+                return [wave, partner]
+            if _is_everywhere(presence, 0.5):
+                return [wave]
+        fit.release(wave)
+        return []
+
+    def _partner(self, wave: Wave) -> Wave | None:
+        """Fit a second wave close by, and keep it if the two explain the picture well."""
+        fit, alone = self._fit, replace(wave)
+        partner = Wave(Landscape(fit.pull()).summit_near(wave.frequency, BEAT_BINS)[0])
+        fit.refine([partner], _ROUGH, most_steps=1)
+        pair = [wave, partner]
+        if partner.amplitude > 0.02 * wave.amplitude:
+            fit.refine(pair, _ROUGH)
+            # Two large waves that nearly cancel can mimic a pattern that fades.
+            if all(
+                self._is_plausible(one)
+                and one.amplitude < 2.5 * alone.amplitude
+                and _is_everywhere(fit.presence(one), 0.3 * min(1, alone.amplitude / one.amplitude))
+                for one in pair
+            ):
+                return partner
+        fit.release(partner)
+        fit.move(wave, alone.frequency, alone.phasor)
+        return None
+
+    def follow(self, frequencies: np.ndarray, harmonics: bool) -> None:
+        """Fit the peak beside each frequency or, where there is none, that very frequency."""
+        fit = self._fit
+        landscape = Landscape(fit.pull())
+        taken: list[np.ndarray] = []
+        for frequency in frequencies[np.argsort(-landscape.height(frequencies), kind="stable")]:
+            if fourier.is_near(frequency, taken, 0.05, fit.shape):
+                continue
+            taken.append(frequency)
+            summit, height = landscape.summit_near(frequency, _SNAP_BINS)
+            is_peak = height > _LEAST_PROMINENCE * landscape.background(summit)
+            is_free = is_peak and bool(np.linalg.norm(frequency) > 2 * _SNAP_BINS)
+            starts = self._starts(summit) if is_free else [Wave(frequency, is_free=False)]
+            self.waves.append(self._best_of(starts))
+            if is_free and len(taken) < len(frequencies):
+                landscape = Landscape(fit.pull())
+        fit.weigh()
+        fit.refine(self.waves, _ROUGH)
+        for wave in self.waves.copy():
+            # Also where they are not wanted, we must know whether there are any.
+            for harmonic in [] if wave.has_harmonics else self._harmonics(wave):
+                (self.waves.append if harmonics else fit.release)(harmonic)
+
+    def _best_of(self, starts: list[Wave]) -> Wave:
+        """Subtract the first wave that fits everywhere, or failing that the very first."""
+        for wave in starts if len(starts) > 1 else ():
+            self._fit.refine([wave], _ROUGH)
+            if _is_everywhere(self._fit.presence(wave), 0.5):
+                return wave
+            self._fit.release(wave)
+        self._fit.refine(starts[:1], _ROUGH)
+        return starts[0]
+
+    def _harmonics(self, base: Wave) -> list[Wave]:
+        """Subtract the multiples of a wave's frequency that are there, also those that alias."""
+        fit, found = self._fit, list[Wave]()
+        landscape = Landscape(fit.pull())
+        last = 1
+        for multiple in range(2, 2 * _MOST_WAVES):
+            if multiple - last > _MOST_MISSING_HARMONICS or len(self.waves + found) >= _MOST_WAVES:
+                break
+            frequency = fourier.wrapped(multiple * base.frequency, fit.shape)
+            if np.linalg.norm(frequency) < LOWEST_FREQUENCY:
+                continue
+            known = (
+                wave
+                for wave in self.waves + found
+                if fourier.is_near(frequency, [wave.frequency], _SAME_BINS, fit.shape)
+            )
+            if twin := next(known, None):
+                if twin is not base:
+                    base.has_harmonics = twin.has_harmonics = True
+                    last = multiple
+            elif harmonic := self._harmonic(frequency, landscape):
+                base.has_harmonics, last = True, multiple
+                found.append(harmonic)
+        return found
+
+    def _harmonic(self, frequency: np.ndarray, landscape: Landscape) -> Wave | None:
+        fit = self._fit
+        least = max(
+            _LEAST_EXPECTED_PROMINENCE * landscape.background(frequency),
+            2 * landscape.ridge(frequency),
+            _LEAST_HARMONIC * float(fit.stiffness(frequency)),
+        )
+        if landscape.summit_near(frequency, 0)[1] < least:
+            return None
+        wave = Wave(frequency, is_free=False, has_harmonics=True)
+        fit.refine([wave], _ROUGH, most_steps=1)
+        if wave.amplitude > _LEAST_HARMONIC and _is_everywhere(fit.presence(wave), 0.7, 0.75):
+            wave.is_free = True
+            return wave
+        fit.release(wave)
+        return None
+
+    def polish(self) -> None:
+        fit = self._fit
+        if related := [wave for wave in self.waves if wave.has_harmonics]:
+            fit.weigh()
+            fit.refine(related, _EXACT, most_steps=3)
+        if pure := [wave for wave in self.waves if not wave.has_harmonics]:
+            for _ in range(2):
+                fit.weigh(finely=True)
+                fit.refine(pure, _EXACT)
+
+    def _is_plausible(self, wave: Wave) -> bool:
+        is_fine = np.linalg.norm(wave.frequency) >= LOWEST_FREQUENCY - 0.5
+        return bool(is_fine and wave.amplitude >= self._least_amplitude(wave.frequency))
+
+    def _least_amplitude(self, frequencies: np.ndarray) -> np.ndarray:
+        """JPEG blocks and scanners leave faint, fine patterns in many good photographs."""
+        shape = self._fit.shape
+        per_pixel = np.linalg.norm(fourier.wrapped(frequencies, shape) / shape, axis=-1)
+        return 1.5 + 5 * per_pixel
+
+
+def _is_everywhere(presence: np.ndarray, tolerance: float, share: float = 0.8) -> bool:
+    return len(presence) >= 4 and bool(np.mean(np.abs(presence - 1) < tolerance) >= share)
+
+
+def _tone_scale(plane: np.ndarray) -> tuple[float, float]:
+    """Return black and a 255th of the span of tones, leaving out a few hot or dead pixels."""
+    stride = (plane.size >> 15) | 1
+    while np.gcd(stride, plane.shape[1]) > 1:
+        stride += 2
+    black, white = np.percentile(plane.ravel()[::stride].astype(np.float64), [0.1, 99.9])
+    if black == white:
+        black, white = float(plane.min()), float(plane.max())
+    return black, (white - black) / 255 or 1.0
+
+
+def _scaled(plane: np.ndarray, black: float, unit: float) -> np.ndarray:
+    scaled = np.empty(plane.shape, np.float32)
+
+    def do_rows(rows: slice) -> None:
+        with np.errstate(over="ignore"):
+            tones = np.subtract(plane[rows], black, dtype=np.float64) / unit
+        scaled[rows] = np.clip(tones, -1e4, 1e4)  # wild pixels get no trust anyway
+
+    fourier.for_blocks(do_rows, *scaled.shape)
+    return scaled
+
+
+def _clipped(plane: np.ndarray) -> np.ndarray:
+    """Mark pixels at the end of a common range, where the stripes may have been cut off."""
+    least, most = float(plane.min()), float(plane.max())
+    clipped = np.zeros(plane.shape, bool)
+    if least == 0:
+        clipped |= plane == 0
+    if most in (1, 255, 1023, 4095, 16383, 65535):
+        clipped |= plane == most
+    return clipped

@@ -1,0 +1,78 @@
+"""How far each difference between neighboring pixels can be trusted to show only the stripes."""
+
+import numpy as np
+
+from napari_dip._core import pool
+from napari_dip._core.jit import kernel
+
+# Pictures arrive scaled so that their tones span 255.
+_LEAST_VARIANCE = 0.5  # no region is calmer than rounding leaves it
+_CLIPPED_TRUST = 1e-6  # not 0, so that a picture of two tones can still be fitted
+_REGIONS = 16  # along each side
+
+
+def trust_in_differences(
+    residual: np.ndarray, clipped: np.ndarray, *, finely: bool
+) -> list[np.ndarray]:
+    """Return weights for the differences to the pixel below, and to the pixel on the right.
+
+    A weight is 1 over the variance of the differences around it: in its region, or ``finely`` in
+    its 3×3 neighborhood. The fine ones give the more exact fit, but only to a pure sinusoid: they
+    would take the sharp edges of other stripes for part of the picture.
+    """
+    from scipy import ndimage
+
+    weights = []
+    for down, across in ((1, 0), (0, 1)):
+        squares = np.zeros_like(residual)
+        pool.for_bands(_square_differences, *residual.shape, residual, down, across, squares)
+        variances = ndimage.uniform_filter(squares, 3) if finely else _by_region(squares)
+        pool.for_bands(_invert, *residual.shape, variances, clipped, down, across)
+        weights.append(variances)
+    return weights
+
+
+def _by_region(squares: np.ndarray) -> np.ndarray:
+    """Average by region, and interpolate: steps in the weights would echo every strong wave."""
+    means = squares
+    for axis in (1, 0):
+        size = squares.shape[axis]
+        count = min(_REGIONS, max(size // 8, 1))
+        edges = np.arange(count + 1) * size // count
+        means = np.add.reduceat(means, edges[:-1], axis) / np.expand_dims(np.diff(edges), 1 - axis)
+    means = means.astype(np.float32)
+    for axis in (1, 0):
+        size, count = squares.shape[axis], means.shape[axis]
+        places = np.clip((np.arange(size) + 0.5) * count / size - 0.5, 0, count - 1)
+        before = places.astype(np.intp)
+        slopes = np.diff(means, axis=axis, append=np.float32(0)).take(before, axis)
+        slopes *= np.expand_dims((places - before).astype(np.float32), 1 - axis)
+        means = np.add(slopes, means.take(before, axis), out=slopes)
+    return means
+
+
+@kernel
+def _square_differences(
+    residual: np.ndarray, down: int, across: int, squares: np.ndarray, start: int, stop: int
+) -> None:
+    for row in range(start, min(stop, len(residual) - down)):
+        line, neighbors, out = residual[row], residual[row + down, across:], squares[row]
+        for col in range(neighbors.size):
+            out[col] = (neighbors[col] - line[col]) * (neighbors[col] - line[col])
+
+
+@kernel
+def _invert(
+    variances: np.ndarray, clipped: np.ndarray, down: int, across: int, start: int, stop: int
+) -> None:
+    """Turn variances into weights, in place. Pixels that have no such neighbor get 0."""
+    height, width = variances.shape
+    for row in range(start, stop):
+        line = variances[row]
+        count = width - across if row + down < height else 0
+        here, there = clipped[row], clipped[min(row + down, height - 1), across:]
+        for col in range(count):
+            trust = np.float32(1) / (line[col] + np.float32(_LEAST_VARIANCE))
+            line[col] = np.float32(_CLIPPED_TRUST) if here[col] | there[col] else trust
+        for col in range(count, width):
+            line[col] = 0
