@@ -1,0 +1,1 @@
+"""The Berkeley boundary benchmark: threshold, thin, pair with each annotator, and count."""

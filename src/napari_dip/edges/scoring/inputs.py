@@ -1,0 +1,90 @@
+"""What the benchmark accepts as an edge map and as truth, and how it reads them."""
+
+import math
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from napari_dip._core.gray import gray_plane
+from napari_dip._core.stack import Stack
+from napari_dip._core.tones import Limits
+from napari_dip.edges.truth_files import read_ground_truth
+
+_BRIGHT = 0.6  # edges are rare, so a map that is mostly brighter than this is paper with ink on it
+
+
+def as_strengths(edge_map: Any, rgb: bool | None, value_range: Limits | None) -> np.ndarray:
+    """Return one edge map as float64 from 0 to 1."""
+    stack = Stack(edge_map, rgb, value_range, name="edge map")
+    plane = gray_plane(stack.single_plane("Scoring"))
+    black, white = stack.value_range if value_range is not None else _range_of(plane)
+    return np.clip((plane.astype(np.float64) - black) / (white - black), 0, 1)
+
+
+def is_black_on_white(strengths: np.ndarray) -> bool:
+    """Say whether a map from 0 to 1 seems to draw its edges dark."""
+    return bool(2 * np.count_nonzero(strengths > _BRIGHT) > strengths.size)
+
+
+def as_annotators(truth: Any, shape: tuple[int, ...]) -> tuple[list[np.ndarray], bool]:
+    """Return a mask for each annotator, and whether any of them was drawn black on white."""
+    masks = [_as_mask(plane) for plane in _planes(truth, shape)]
+    if not masks:
+        raise ValueError("The truth has no annotator; pass at least one mask of true edges.")
+    on_paper = [is_black_on_white(mask) for mask in masks]
+    return [mask ^ flip for mask, flip in zip(masks, on_paper, strict=True)], any(on_paper)
+
+
+def _range_of(plane: np.ndarray) -> Limits:
+    low, high = plane.min().item(), plane.max().item()
+    if low >= 0 and high <= 1 + 1e-6:  # a mask of any type too
+        return 0.0, 1.0
+    if plane.dtype == np.uint16 and high > 255:
+        return 0.0, 65535.0
+    if plane.dtype.kind in "iu" and low >= 0 and high <= 255:
+        return 0.0, 255.0
+    raise ValueError(
+        f"An edge map holds floats from 0 to 1, bytes or a mask, but this one runs from {low:g} to "
+        f"{high:g}; scale or clip it, or pass value_range=(no edge, strongest edge)."
+    )
+
+
+def _planes(truth: Any, shape: tuple[int, ...]) -> Iterator[np.ndarray]:
+    if isinstance(truth, str | os.PathLike):
+        truth = read_ground_truth(truth)
+    if isinstance(truth, list | tuple) and not (truth and _is_row(truth[0])):
+        for part in truth:
+            yield from _planes(part, shape)
+        return
+    stack = Stack(truth, rgb=False, name="truth")
+    if stack.plane_shape != shape:
+        stack = Stack(truth, name="truth")  # it may have colors
+    if stack.plane_shape != shape:
+        hint = "use the truth of this very picture"
+        if stack.plane_shape == shape[::-1]:
+            hint = "one of them is transposed, as when a raw file's width and height are swapped"
+        elif stack.data.shape[:2] == shape and math.prod(stack.data.shape[2:]) > 1:
+            hint = "put the annotators on the first axis, with numpy.moveaxis(truth, -1, 0)"
+        raise ValueError(
+            f"The edge map has shape {shape} but the truth has shape {stack.plane_shape}; {hint}."
+        )
+    for index in np.ndindex(stack.leading):
+        yield gray_plane(stack.plane(index))
+
+
+def _is_row(item: Any) -> bool:
+    return not isinstance(item, str | os.PathLike) and np.ndim(item) < 2
+
+
+def _as_mask(plane: np.ndarray) -> np.ndarray:
+    if plane.dtype == bool:
+        return plane
+    low, high = plane.min(), plane.max()
+    if np.any((plane != low) & (plane != high)):
+        raise ValueError(
+            f"The truth must be binary, but has {np.unique(plane).size} different values; "
+            "threshold it, or if it labels regions, pass its skimage.segmentation.find_boundaries."
+        )
+    return plane == high if high != low else np.zeros(plane.shape, bool)
