@@ -5,7 +5,7 @@ from typing import Any
 from magicgui import widgets
 
 from napari_dip._core.parameters import Role
-from napari_dip.viewer.dock.sources import LAYER_TYPES, VIEW_ONLY_KEY
+from napari_dip.viewer.dock.sources import LAYER_TYPES, MEANT_FOR_KEY, VIEW_ONLY_KEY
 from napari_dip.viewer.dock.tick_list import TickList
 from napari_dip.viewer.dock.value_controls import Composite
 
@@ -15,6 +15,15 @@ def _fitting(viewer: Any, role: Role | None) -> list[Any]:
         layer
         for layer in viewer.layers
         if isinstance(layer, LAYER_TYPES[role]) and not layer.metadata.get(VIEW_ONLY_KEY)
+    ]
+
+
+def _meant_for(control: Any, layers: list[Any]) -> list[Any]:
+    """List the layers that are new to a control and meant for it."""
+    return [
+        layer
+        for layer in layers
+        if layer not in control.choices and control.name in layer.metadata.get(MEANT_FOR_KEY, ())
     ]
 
 
@@ -33,13 +42,16 @@ class LayerChooser(Composite):
     def reset_choices(self, *_: Any) -> None:
         """Follow the viewer's layer list."""
         layers = _fitting(self._viewer, self.role)
+        arrivals = _meant_for(self, layers)
         self.choices = (None,) * self.optional + tuple(layers)
         self._box.native.clear()
         self._box.native.addItems(["none"] * self.optional + [layer.name for layer in layers])
         taken = [rival.value for rival in self.rivals]
         layer = self._layer
         is_makeshift = not self._settled and (layer is None or layer in taken)
-        if layer not in self.choices or is_makeshift:
+        if arrivals:
+            layer = arrivals[-1]
+        elif layer not in self.choices or is_makeshift:
             layer = None if self.optional else self._best(layers, taken)
         self._show(layer)
 
@@ -76,7 +88,7 @@ class LayerTicks(TickList):
 
     def reset_choices(self, *_: Any) -> None:
         """Follow the viewer's layer list."""
-        ticked = self.value
-        self.offer([(layer.name, layer) for layer in _fitting(self._viewer, self.role)], ticked)
+        ticked, layers = self.value, _fitting(self._viewer, self.role)
+        self.offer([(layer.name, layer) for layer in layers], ticked + _meant_for(self, layers))
         if self.value != ticked:
             self.announce()

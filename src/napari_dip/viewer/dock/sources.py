@@ -15,6 +15,8 @@ from napari_dip.viewer.dock.traced import Source, Traced
 RECORD_KEY = "dip"
 # Marks a layer that is only there to be looked at, such as a preview. It is never an input.
 VIEW_ONLY_KEY = "dip_view_only"
+# The names of the controls that a layer is meant for, such as a sample's; they take it unasked.
+MEANT_FOR_KEY = "dip_for"
 
 # The layer types that can stand for each role, the most fitting first.
 LAYER_TYPES: dict[Role | None, tuple[Any, ...]] = {
