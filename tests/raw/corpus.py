@@ -2,6 +2,7 @@
 
 import csv
 from collections import Counter
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -11,15 +12,21 @@ from scipy import ndimage
 
 from napari_dip.raw import Layout, guess_layouts, read
 
-BUNDLED = (
-    "astronaut.png brick.png camera.png cell.png chelsea.png clock_motion.png coffee.png coins.png "
-    "grass.png gravel.png hubble_deep_field.jpg ihc.png moon.png motorcycle_left.png page.png "
-    "retina.jpg rocket.jpg text.png"
-).split()
+BUNDLED = [
+    "astronaut.png", "brick.png", "camera.png", "cell.png", "chelsea.png", "clock_motion.png",
+    "coffee.png", "coins.png", "grass.png", "gravel.png", "hubble_deep_field.jpg", "ihc.png",
+    "moon.png", "motorcycle_left.png", "page.png", "retina.jpg", "rocket.jpg", "text.png",
+]  # fmt: skip
 
 
 def bundled_photos():
     return [Path(skimage.__file__).parent / "data" / name for name in BUNDLED]
+
+
+@lru_cache(20)
+def decoded(path):
+    with Image.open(path) as photo:
+        return photo.convert("RGB")
 
 
 def real_files(data):
@@ -27,7 +34,9 @@ def real_files(data):
     with (data / "raw" / "manifest.csv").open() as manifest:
         for row in csv.DictReader(manifest):
             sides = (int(row[name]) for name in ("width", "height", "channels", "depth"))
-            layout = Layout(*sides, row["dtype"], row["order"], row["byteorder"], int(row["offset"]))
+            layout = Layout(
+                *sides, row["dtype"], row["order"], row["byteorder"], int(row["offset"])
+            )
             path = data / "raw" / row["path"]
             yield row["kind"], path.name, path.read_bytes(), layout
 
@@ -62,9 +71,13 @@ def tally(folder, files):
 
 def stored(image, *, color=None, order="interleaved", head=b"", tail=b""):
     color = image.ndim > 2 and image.shape[-1] in (3, 4) if color is None else color
-    frames = (image if color else image[..., None]).reshape(-1, *image.shape[-2 - color :][:2], image.shape[-1] if color else 1)
+    frames = (image if color else image[..., None]).reshape(
+        -1, *image.shape[-2 - color :][:2], image.shape[-1] if color else 1
+    )
     depth, height, width, channels = frames.shape
-    layout = Layout(width, height, channels, depth, image.dtype, order, offset=len(head), trailer=len(tail))
+    layout = Layout(
+        width, height, channels, depth, image.dtype, order, offset=len(head), trailer=len(tail)
+    )
     axes = {"interleaved": (0, 1, 2, 3), "planar": (0, 3, 1, 2), "lines": (0, 1, 3, 2)}[order]
     return head + frames.transpose(axes).tobytes() + tail, layout
 
@@ -83,7 +96,7 @@ class Maker:
         return options[self.rng.integers(len(options))]
 
     def color(self, size=None):
-        photo = Image.open(self.pick(*self.photos)).convert("RGB")
+        photo = decoded(self.pick(*self.photos))
         if size or self.rng.random() < 0.3:
             size = size or self.pick((256, 256), (512, 512), (128, 128), (640, 480), (352, 288))
             return np.asarray(photo.resize(size, Image.Resampling.LANCZOS))
@@ -141,7 +154,11 @@ class Maker:
 
     def edges(self):
         strength = ndimage.gaussian_gradient_magnitude(self.gray().astype(float), 1)
-        return to_bytes(self.pick(255 * strength / strength.max(), 255 * (strength < np.percentile(strength, 92))))
+        return to_bytes(
+            self.pick(
+                255 * strength / strength.max(), 255 * (strength < np.percentile(strength, 92))
+            )
+        )
 
     def shapes(self):
         height, width = self.pick(self.rng.integers(150, 450, 2), [self.rng.integers(60, 500)] * 2)
@@ -157,7 +174,9 @@ class Maker:
         """A film of a camera that drifts."""
         frames, step = self.pick(5, 6, 9, 12, 20), self.pick(0, 1, 2)
         height, width = min(image.shape[0] - 40, 200), min(image.shape[1] - 40, 260)
-        film = np.stack([image[i * step // 2 :, i * step :][:height, :width] for i in range(frames)])
+        film = np.stack(
+            [image[i * step // 2 :, i * step :][:height, :width] for i in range(frames)]
+        )
         return to_bytes(film + self.rng.normal(0, 3, film.shape))
 
     def album(self):
@@ -184,17 +203,27 @@ class Maker:
         height, width = self.pick((256, 256), (200, 200), (240, 320), (300, 400), (512, 512))
         rows, cols = np.indices((height, width))
         cell, radius = self.pick(8, 20, 32, 50), np.hypot(rows - height / 2, cols - width / 2)
-        board, rings = 255 * ((rows // cell + cols // cell) % 2), 128 + 127 * np.cos(radius**2 / 400)
-        return to_bytes(self.pick(board, rings, 255 * cols / width, 255 * (cols // cell % 2), radius))
+        board, rings = (
+            255 * ((rows // cell + cols // cell) % 2),
+            128 + 127 * np.cos(radius**2 / 400),
+        )
+        return to_bytes(
+            self.pick(board, rings, 255 * cols / width, 255 * (cols // cell % 2), radius)
+        )
 
     def page(self):
         page = Image.new("L", tuple(self.rng.integers(200, 500, 2)), 255)
         letters = self.rng.choice(list("etaoin shrdlu cmfwyp"), (self.pick(3, 30), 60))
-        ImageDraw.Draw(page).text((12, 12), "\n".join(map("".join, letters)), font_size=self.pick(12, 30))
+        ImageDraw.Draw(page).text(
+            (12, 12), "\n".join(map("".join, letters)), font_size=self.pick(12, 30)
+        )
         return np.asarray(page)
 
     def framed(self):
-        image, (above, beside) = self.either(), self.pick((1, 1), (2, 0), (40, 0), (16, 16), (0, 60))
+        image, (above, beside) = (
+            self.either(),
+            self.pick((1, 1), (2, 0), (40, 0), (16, 16), (0, 60)),
+        )
         border = [(above, above), (beside, beside), (0, 0)][: image.ndim]
         return np.pad(image, border, constant_values=self.pick(0, 255))
 
@@ -239,11 +268,22 @@ KINDS = {
     "12-bit": lambda m: stored(m.pick(m.fine(4096), m.either().astype(int) * 16).astype("u2")),
     "16-bit": lambda m: stored(m.pick(m.fine(65536), m.either().astype(int) * 257).astype("u2")),
     "big-endian": lambda m: stored(m.fine(4096).astype(m.pick(">u2", ">u2", ">f4", ">i4", ">f8"))),
-    "signed": lambda m: stored((m.fine(1) * (top := m.pick(255, 4000, 9e6)) - top * 0.4).clip(-top / 2, top / 2).astype({255: "i1", 4000: "i2", 9e6: "i4"}[top])),
+    "signed": lambda m: stored(
+        (m.fine(1) * (top := m.pick(255, 4000, 9e6)) - top * 0.4)
+        .clip(-top / 2, top / 2)
+        .astype({255: "i1", 4000: "i2", 9e6: "i4"}[top])
+    ),
     "32-bit": lambda m: stored(m.fine(m.pick(256, 1e5, 4e9)).astype("u4")),
-    "float": lambda m: stored(m.pick(m.either(), m.either() / 255, m.fine(2) - 1).astype(m.pick("f4", "f8"))),
+    "float": lambda m: stored(
+        m.pick(m.either(), m.either() / 255, m.fine(2) - 1).astype(m.pick("f4", "f8"))
+    ),
     "512-byte header": lambda m: stored(m.either(), head=m.head(512)),
-    "other header": lambda m: stored(m.pick(m.either(), m.fine(4096).astype("u2")), head=m.head(m.pick(8, 15, 54, 100, 128, 1024, 1078, 4096))),
+    "other header": lambda m: stored(
+        m.pick(m.either(), m.fine(4096).astype("u2")),
+        head=m.head(m.pick(8, 15, 54, 100, 128, 1024, 1078, 4096)),
+    ),
     "stack with header": lambda m: stored(m.pan(m.gray()), head=m.head(m.pick(256, 1024))),
-    "trailing bytes": lambda m: stored(m.either(), tail=m.pick(b"\n", b"\r\n", bytes(4), bytes(16))),
+    "trailing bytes": lambda m: stored(
+        m.either(), tail=m.pick(b"\n", b"\r\n", bytes(4), bytes(16))
+    ),
 }

@@ -40,6 +40,16 @@ def arrange(stored: np.ndarray, layout: Layout) -> np.ndarray:
     return frames.transpose(0, *(1 + axes.index(axis) for axis in range(3))).reshape(layout.shape)
 
 
+def has_bands(layout: Layout) -> bool:
+    """Say whether there are several channels, and they are not RGB or RGBA."""
+    return layout.channels not in (1, 3, 4)
+
+
+def as_planes(pixels: np.ndarray, layout: Layout) -> np.ndarray:
+    """Make the axis of bands, if there is one, the last axis of a stack."""
+    return np.moveaxis(pixels, -1, -3) if has_bands(layout) else pixels
+
+
 def require_fit(layout: Layout, path: Path, size: int) -> None:
     """Refuse a layout that needs more bytes than the file has, or leaves many unexplained."""
     if layout.fits(size):
@@ -48,5 +58,6 @@ def require_fit(layout: Layout, path: Path, size: int) -> None:
     skip = f", or skip the other {spare:,} with offset or trailer" if spare > 0 else ""
     raise ValueError(
         f"The layout {layout} needs {layout.nbytes:,} bytes, but {path.name} has {size:,}; check "
-        f"the width, height, channels and dtype{skip}, or leave the layout out to have it guessed."
+        f"the width, height, depth, channels and dtype{skip}, or leave the layout out to "
+        "have it guessed."
     )

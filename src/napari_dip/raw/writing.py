@@ -130,7 +130,7 @@ def _header_path(data_path: Path) -> Path:
 
 def _our_headers(data_path: Path) -> list[Path]:
     ours = []
-    for path in headers.headers_beside(data_path):
+    for path in headers.headers_beside(data_path, [".mhd"]) if data_path.exists() else ():
         with suppress(OSError):
             if b"NapariDipVersion" in path.read_bytes():
                 ours.append(path)

@@ -7,17 +7,21 @@ their values, or, if the color is nearly gray, in where the values change.
 import math
 
 import numpy as np
+from scipy import fft
 
-from napari_dip.raw.detect.measures import clamp
+from napari_dip._core.jit import kernel
+from napari_dip.raw.detect.measures import clamp, distance, mean_power
+from napari_dip.raw.layout import Order
 
-Arrangement = tuple[int, str]  # the channels, and their order
+Arrangement = tuple[int, Order]  # the channels, and their order
+GRAY: Arrangement = (1, "interleaved")
 
 
 def channel_odds(bands: np.ndarray, row: int) -> dict[Arrangement, float]:
     """Return the log-odds of each arrangement against gray, from bands of rows."""
-    across, down = np.diff(bands, axis=2), np.diff(bands, axis=1).transpose(0, 2, 1)
-    in_columns, in_rows = _Triples(across), _Triples(down)
-    odds = {(1, "interleaved"): 0.0}
+    in_columns = _Triples(bands)
+    in_rows = _Triples(np.ascontiguousarray(bands[..., :192].transpose(0, 2, 1)))
+    odds = {GRAY: 0.0}
     if row % 3 == 0:
         odds[3, "interleaved"] = in_columns.odds(in_rows)
     if row % 4 == 0:
@@ -34,21 +38,24 @@ def is_enlarged(bands: np.ndarray) -> bool:
 
 
 class _Triples:
-    """How far the steps along the last axis have a period of three, in value and in size."""
+    """How far the steps along rows have a period of three, in their values and in their sizes."""
 
-    def __init__(self, steps: np.ndarray) -> None:
-        sizes = np.abs(steps)
-        self.tones = _tone(steps, 3), _tone(sizes, 3)
-        self._one_lane = sum(steps[..., lane::3].any() for lane in range(3)) == 1
-        self._smooth = False
-        if steps.shape[2] > 8 and self.tones[0][0] < 5:
-            far = np.abs(steps[..., 2:] + steps[..., 1:-1] + steps[..., :-2]).mean()
-            self._smooth = 10 * self.tones[1][1] < sizes.mean() < 0.8 * far
+    def __init__(self, bands: np.ndarray) -> None:
+        self._bands = bands
+        self.tones = [(5.0, 0.0)] * 2  # each is the power against nearby periods', and amplitude
+        width = (bands.shape[2] - 1) // 3 * 3
+        profiles, self._lanes = _step_profiles(bands, width)
+        if width >= 9:
+            self.tones = [_tone(mean_power(spectra), width) for spectra in fft.rfft(profiles)]
 
     def odds(self, crosswise: "_Triples") -> float:
-        if self._smooth:  # each value is nearest to the next, wherever it lies
-            return -14.0
-        odds = [1.0] if self._one_lane else []  # exactly gray pixels, if only at a few edges
+        usual_step = self._lanes.mean()
+        if self.tones[0][0] < 5 and 10 * self.tones[1][1] < usual_step < 0.8 * distance(
+            self._bands, 0, 3
+        ):
+            return -14.0  # each value is nearest to the next, wherever it lies
+        # Exactly gray pixels tell, even at only a few edges.
+        odds = [1.0] if np.count_nonzero(self._lanes) == 1 else []
         for (ratio, amplitude), other in zip(self.tones, crosswise.tones, strict=True):
             if other[0] > 6 and other[1] > 0.3 * amplitude:
                 odds.append(-2.0)  # the period runs both ways: a screen or an enlargement
@@ -57,34 +64,60 @@ class _Triples:
         return max(odds)
 
 
+def _tone(power: np.ndarray, width: int) -> tuple[float, float]:
+    at, reach = width // 3, min(width // 6, 40)
+    nearby = power[at - reach : at + reach + 1].tolist()
+    own = nearby.pop(reach)
+    quiet = sorted(nearby)[: max(1, len(nearby) * 4 // 5)]
+    return own / (1.3 * sum(quiet) / len(quiet) + 1e-6), math.sqrt(own) / width
+
+
 def _alpha_odds(bands: np.ndarray) -> float:
     if bands.shape[2] < 16 or bands.shape[1] < 5:
         return -8.0
-    # JPEG blocks and dither have a period of four too, but RGBA is smooth across and down.
-    across = _distance(bands, 4, axis=2) / min(_distance(bands, step, axis=2) for step in (1, 2, 3))
-    down = _distance(bands, 1, axis=1) / min(_distance(bands, step, axis=1) for step in (2, 4))
-    flat_lanes = sum(np.ptp(bands[..., lane::4]) == 0 for lane in range(4))
-    if flat_lanes == 1 and np.ptp(bands) > 0:
+    if _flat_lanes(bands) == 1:
         return 14.0
-    return clamp(12 * math.log(0.8 / across), -10, 14) if down < 1.1 else -10.0
+    # JPEG blocks and dither have a period of four too, but RGBA is smooth across and down.
+    fourth = distance(bands, 0, 4)
+    if fourth > 1.3 * distance(bands, 0, 1):
+        return -12.0
+    if distance(bands, 1, 0) > 1.1 * min(distance(bands, 2, 0), distance(bands, 4, 0)):
+        return -12.0
+    nearest = min(distance(bands, 0, step) for step in (1, 2, 3))
+    return clamp(12 * math.log(0.8 * nearest / fourth), -12, 14)
 
 
-def _tone(values: np.ndarray, period: int) -> tuple[float, float]:
-    """Measure a period along the last axis: its power against nearby periods', its amplitude."""
-    count, height, width = values.shape
-    width -= width % period
-    if width < 3 * period:
-        return 5.0, 0.0
+@kernel
+def _step_profiles(bands: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
+    """Average the steps, and their sizes, over groups of rows; and the sizes in three lanes."""
+    count, height, _ = bands.shape
     group = min(height, 16)
-    groups = values[:, : height // group * group, :width].reshape(count, -1, group, width)
-    spectra = np.fft.rfft(groups.mean(axis=2))
-    power = (spectra.real**2 + spectra.imag**2).mean(axis=(0, 1))
-    at, reach = width // period, width // (2 * period)
-    nearby = np.concatenate([power[at - reach : at], power[at + 1 : at + reach + 1]])
-    usual = np.sort(nearby)[: max(1, nearby.size * 4 // 5)].mean() * 1.3
-    return float(power[at] / (usual + 1e-6)), math.sqrt(power[at]) / width
+    groups = height // group
+    profiles, lanes = np.zeros((2, count * groups, width), np.float32), np.zeros(3)
+    share = np.float32(1 / group)
+    for index in range(count * groups):
+        steps, sizes = profiles[0, index], profiles[1, index]
+        for row in range(index % groups * group, (index % groups + 1) * group):
+            line = bands[index // groups, row]
+            for col in range(width):
+                step = share * (np.float32(line[col + 1]) - np.float32(line[col]))
+                steps[col] += step
+                sizes[col] += abs(step)
+        for col in range(width):
+            lanes[col % 3] += 3 * sizes[col] / (count * groups * width)
+    return profiles, lanes
 
 
-def _distance(bands: np.ndarray, step: int, axis: int) -> float:
-    lines = bands.swapaxes(axis, 2)
-    return float(np.abs(lines[..., step:] - lines[..., :-step]).mean()) + 1e-6
+@kernel
+def _flat_lanes(bands: np.ndarray) -> int:
+    """Count the places in a group of four that hold one value throughout."""
+    flat = 0
+    for lane in range(4):
+        changes = 0
+        for band in range(len(bands)):
+            for row in range(bands.shape[1]):
+                if not changes:
+                    for col in range(lane, bands.shape[2], 4):
+                        changes += bands[band, row, col] != bands[0, 0, lane]
+        flat += changes == 0
+    return flat

@@ -8,14 +8,18 @@ import math
 
 import numpy as np
 
-from napari_dip.raw.detect.measures import clamp, correlation, divisors, noise_levels
+from napari_dip._core.jit import kernel
+from napari_dip.raw.detect.cepstrum import echoes
+from napari_dip.raw.detect.channels import GRAY, Arrangement
+from napari_dip.raw.detect.measures import clamp, divisors
 from napari_dip.raw.detect.sampling import Values
 
-LOWEST = 8
+MOST_COLOR_ODDS = 2.0
+_LOWEST = 8
 _NO_SIGN = -11.0
 _MOST_ROWS = 1 << 14
 _MOST_VALUES = 1 << 22
-_BINS = 48
+_BINS = 32
 
 
 class Planes:
@@ -25,83 +29,72 @@ class Planes:
         rows = (values.count - first) // row
         count = min(rows, _MOST_ROWS)
         width = min(row, _MOST_VALUES // count)
-        self._top = int(values.busy_starts(1, count * row, row)[0]) // row
-        self._top = min(self._top, rows - count)
-        starts = first + row * (self._top + np.arange(count)) + (row - width) // 2
-        strip = values.runs(starts, width)
+        self._top = 0
+        if count < rows:
+            self._top = min(values.busy_starts(1, count * row, row).item() // row, rows - count)
+        start = first + row * self._top + (row - width) // 2
+        tones = values.runs(np.arange(start, start + count * row, row), width)
         blur = -(-width // _BINS)
         blur += -blur % 6 if blur > 3 else 0  # whole pixels and whole mosaic cells
-        self._strip = strip[:, : width // blur * blur].reshape(count, -1, blur) @ np.full(
-            blur, 1 / blur, np.float32
-        )
-        self._steps = np.diff(self._strip, axis=0)
-        self._jumps = np.abs(self._steps).mean(axis=1)
-        self._echo = self._find_echoes()
+        self._columns, steps, self._jumps, repeated = _narrowed(tones, blur)
+        self._echo = echoes(steps, 1 << (2 * count - 1).bit_length(), count, (10,))[0]
+        # A drawn pattern, such as a checkerboard, has both signs without being a stack.
+        self._most = 16.0 if repeated < 0.7 else -6.0
 
     def likely_heights(self, rows: int, skipped: int, suggested: set[int]) -> dict[int, float]:
         """Return the log-odds of plane heights against one plane, after ``skipped`` rows."""
-        heights = [h for h in divisors(rows)[:-1].tolist() if 2 < h < len(self._jumps)]
-        signs = {h: max(self._echo_odds(h), self._seam_odds(h, skipped)) for h in heights}
-        odds = {}
-        for height, sign in signs.items():  # several planes in one show the same signs
-            if height < LOWEST:
-                continue
-            parts = [signs.get(height // k, 0) for k in range(2, 9) if height % k == 0]
-            odds[height] = sign - clamp(2 * max(parts, default=0), 0, 12)
-        best = sorted(odds, key=odds.__getitem__, reverse=True)[:4]
-        others = {h: odds.get(h, _NO_SIGN) for h in suggested if rows % h == 0}
-        thirds = {h: odds[h] for h in odds if rows // h in (3, 4)}
-        return {h: odds[h] for h in best} | others | thirds | {rows: 0.0}
+        heights = [h for h in divisors(rows)[:-1] if 2 < h < len(self._jumps)]
+        odds = _signs(self._echo, self._jumps, np.array(heights, np.int64), skipped - self._top)
+        signs = dict(zip(heights, odds.tolist(), strict=True))
+        found = {}
+        for height, sign in signs.items():
+            if height >= _LOWEST and sign > _NO_SIGN:
+                # Several planes in one show the same signs.
+                parts = [signs.get(height // k, 0) for k in range(2, 9) if height % k == 0]
+                found[height] = min(sign - clamp(2 * max(parts, default=0), 0, 12), self._most)
+        best = sorted(found, key=found.__getitem__)[-4:]
+        wanted = [*best, *(height for height in suggested if rows % height == 0)]
+        return {height: found.get(height, _NO_SIGN) for height in wanted} | {rows: 0.0}
 
-    def color_odds(self, height: int, planes: int, skipped: int) -> dict[int, float]:
-        """Return the log-odds that planes are the 3 or 4 channels of frames, against gray."""
+    def repeats_after(self, least: int) -> bool:
+        """Say whether there is a clear echo after at least so many rows, whole planes or not."""
+        return self._echo[least:].max(initial=0) > 12 and self._most > 0
+
+    def color_odds(self, height: int, planes: int, skipped: int) -> dict[Arrangement, float]:
+        """Return the log-odds that planes are the channels of frames, or gray frames."""
+        against_gray = self._against_gray(height, planes, skipped)
+        # These signs say what the planes are, and little on whether there are any.
+        excess = max([MOST_COLOR_ODDS, *against_gray.values()]) - MOST_COLOR_ODDS
+        odds = {GRAY: -excess}
+        for count, value in against_gray.items():
+            odds[count, "planar"] = value - excess
+        return odds
+
+    def _against_gray(self, height: int, planes: int, skipped: int) -> dict[int, float]:
+        if planes % 3 and planes % 4:
+            return {}
         top = (skipped - self._top) % height
-        whole = (len(self._strip) - top) // height
-        strips = self._strip[top : top + whole * height].reshape(whole, height, self._strip.shape[1])
+        whole = (self._columns.shape[1] - top) // height
         if whole < min(planes, 5):
             return {planes: 0.0} if planes in (3, 4) else {}
+        columns = self._columns[:, top : top + whole * height]
+        strips = columns.reshape(len(columns), whole, height).swapaxes(0, 1)
         if planes in (3, 4):
-            steps = np.diff(strips, axis=1)
-            alike = [correlation(steps[k], steps[k + 1]) for k in range(planes - 1)]
-            colors = clamp(20 * min(alike[:2]) - 2, -3, 5)
-            if planes == 3:
-                return {3: colors}
-            return {4: colors + clamp(20 * (0.4 - alike[2] / max(min(alike[:2]), 0.1)), -5, 3)}
+            steps = np.diff(strips).reshape(whole, -1)[:planes].astype(np.float64)
+            products = steps @ steps.T
+            sizes = np.sqrt(products.diagonal()) + 1e-6
+            alike = products.diagonal(1) / sizes[1:] / sizes[:-1]
+            colors = min(alike[:2])
+            odds = clamp(20 * colors - 2, -3, 5)
+            if planes == 4:  # alpha is unlike the colors
+                odds += clamp(20 * (0.4 - alike[2] / max(colors, 0.1)), -9, 3)
+            return {planes: odds}
         changes = np.diff(strips, axis=0)
         series = changes.mean(axis=(1, 2)), np.abs(changes).mean(axis=(1, 2))
         slack = (0.1 * series[1].mean()) ** 2 + 1e-9  # a fainter cycle is no change of color
         cycle = {k: max(_cycle_odds(values, k, slack) for values in series) for k in (2, 3, 4)}
-        odds = {3: cycle[3] - 7, 4: cycle[4] - 2 * max(cycle[2], 0) - 10}
-        return {count: clamp(odds[count], -9, 8) for count in odds if planes % count == 0}
-
-    def _find_echoes(self) -> np.ndarray:
-        """Return the cepstrum down the columns, in standard deviations of its noise."""
-        count = len(self._steps)
-        size = 1 << (2 * count).bit_length()
-        spectra = np.fft.rfft(np.ascontiguousarray(self._steps.T), size)
-        power = (spectra.real**2 + spectra.imag**2).mean(axis=0)
-        level = np.log(power + power.mean() / 20 + 1e-20)
-        cepstrum = np.fft.irfft(level - level.mean())[None, : count + 1]
-        return (cepstrum / noise_levels(cepstrum))[0]
-
-    def _echo_odds(self, height: int) -> float:
-        # A pattern that repeats every few rows echoes at many heights; a plane, at its own.
-        other = self._echo[height // 2 + 3 : height - max(4, height // 8)].max(initial=0)
-        excess = self._echo[height] - 1.5 * max(other - 2, 0)
-        return clamp(8 * math.log(max(excess, 1) / 6), _NO_SIGN, 16)
-
-    def _seam_odds(self, height: int, skipped: int) -> float:
-        """Compare the jumps between planes with those a few rows before and after."""
-        seams = np.arange((skipped - self._top - 1) % height, len(self._jumps) - 4, height)
-        seams = seams[seams + self._top >= max(skipped, self._top + 4)]
-        if not seams.size:
-            return _NO_SIGN
-        around = self._jumps[seams[:, None] + [-4, -3, -2, 2, 3, 4]].max(axis=1)
-        ratios = np.sort(self._jumps[seams] / (around + self._jumps.mean() / 2 + 1e-6))
-        # Most seams must show, and a single one may be a horizon.
-        count = min(seams.size, 4)
-        odds = 10 * math.log(ratios[seams.size // 4] / (0.8 + 1.2 / count) + 1e-9) + count
-        return clamp(odds, _NO_SIGN, 3 * count - 3)
+        found = {3: cycle[3] - 7, 4: cycle[4] - 2 * max(cycle[2], 0) - 10}
+        return {count: clamp(found[count], -9, 8) for count in found if planes % count == 0}
 
 
 def _cycle_odds(series: np.ndarray, period: int, slack: float) -> float:
@@ -110,3 +103,63 @@ def _cycle_odds(series: np.ndarray, period: int, slack: float) -> float:
     means = np.bincount(places, series) / np.bincount(places)
     left = np.square(series - means[places]).mean()
     return (series.size - period) / 2 * math.log((series.var() + slack) / (left + slack))
+
+
+@kernel
+def _narrowed(tones: np.ndarray, blur: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+    """Blur rows into a few columns.
+
+    Return those, the steps down them, each row's mean step, and the share of rows with content that
+    equal the next.
+    """
+    count, bins = len(tones), tones.shape[1] // blur
+    columns, steps = np.empty((bins, count), np.float32), np.empty((bins, count - 1), np.float32)
+    jumps = np.zeros(count - 1, np.float32)
+    busy = repeated = 0
+    for row in range(count):
+        has_content = False
+        for col in range(bins):
+            part, total = tones[row, col * blur : (col + 1) * blur], 0
+            for at in range(blur):
+                total += part[at]
+            columns[col, row] = total / blur
+            has_content |= columns[col, row] != columns[0, row]
+            if row:
+                steps[col, row - 1] = columns[col, row] - columns[col, row - 1]
+                jumps[row - 1] += abs(steps[col, row - 1]) / bins
+        if row and has_content:
+            busy += 1
+            repeated += jumps[row - 1] == 0
+    return columns, steps, jumps, repeated / max(busy, 1)
+
+
+@kernel
+def _signs(echo: np.ndarray, jumps: np.ndarray, heights: np.ndarray, first: int) -> np.ndarray:
+    """Return each height's log-odds from the better of its two signs; planes start at ``first``."""
+    usual = 1e-6
+    for row in range(jumps.size):
+        usual += jumps[row] / jumps.size
+    odds = np.empty(heights.size)
+    for index in range(heights.size):
+        height = heights[index]
+        # A pattern that repeats every few rows echoes at many heights; a plane, at its own.
+        other = 2.0
+        for lag in range(height // 2 + 3, height - max(4, height // 8)):
+            other = max(other, echo[lag])
+        by_echo = 8 * math.log(max(echo[height] - 1.5 * (other - 2), 1.0) / 6)
+
+        seams, weakness = 0, 0.0
+        for row in range((first - 1) % height, jumps.size - 4, height):
+            if row >= max(first, 4):
+                around = 0.0
+                for away in range(2, 5):
+                    around = max(around, max(jumps[row - away], jumps[row + away]))
+                ratio = max(jumps[row] / (around + usual / 2), 0.5)
+                weakness += 1 / (ratio * ratio * ratio)  # most seams must show, not just some
+                seams += 1
+        by_seams, known = _NO_SIGN, min(seams, 4)
+        if seams:  # a single one may be a horizon
+            excess = -math.log(weakness / seams) / 3 - math.log(0.8 + 1.2 / known)
+            by_seams = min(10 * excess + known, 3.0 * known - 3)
+        odds[index] = max(_NO_SIGN, max(min(by_echo, 16.0), by_seams))
+    return odds

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -52,7 +53,12 @@ class Hints:
     def matches(self, layout: Layout) -> bool:
         """Say whether the name gives exactly these sides."""
         plane = (layout.width, layout.height)
-        tails = {(), (layout.depth,), (layout.depth, layout.channels), (layout.channels, layout.depth)}
+        tails = {
+            (),
+            (layout.depth,),
+            (layout.depth, layout.channels),
+            (layout.channels, layout.depth),
+        }
         if layout.depth == 1:
             tails |= {(layout.channels,), (8 * layout.stored_dtype.itemsize * layout.channels,)}
         return any(sides[:2] == plane and sides[2:] in tails for sides in self.sides)
@@ -63,12 +69,19 @@ class Hints:
         if self.matches(layout):
             score += 8
         elif any({layout.width, layout.height} <= set(sides) for sides in self.sides):
-            score += 5 if layout.width != layout.height or layout.depth > 1 else 0  # in another order
+            score += (
+                5 if layout.width != layout.height or layout.depth > 1 else 0
+            )  # in another order
         if self.dtype is not None and self.dtype.itemsize == layout.stored_dtype.itemsize:
             score += 1.5 + 0.5 * (self.dtype == layout.stored_dtype)
         return score + 2 * (layout.channels == self.channels)
 
-    @property
+    def most(self, width: int, height: int) -> float:
+        """Return the highest `score` that a layout with these sides can get."""
+        sized = any(width in sides and height in sides for sides in self.sides)
+        return 8 * sized + 2 * (self.dtype is not None) + 2 * (self.channels is not None)
+
+    @cached_property
     def numbers(self) -> set[int]:
         """Every side that the name mentions."""
         return {side for sides in self.sides for side in sides}

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napari_dip.raw.detect.measures import clamp
-from napari_dip.raw.detect.sampling import Values
+from napari_dip._core.jit import kernel
+from napari_dip.raw.detect.sampling import START, Values
 from napari_dip.raw.layout import FEW_BYTES
 
 _LONGEST_HEADER = 1 << 16
+_ROOTS = np.sqrt(np.arange(256, dtype=np.float32))  # so that a few large differences count little
 
 
 class Margin(NamedTuple):
@@ -27,29 +28,56 @@ class Margin(NamedTuple):
 def likely_margins(values: Values, row: int) -> list[Margin]:
     """Return the likely places of the first pixel."""
     size, spare = values.dtype.itemsize, values.count % row
-    seams = _seam_odds(values, row)
-    top = values.runs(np.zeros(1, int), min(values.count, _LONGEST_HEADER // size + 5 * row))[0]
+    seams, clearest = _seams(values, row, 0, values.count // row)
+    at_start, at_spare = seams.item(0), seams.item(spare)
+
     margins = []
-    trailer = (values.source.size - values.phase) % (row * size)
+    left_over = (values.source.size - values.phase) % (row * size)
     if values.phase == 0:
-        prior = 0 if trailer == 0 else -6 if trailer <= FEW_BYTES else -12
-        margins.append(Margin(0, prior + seams[0], trailer == 0 or (trailer <= FEW_BYTES and seams[0] > 0)))
-    if trailer % size == 0:
-        firsts = range(spare or (0 if values.phase else row), min(top.size - 4 * row, values.count // 4 + 1), row)
-        ends = _header_ends(top, row, firsts)
-        headers = []
-        for first, end in zip(firsts, ends.tolist(), strict=True):
-            offset = values.phase + first * size
-            prior = _header_prior(offset, row * size)
-            if first == spare or end > 0 or prior > -7:
-                if end > 0 and offset >= 32 and _is_text(values):
-                    end += 4
-                headers.append(Margin(first, prior + end + seams[spare], end > 0 or (offset <= FEW_BYTES and seams[spare] > 0)))
-        margins += sorted(headers, key=lambda margin: -margin.score)[:3]
+        prior = 0.0 if left_over == 0 else -6 if left_over <= FEW_BYTES else -12
+        shown = left_over == 0 or (left_over <= FEW_BYTES and at_start > 0)
+        margins.append(Margin(0, prior + at_start, shown))
+    if left_over % size == 0:
+        margins += _headers(values, row, at_spare)
     # A header and a trailer at once, which only a clear seam can tell.
-    if (column := int(seams.argmax())) not in (0, spare) and seams[column] > 4 > seams[[0, spare]].max():
-        margins.append(Margin(column, _header_prior(values.phase + column * size, row * size) - 6 + seams[column], False))
+    if clearest not in (0, spare) and seams[clearest] > 4 > max(at_start, at_spare):
+        prior = _header_prior(values.phase + clearest * size, row * size) - 6
+        margins.append(Margin(clearest, prior + seams.item(clearest), False))
     return margins
+
+
+def seam_wanders(values: Values, row: int, first: int) -> bool:
+    """Say whether rows wrap in other columns further down, as after gaps between frames."""
+    rows, start = values.count // row, first % row
+    if rows < 64:
+        return False
+    parts = [_seams(values, row, rows * k // 4, rows * (k + 1) // 4) for k in range(4)]
+    is_here = any(seams[start] > 4 for seams, _ in parts)
+    return is_here and any(seams[start] < 0 and seams[clearest] > 6 for seams, clearest in parts)
+
+
+def _seams(values: Values, row: int, top: int, bottom: int) -> tuple[np.ndarray, int]:
+    rows, reach = bottom - top - 2, min(12, row // 2)
+    count = min(rows, max(8, min(64, (1 << 16) // row)))
+    starts = row * (top + 1 + np.arange(count) * rows // count) - reach
+    return _seam_odds(values.runs(starts, row + 2 * reach), row, reach)
+
+
+def _headers(values: Values, row: int, seam: float) -> list[Margin]:
+    """Return the best few headers that leave whole rows."""
+    size, spare = values.dtype.itemsize, values.count % row
+    top = values.runs(START, min(values.count, _LONGEST_HEADER // size + 5 * row))[0]
+    stop = min(top.size - 4 * row, values.count // 4) + 1
+    firsts = np.arange(spare or (0 if values.phase else row), stop, row)
+    headers = []
+    for first, end in zip(firsts.tolist(), _header_ends(top, row, firsts).tolist(), strict=True):
+        offset = values.phase + first * size
+        if first == spare or end > 0 or (offset <= 4096 and offset % 128 == 0):
+            if end > 0 and offset >= 32 and _starts_with_text(values):
+                end += 4
+            shown = end > 0 or (offset <= FEW_BYTES and seam > 0)
+            headers.append(Margin(first, _header_prior(offset, row * size) + end + seam, shown))
+    return sorted(headers, key=lambda margin: -margin.score)[:3]
 
 
 def _header_prior(offset: int, row_bytes: int) -> float:
@@ -61,47 +89,65 @@ def _header_prior(offset: int, row_bytes: int) -> float:
     return -4.5 - math.log(max(offset, 50)) - 3 * (offset % row_bytes == 0)
 
 
-def _seam_odds(values: Values, row: int) -> np.ndarray:
-    """Return for each column the log-odds that rows start there, against a picture with no seam."""
-    rows = values.count // row - 2
-    count = min(rows, max(8, min(96, (1 << 17) // row)))
-    starts = row * (1 + np.arange(count) * rows // count)
-    reach = min(12, row // 2)
-    lines = values.runs(starts - reach, row + 2 * reach)
-    # Gray, a mosaic, RGB and RGBA each show a seam at their own step, and hide it at another.
-    odds = np.full(row, -1.0)
-    for step in (1, 2, 3, 4):
-        if 2 * step <= reach:
-            jumps = np.sqrt(np.abs(lines[:, step:] - lines[:, :-step])).mean(axis=0)
-            jumps = np.convolve(jumps, np.ones(step) / step, "valid")
-            jumps = jumps[reach - 2 * step : reach + row]
-            middle = np.sort(jumps)[jumps.size // 2]
-            scatter = np.abs(np.diff(jumps[:: step])).mean() + 0.02 * middle + 1e-3
-            peaks = jumps[step:-step] - np.maximum(jumps[: -2 * step], jumps[2 * step :])
-            odds = np.maximum(odds, np.minimum(1.2 * peaks / scatter - 2, 8))
-    return odds
-
-
-def _header_ends(top: np.ndarray, row: int, firsts: range) -> np.ndarray:
-    """Return the log-odds that the values before each first pixel are unlike the rows below."""
-    changes = np.abs(top[row:] - top[:-row])
-    total = np.concatenate([[0], np.cumsum(np.sqrt(changes), dtype=np.float64)])
-    first = np.array(firsts, int)
-    length = np.clip(first, 1, row)
-    before, *after = (
-        (total[first + k * row] - total[np.maximum(first + k * row - length, 0)]) / length
-        for k in range(4)
-    )
-    usual = np.maximum(np.max(after, axis=0), 0.3 * total[-1] / changes.size) + 0.3
-    odds = 8 * np.log((before + 0.3) / usual / 1.3)
-    blank = int((top != top[0]).argmax()) or top.size
-    odds[first <= blank] = np.clip(odds[first <= blank], -2, 4.5)  # it may be a plain border
-    if blank in firsts and (top[blank : blank + row] != top[0]).mean() > 0.9:
-        odds[firsts.index(blank)] = 4.5  # zeros show even before a picture that is dark
-    return np.clip(odds, -4, np.minimum(length / 2, 6))
-
-
-def _is_text(values: Values) -> bool:
-    start = values.source.runs(np.zeros(1, int), 24)[0].tobytes()
+def _starts_with_text(values: Values) -> bool:
+    start = values.source.runs(START, 24).tobytes()
     printable = all(byte in b"\t\n\r" or 32 <= byte < 127 for byte in start)
     return printable and any(mark in start for mark in b" \n") and len(set(start)) > 8
+
+
+@kernel
+def _seam_odds(lines: np.ndarray, row: int, reach: int) -> tuple[np.ndarray, int]:
+    """Return for each column the log-odds that rows start there, and the column with the best.
+
+    ``lines`` are rows with ``reach`` more values at each end. Gray, a mosaic, RGB and RGBA each
+    show a seam at their own step, and may hide it at another.
+    """
+    odds, clearest = np.zeros(row, np.float32), 0
+    for step in range(1, min(4, reach // 2) + 1):
+        jumps = np.zeros(lines.shape[1] - step, np.float32)
+        for index in range(len(lines)):
+            here, there = lines[index], lines[index, step:]
+            for col in range(jumps.size):
+                jumps[col] += np.sqrt(abs(np.float32(there[col]) - np.float32(here[col])))
+        scatter = 1e-3 * step * len(lines)
+        for col in range(jumps.size - step + 1):  # join the values of one pixel
+            for other in range(1, step):
+                jumps[col] += jumps[col + other]
+            if reach <= col < reach + row:
+                scatter += (abs(jumps[col] - jumps[col - step]) + 0.02 * jumps[col]) / row
+        for col in range(row):
+            at = col + reach - step
+            peak = jumps[at] - max(jumps[at - step], jumps[at + step])
+            odds[col] = max(odds[col] if step > 1 else -1.0, min(1.2 * peak / scatter - 2, 8.0))
+            if odds[col] > odds[clearest]:
+                clearest = col
+    return odds, clearest
+
+
+@kernel
+def _header_ends(top: np.ndarray, row: int, firsts: np.ndarray) -> np.ndarray:
+    """Return the log-odds that the values before each first pixel are unlike the rows below."""
+    total = np.zeros(top.size - row + 1, np.float32)
+    for at in range(top.size - row):
+        total[at + 1] = total[at] + _ROOTS[abs(np.int64(top[at + row]) - np.int64(top[at]))]
+    blank = 0
+    while blank < top.size and top[blank] == top[0]:
+        blank += 1
+    odds = np.empty(firsts.size)
+    for index in range(firsts.size):
+        first = firsts[index]
+        length = max(1, min(first, row))
+        usual = 0.3 * total[-1] / total.size
+        for below in range(first + row, first + 4 * row, row):
+            usual = max(usual, (total[below] - total[below - length]) / length)
+        before = (total[first] - total[max(first - length, 0)]) / length
+        value = 8 * math.log((before + 0.3) / (usual + 0.3) / 1.3)
+        if first <= blank:  # it may be a plain border
+            value = min(max(value, -2.0), 4.5)
+        if first == blank:  # zeros show even before a picture that is dark
+            others = 0
+            for at in range(first, first + row):
+                others += top[at] != top[0]
+            value = 4.5 if others > 0.9 * row else value
+        odds[index] = min(max(value, -4.0), min(length / 2, 6.0))
+    return odds

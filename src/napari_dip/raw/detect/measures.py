@@ -1,35 +1,19 @@
 """Small measures that the detectors share."""
 
-import itertools
 import math
+from functools import lru_cache
 
 import numpy as np
 
+from napari_dip._core.jit import kernel
 
-def divisors(number: int) -> np.ndarray:
+
+@lru_cache(64)
+def divisors(number: int) -> tuple[int, ...]:
     """Return the divisors in ascending order."""
-    small = np.arange(1, int(number**0.5) + 1)
+    small = np.arange(1, math.isqrt(number) + 1)
     small = small[number % small == 0]
-    return np.unique(np.concatenate([small, number // small]))
-
-
-def correlation(first: np.ndarray, second: np.ndarray) -> float:
-    """Return the cosine between two arrays, or 0 if one is all zero."""
-    sizes = float(np.square(first).sum()) * float(np.square(second).sum())
-    return float((first * second).sum()) / sizes**0.5 if sizes > 1e-6 else 0.0
-
-
-def noise_levels(cepstra: np.ndarray) -> np.ndarray:
-    """Estimate the standard deviation around each lag; it is greater at short ones."""
-    count = cepstra.shape[1]
-    edges = [0, *(1 << k for k in range(5, count.bit_length() - 1)), count]
-    centers, levels = [], []
-    for start, stop in itertools.pairwise(edges):
-        sizes = np.sort(np.abs(cepstra[:, start : stop : 7 if stop - start > 1000 else 1]))
-        centers.append((start + stop) / 2)
-        levels.append(sizes[:, sizes.shape[1] * 3 // 4] / 1.15)
-    lags = np.arange(count)
-    return np.array([np.interp(lags, centers, band) for band in np.transpose(levels)]) + 1e-4
+    return tuple(sorted({*small.tolist(), *(number // small).tolist()}))
 
 
 def sigmoid(odds: float) -> float:
@@ -40,3 +24,28 @@ def sigmoid(odds: float) -> float:
 def clamp(value: float, low: float, high: float) -> float:
     """Return the value, or the bound that it passes."""
     return min(max(float(value), low), high)
+
+
+@kernel
+def distance(bands: np.ndarray, down: int, across: int) -> float:
+    """Return the mean difference between tones that lie this far apart; it is never quite 0."""
+    count, height, width = bands.shape
+    total = np.int64(0)
+    for band in range(count):
+        for row in range(height - down):
+            here, there = bands[band, row], bands[band, row + down, across:]
+            for col in range(there.size):
+                total += abs(np.int32(there[col]) - np.int32(here[col]))
+    return total / max(1, count * (height - down) * (width - across)) + 1e-6
+
+
+@kernel
+def mean_power(spectra: np.ndarray) -> np.ndarray:
+    """Return the mean of the squared magnitudes of some spectra, one a row."""
+    power = np.empty(spectra.shape[1], np.float32)
+    for at in range(power.size):
+        total = 0.0
+        for row in range(len(spectra)):
+            total += spectra[row, at].real ** 2 + spectra[row, at].imag ** 2
+        power[at] = total / len(spectra)
+    return power

@@ -3,36 +3,34 @@
 from typing import BinaryIO
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+
+from napari_dip._core.jit import kernel
 
 _WHOLE_UP_TO = 1 << 24
 _PROBES = 1024
 _WIDEST_PIXEL = 96  # a multiple of every pixel's size in bytes
 _BLOCK = 4 * _WIDEST_PIXEL
+START = np.zeros(1, np.int64)
 
 
 class Bytes:
-    """A file's bytes. ``busy`` holds the positions of blocks that are not flat."""
+    """A file's bytes. Samples are taken where they are not flat."""
 
     def __init__(self, file: BinaryIO, size: int) -> None:
         self._file, self.size = file, size
-        self._whole = None
+        self._whole: np.ndarray | None = None
         if size <= _WHOLE_UP_TO:
-            self._whole = self.runs(np.zeros(1, int), size)[0]
-            changes = self._whole[_WIDEST_PIXEL:] != self._whole[:-_WIDEST_PIXEL]
-            starts = np.arange(0, changes.size, _BLOCK)
-            busy = np.logical_or.reduceat(changes, starts) if starts.size else []
+            self._whole = self.runs(START, size)[0]
+            busy = _busy_blocks(self._whole[None], START)
         else:
-            starts = spread(_PROBES, size - 16 * _BLOCK)
-            probes = self.runs(starts, 16 * _BLOCK)
-            changes = probes[:, _WIDEST_PIXEL:] != probes[:, :-_WIDEST_PIXEL]
-            busy, starts = changes.any(axis=1), starts + changes.argmax(axis=1) - _BLOCK // 2
-        self.busy = starts[busy] + _BLOCK // 2 if np.any(busy) else spread(8, size)
+            starts = _spread(_PROBES, size - 16 * _BLOCK)
+            busy = _busy_blocks(self.runs(starts, 16 * _BLOCK), starts)
+        self._busy = busy if busy.size else _spread(8, size)
 
     def runs(self, starts: np.ndarray, length: int) -> np.ndarray:
-        """Return ``length`` bytes from each start, one run a row."""
+        """Return ``length`` bytes from each start, one run a row; outside the file they are 0."""
         if self._whole is not None:
-            return sliding_window_view(self._whole, length)[starts]
+            return _gather(self._whole, starts, length)
         # Plain reads, since mapping would bring in many pages around each run.
         runs = np.zeros((len(starts), length), np.uint8)
         for start, run in zip(starts.tolist(), runs, strict=True):
@@ -43,29 +41,25 @@ class Bytes:
     def busy_starts(self, count: int, length: int, step: int, first: int = 0) -> np.ndarray:
         """Choose up to ``count`` runs with content, each some ``step``s after byte ``first``."""
         count = min(count, -(-(self.size - first) // length))
-        centers = self.busy[((np.arange(count) + 0.5) * self.busy.size / count).astype(int)]
         last = self.size - first - length
         past_header = min(self.size // 16, 8192, last)
-        starts = np.clip(centers - length // 2 - first, past_header, last)
-        return first + np.unique(starts // step) * step
+        centers = self._busy[(2 * np.arange(count) + 1) * self._busy.size // (2 * count)]
+        starts = np.minimum(np.maximum(centers - (length // 2 + first), past_header), last)
+        return first + np.array(sorted({*(starts // step).tolist()}), np.int64) * step
 
 
 class Values:
-    """The same bytes as numbers of one type, from byte ``phase`` on, scaled to about 0–255."""
+    """The same bytes as numbers of one type, from byte ``phase`` on, read as uint8 tones."""
 
     def __init__(self, source: Bytes, dtype: np.dtype, phase: int) -> None:
         self.source, self.dtype, self.phase = source, dtype, phase
         self.count = (source.size - phase) // dtype.itemsize
-        self._limits = None if dtype.itemsize == 1 else self._usual_limits()
+        self._limits = None if dtype == np.uint8 else self._usual_limits()
 
     def runs(self, starts: np.ndarray, length: int) -> np.ndarray:
-        """Return ``length`` values from each start, as float32."""
+        """Return ``length`` tones from each start."""
         values = self._stored(starts, length)
-        if self._limits is None:
-            return values.astype(np.float32)
-        low, high = self._limits
-        tones = np.fmin(np.fmax(values.astype(np.float64), low), high)  # NaN becomes `low`
-        return ((tones - low) * (255 / (high - low))).astype(np.float32)
+        return _to_tones(values.astype(np.float64), *self._limits) if self._limits else values
 
     def busy_starts(self, count: int, length: int, step: int = 1) -> np.ndarray:
         """Choose up to ``count`` runs with content, each starting at a multiple of ``step``."""
@@ -86,14 +80,49 @@ class Values:
         """Find a range that hot pixels, fill values and a header's bytes do not stretch."""
         length = min(128, self.count)
         values = self._stored(self.busy_starts(48, length), length).astype(np.float64)
-        levels = np.unique(values[np.abs(values) < 1e30])
-        if levels.size < 2:
-            return (levels[0] - abs(levels[0]) - 1, levels[0]) if levels.size else (0, 1)
-        cut = levels.size // 50
+        levels = np.unique(values[np.abs(values) < 1e30]).tolist() or [0.0]
+        cut = len(levels) // 50
         low, high = levels[cut], levels[-1 - cut]
-        return low - (high - low) / 4, high + (high - low) / 4
+        room = (high - low) / 8 or abs(low) or 1.0
+        return low - room, high + room
 
 
-def spread(count: int, stop: int) -> np.ndarray:
+def _spread(count: int, stop: int) -> np.ndarray:
     """Return positions below ``stop`` that are even, yet in step with no period of the file."""
     return (np.sort(np.arange(1, count + 1) * 0.6180339887498949 % 1) * stop).astype(np.int64)
+
+
+@kernel
+def _busy_blocks(runs: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """Return the position of one change in each block that has any."""
+    found, count = np.empty(len(runs) * (runs.shape[1] // _BLOCK + 1), np.int64), 0
+    for run in range(len(runs)):
+        for block in range(_WIDEST_PIXEL, runs.shape[1], _BLOCK):
+            for at in range(block, min(block + _BLOCK, runs.shape[1])):
+                if runs[run, at] != runs[run, at - _WIDEST_PIXEL]:
+                    found[count] = starts[run] + at
+                    count += 1
+                    break
+    return found[:count]
+
+
+@kernel
+def _gather(whole: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+    runs = np.zeros((len(starts), length), np.uint8)
+    for run in range(len(starts)):
+        if starts[run] >= 0:
+            source, out = whole[starts[run] : starts[run] + length], runs[run]
+            for at in range(source.size):
+                out[at] = source[at]
+    return runs
+
+
+@kernel
+def _to_tones(values: np.ndarray, low: float, high: float) -> np.ndarray:
+    tones, scale = np.zeros(values.shape, np.uint8), 255 / (high - low)
+    for run in range(len(values)):
+        for at in range(values.shape[1]):
+            tone = (values[run, at] - low) * scale
+            if tone > 0:  # not NaN
+                tones[run, at] = min(tone, 255.0)
+    return tones

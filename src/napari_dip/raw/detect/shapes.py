@@ -13,19 +13,19 @@ from napari_dip.raw.layout import Layout
 _USUAL_ASPECTS = (4 / 3, 3 / 2, 16 / 9, 5 / 4, 2, 3 / 4, 2 / 3)
 
 
-def shape_odds(layout: Layout) -> float:
+def shape_odds(width: int, height: int, channels: int, depth: int) -> float:
     """Return the log-odds of a shape: near square, with round sides, and not tiny."""
-    width, height = layout.width, layout.height
     odds = -3 * math.log1p((math.log(width / height / 1.15) / 0.7) ** 2)
     if width == height:
         odds += 3
     elif width / height in _USUAL_ASPECTS:
         odds += 1.5
-    odds += sum(0.7 * (side % 8 == 0 or side % 10 == 0) + 0.7 * (side % 32 == 0) for side in (width, height))
-    odds -= sum(4 * math.log(16 / side) for side in (width, height) if side < 16)
-    if layout.depth > 1 and width > 4 * height:  # more likely a picture of stripes
+    for side in (width, height):
+        odds += 0.7 * (side % 8 == 0 or side % 10 == 0) + 0.7 * (side % 32 == 0)
+        odds -= 4 * math.log(16 / min(side, 16))
+    if depth > 1 and width > 4 * height:  # more likely a picture of stripes
         odds -= 6 * math.log(width / height / 4)
-    return odds - 2 * (layout.depth > 1) - (layout.channels == 4)
+    return odds - 2 * (depth > 1) - (channels == 4)
 
 
 def fitting_layouts(size: int, dtype: np.dtype, hints: Hints) -> Iterator[Layout]:
@@ -35,8 +35,12 @@ def fitting_layouts(size: int, dtype: np.dtype, hints: Hints) -> Iterator[Layout
         if spare:
             continue
         planes = [sides[:2][::way] for sides in hints.sides for way in (1, -1)]
-        widths = divisors(pixels)
-        squarest = widths[np.argsort(np.abs(np.log(widths / math.sqrt(pixels) / 1.07)))[: 5 if channels == 1 else 3]]
+        widths = np.array(divisors(pixels))
+        squarest = widths[
+            np.argsort(np.abs(np.log(widths / math.sqrt(pixels) / 1.07)))[
+                : 5 if channels == 1 else 3
+            ]
+        ]
         planes += [(width, pixels // width) for width in squarest.tolist()]
         for width, height in planes:
             if pixels % (width * height) == 0 and width * height <= MAX_PLANE_PIXELS:

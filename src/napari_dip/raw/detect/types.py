@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from napari_dip._core.jit import kernel
 from napari_dip.raw.detect.sampling import Bytes
 
 _RUN = 384
@@ -49,6 +50,11 @@ def _from_bytes(source: Bytes) -> list[ValueType]:
     length = min(_RUN, source.size // 8 * 8 - 8)
     runs = source.runs(source.busy_starts(48, length + 8, 8), length + 8)
 
+    roughness, levels, has_twins = _survey(runs)
+    widest = _widest_type(roughness.tolist(), levels)
+    if roughness.max() < min(1.25 * roughness.min(), 50) and not has_twins:
+        return [ValueType(_with_sign(runs), 0, 0.0)]  # most files end here
+
     def readings(*codes: str) -> Iterator[tuple[np.dtype, int, np.ndarray]]:
         for dtype in map(np.dtype, codes):
             # Values start with the file, or else end with it, behind a header.
@@ -59,10 +65,12 @@ def _from_bytes(source: Bytes) -> list[ValueType]:
         if _are_floats(values):
             return [ValueType(dtype, phase, 0.0)]
     for _, phase, values in readings("<u2"):
-        if (values % 257 == 0).all() and values.min() < values.max():
+        if has_twins and (values % 257 == 0).all() and values.min() < values.max():
             # Either 8 bits stretched to 16, or an 8-bit picture with doubled pixels.
-            return [ValueType(np.dtype(t), phase, 0.0, twins=True) for t in ("u1", "<u2")]
-    widest = _widest_type(runs[:, :length])
+            return [
+                ValueType(np.dtype("u1"), 0, 0.0, True),
+                ValueType(values.dtype, phase, 0.0, True),
+            ]
     if widest == 1:
         return [ValueType(_with_sign(runs), 0, 0.0)]
     codes = ("u1", "<u2", ">u2", "<u4", ">u4", "<u8")
@@ -97,22 +105,33 @@ def _are_floats(values: np.ndarray) -> bool:
     return bool(variety[-1] < min(12, variety[-2] / 2 + 1) and others[0, 1:].max() < 0.5)
 
 
-def _widest_type(runs: np.ndarray) -> int:
+def _widest_type(roughness: list[float], levels: int) -> int:
     """Return the most bytes that an integer may have here: those of one are never all alike."""
-    lanes = runs.reshape(len(runs), -1, 8)
-    levels = np.count_nonzero(np.bincount(runs.ravel()))
-    steps = np.abs((lanes[:, 1:] - lanes[:, :-1]).view(np.int8).astype(np.int16))
-    roughness = steps.mean(axis=(0, 1))
-    if levels <= 8 and roughness[::2].any() and roughness[1::2].any() and roughness.max() < 86:
+    if levels <= 8 and any(roughness[::2]) and any(roughness[1::2]) and max(roughness) < 86:
         return 1  # a halftone, whose pattern would pass for a wide type
     colors = roughness[:3]  # a fourth may be alpha
-    if colors.max() < min(3 * colors.min(), 40):
+    if max(colors) < min(3 * min(colors), 40):
         return 1
     for size in (8, 4, 2):
-        low, high = roughness[: size // 2], roughness[size // 2 : size]
-        if (np.abs(low - high) > 0.1 * (low + high)).any():
+        halves = zip(roughness[: size // 2], roughness[size // 2 : size], strict=True)
+        if any(abs(low - high) > 0.1 * (low + high) for low, high in halves):
             return size
     return 1
+
+
+@kernel
+def _survey(runs: np.ndarray) -> tuple[np.ndarray, int, bool]:
+    """Return how much each byte of eight changes, the number of levels, and if bytes pair up."""
+    roughness, seen, unequal = np.zeros(8), np.zeros(256, np.int64), np.zeros(2, np.int64)
+    levels = 0
+    for run in range(len(runs)):
+        for at in range(8, runs.shape[1]):
+            step = (np.int64(runs[run, at]) - np.int64(runs[run, at - 8])) & 255
+            roughness[at & 7] += min(step, 256 - step) * 8 / (runs.size - 8 * len(runs))
+            unequal[at & 1] += runs[run, at] != runs[run, at - 1]
+            levels += 1 - seen[runs[run, at]]
+            seen[runs[run, at]] = 1
+    return roughness, levels, unequal[0] == 0 or unequal[1] == 0
 
 
 def _bits_per_byte(values: np.ndarray) -> float:
@@ -139,13 +158,22 @@ def _with_sign(values: np.ndarray) -> np.dtype:
     """Choose the signed type if neighbors cross zero gently, and seldom the middle of the range."""
     signed = np.dtype(values.dtype.str.replace("u", "i"))
     numbers = values.view(signed).astype(np.float64)
-    left, right = numbers[:, :-1], numbers[:, 1:]
-    half = 2.0 ** (8 * values.itemsize - 1)
-    # Black and white, unsigned, are 0 and -1.
-    crosses = (left * right < 0) & (left != -1) & (right != -1)
-    jumps = np.abs(left - right)[crosses]
-    at_zero, at_middle = (jumps < half / 2).sum(), (jumps > 3 * half / 2).sum()
-    clipped = (numbers == -1).sum() > 2 * (numbers == -2).sum() + 20
-    if values.itemsize > 2 and (numbers < 0).any() and np.abs(numbers).max() < half / 2:
-        return signed
-    return signed if at_zero > 3 * at_middle + 10 and not clipped else values.dtype
+    return signed if _crosses_zero(numbers, 2.0 ** (8 * values.itemsize - 1)) else values.dtype
+
+
+@kernel
+def _crosses_zero(numbers: np.ndarray, half: float) -> bool:
+    at_zero = at_middle = minus_one = minus_two = 0
+    least = most = 0.0
+    for run in range(len(numbers)):
+        for at in range(1, numbers.shape[1]):
+            left, right = numbers[run, at - 1], numbers[run, at]
+            least, most = min(least, right), max(most, right)
+            minus_one += right == -1
+            minus_two += right == -2
+            if left * right < 0 and left != -1 and right != -1:  # unsigned white is -1
+                at_zero += abs(left - right) < half / 2
+                at_middle += abs(left - right) > 3 * half / 2
+    if half > 2**16 and least < 0 and max(most, -least) < half / 2:
+        return True  # four bytes never reach their top unsigned
+    return at_zero > 3 * at_middle + 10 and minus_one < 2 * minus_two + 20

@@ -1,15 +1,15 @@
 """Detached headers: text files that describe a raw file."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from napari_dip.raw.headers import metaimage
+from napari_dip.raw.headers import envi, metaimage, nrrd
 from napari_dip.raw.headers.header import Header, read_lines
 
-# Each format offers data_file(path, lines) and parse(path, lines, data_path). Ours comes first.
-_FORMATS = {".mhd": metaimage, ".mha": metaimage}
+# Each format offers `data_file` and `parse`. Ours comes first, since `write` keeps it up to date.
+_FORMATS = {".mhd": metaimage, ".mha": metaimage, ".nhdr": nrrd, ".hdr": envi}
 SUFFIXES = tuple(_FORMATS)
 
 
@@ -18,39 +18,51 @@ def is_header(path: Path) -> bool:
     return path.suffix.lower() in _FORMATS
 
 
-def read_header(path: Path) -> Header:
-    """Read a header, and check it against the size of its data file."""
-    kind = _FORMATS[path.suffix.lower()]
-    with _blaming(path):
-        lines = read_lines(path)
-        return kind.parse(path, lines, kind.data_file(path, lines))
-
-
 def header_for(path: Path) -> Header | None:
     """Read the file if it is a header, or else the header beside it, if there is one."""
     header_path = path if is_header(path) else next(headers_beside(path), None)
-    return read_header(header_path) if header_path else None
+    if header_path is None:
+        return None
+    kind = _FORMATS[header_path.suffix.lower()]
+    with _blaming(header_path):
+        lines = read_lines(header_path)
+        data_path = kind.data_file(path, lines, None) if header_path is path else path
+        return kind.parse(header_path, lines, data_path)
 
 
-def headers_beside(data_path: Path) -> Iterator[Path]:
+def data_path_of(path: Path) -> Path:
+    """Return the file that holds the pixels: the one that a header points to, or else ``path``."""
+    if not is_header(path):
+        return path
+    with _blaming(path):
+        return _FORMATS[path.suffix.lower()].data_file(path, read_lines(path), None)
+
+
+def headers_beside(data_path: Path, suffixes: Iterable[str] = SUFFIXES) -> Iterator[Path]:
     """Yield the headers that are named after a data file and point to it."""
     # Trying the likely spellings, and not listing the folder, keeps a folder of thousands quick.
-    folder = os.path.join(data_path.parent, "")  # noqa: PTH118
-    names = (data_path.name, data_path.stem)
-    stems = dict.fromkeys(s for name in names for s in (name, name.lower(), name.upper()))
-    for suffix in _FORMATS:
-        for spelling in (suffix, suffix.upper(), suffix.title()):
-            for stem in stems:
-                if os.access(name := folder + stem + spelling, os.F_OK):
-                    described = described_file(Path(name))
-                    if described and data_path.exists() and described.samefile(data_path):
-                        yield Path(name)
+    folder = f"{data_path.parent}{os.sep}"
+    names = dict.fromkeys(
+        spelling
+        for suffix in suffixes
+        for stem in (data_path.name, data_path.stem)
+        for spelling in (
+            *(stem + cased for cased in (suffix, suffix.upper(), suffix.title())),
+            stem.lower() + suffix,
+            (stem + suffix).upper(),
+        )
+    )
+    for name in names:
+        if os.access(folder + name, os.F_OK):
+            described = described_file(Path(folder + name), data_path)
+            if described and data_path.exists() and described.samefile(data_path):
+                yield Path(folder + name)
 
 
-def described_file(path: Path) -> Path | None:
+def described_file(path: Path, opened_by: Path | None = None) -> Path | None:
     """Return the data file that a header points to, if it is a header and that file exists."""
     try:
-        return _FORMATS[path.suffix.lower()].data_file(path, read_lines(path))
+        return _FORMATS[path.suffix.lower()].data_file(path, read_lines(path), opened_by)
     except (ValueError, OSError):
         return None
 
@@ -60,7 +72,5 @@ def _blaming(path: Path) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        cause = str(error)
-        if cause.startswith("The "):
-            cause = "t" + cause[1:]
+        cause = str(error).replace("The ", "the ", 1) if str(error).startswith("The ") else error
         raise ValueError(f"Cannot use the header {path.name}: {cause}") from None

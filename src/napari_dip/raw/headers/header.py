@@ -4,7 +4,7 @@ import codecs
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
@@ -22,14 +22,13 @@ MAX_AXES = 10
 class Header:
     """A description of a raw file.
 
-    ``spacing`` and ``units`` follow the array's axes, without the channels, or are empty.
+    ``spacing`` follows the array's axes, without the channels, or is empty.
     """
 
     path: Path
     data_path: Path
     layout: Layout
     spacing: tuple[float, ...] = ()
-    units: tuple[str, ...] = ()
     labels: bool = False
     ours: bool = False
 
@@ -37,25 +36,34 @@ class Header:
 class Fields:
     """A header's values by name, whatever the letter case and the spaces in the name."""
 
-    def __init__(self, values: Mapping[str, str]) -> None:
-        self._values = {_plain(name): value.strip() for name, value in values.items()}
+    def __init__(self, pairs: Iterable[tuple[str, str]]) -> None:
+        self._values: dict[str, list[str]] = {}
+        for name, value in pairs:
+            self._values.setdefault(_plain(name), []).append(value.strip())
 
     def __contains__(self, name: str) -> bool:
         return _plain(name) in self._values
 
     def text(self, name: str, default: str | None = None) -> str:
         """Return a value; one without a default must be there."""
-        value = self._values.get(_plain(name)) or default
+        first, *others = self._values.get(_plain(name), [""])
+        if any(other != first for other in others):
+            raise ValueError(f"it gives {name} twice, with different values; remove one.")
+        value = first or default
         if value is None:
             raise ValueError(f"it gives no {name}; add that line.")
         return value
 
+    def phrase(self, name: str, default: str | None = None) -> str:
+        """Return a value in lower case, without a comment after it."""
+        return " ".join(self._words(name, default)).lower()
+
     def integers(self, name: str, default: str | None = None, *, least: int = 1) -> list[int]:
         """Return a list of whole numbers."""
-        words = self.text(name, default).split()
+        words = self._words(name, default)
         if all(re.fullmatch(r"[-+]?[0-9]{1,18}(\.0*)?", word) for word in words):
             numbers = [int(word.partition(".")[0]) for word in words]
-            if min(numbers) >= least:
+            if numbers and min(numbers) >= least:
                 return numbers
         raise self.wrong(name, f"whole numbers from {least}")
 
@@ -66,10 +74,11 @@ class Fields:
             raise self.wrong(name, "one number")
         return first
 
-    def numbers(self, name: str, separator: str | None = None) -> list[float]:
+    def numbers(self, name: str) -> list[float]:
         """Return a list of numbers, which is empty if the field is missing."""
+        words = self._words(name, "")
         try:
-            return [float(word) for word in self.text(name, "").split(separator) if word]
+            return [float(word) for word in words]
         except ValueError:
             raise self.wrong(name, "numbers such as 0.5") from None
 
@@ -77,13 +86,16 @@ class Fields:
         """Return what a word stands for."""
         by_word = {word.lower(): meaning for word, meaning in options.items()}
         try:
-            return by_word[self.text(name, default).lower()]
+            return by_word[self.phrase(name, default)]
         except KeyError:
             raise self.wrong(name, f"one of {', '.join(options)}") from None
 
     def wrong(self, name: str, wanted: str) -> ValueError:
         """Word the error for a value that we cannot use."""
         return ValueError(f"{name} is {self.text(name, '')[:60]!r}, but we need {wanted}.")
+
+    def _words(self, name: str, default: str | None) -> list[str]:
+        return re.split("#|//", self.text(name, default))[0].split()  # without a comment
 
 
 def read_lines(path: Path) -> list[str]:
@@ -98,7 +110,7 @@ def read_lines(path: Path) -> list[str]:
         except UnicodeDecodeError:
             text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
     if size > MAX_TEXT_BYTES:
-        if re.search(r"(?im)^\s*ElementDataFile\s*=\s*LOCAL\b", text):
+        if re.search(r"(?i)ElementDataFile[ =]{1,9}LOCAL\b", text):
             raise unsupported("pixels inside the header (ElementDataFile = LOCAL)")
         raise ValueError(f"it has {size:,} bytes, and the limit for a header is 1 MB.")
     return [line for part in re.split(r"[\r\n\x1a]", text) if (line := part.strip())]
@@ -122,6 +134,12 @@ def find_data_file(header_path: Path, name: str) -> Path:
         alike = [p for p in wanted.parent.iterdir() if p.name.lower() == wanted.name.lower()]
         if len(alike) == 1 and alike[0].is_file():
             return alike[0]
+    if name.upper() == "LOCAL":
+        raise unsupported("pixels inside the header (ElementDataFile = LOCAL)")
+    if re.match(r"(?i)LIST(\s|$)|[^%]*%\d{0,3}d", name):
+        raise unsupported("a LIST or a numbered series of data files")
+    if comment := re.search(r"\s(#|//)", name):
+        return find_data_file(header_path, name[: comment.start()].rstrip())
     raise ValueError(f"its data file {name[:200]!r} is missing; put that beside the header.")
 
 

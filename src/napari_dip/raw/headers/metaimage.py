@@ -34,19 +34,9 @@ _FLAGS = {"True": True, "False": False, "T": True, "F": False, "1": True, "0": F
 _CHANNEL_AXES = {"planar": 2, "lines": 1}  # among the sides, fastest first
 
 
-def data_file(path: Path, lines: list[str]) -> Path:
+def data_file(path: Path, lines: list[str], opened_by: Path | None) -> Path:
     """Return the file that holds the pixels."""
-    name = _fields(lines).text("ElementDataFile")
-    try:
-        return find_data_file(path, name)
-    except ValueError:
-        if name.upper() == "LOCAL":
-            raise unsupported("pixels inside the header (ElementDataFile = LOCAL)") from None
-        if re.match(r"(?i)LIST\b(?!\.)|.*%\d*\.?\d*d", name):
-            raise unsupported("a LIST or a numbered series of data files") from None
-        if (uncommented := re.sub(r"\s+(#|//).*", "", name)) != name:
-            return find_data_file(path, uncommented)
-        raise
+    return find_data_file(path, _fields(lines).text("ElementDataFile"))
 
 
 def parse(path: Path, lines: list[str], data_path: Path) -> Header:
@@ -118,17 +108,8 @@ def compose(layout: Layout, data_name: str, spacing: Sequence[float], labels: bo
 
 
 def _fields(lines: list[str]) -> Fields:
-    values = {}
-    for line in lines:
-        if match := re.match(r"(\w+)\s*[=:](.*)", line):
-            name, value = match.groups()
-            if name.lower() != "elementdatafile":
-                values[name] = re.split("#|//", value)[0]
-            else:
-                values[name] = value
-                if value.strip().upper() == "LOCAL":  # pixels follow
-                    break
-    return Fields(values)
+    pairs = (re.match(r"(\w+)\s*[=:](.*)", line) for line in lines)
+    return Fields((pair[1], pair[2]) for pair in pairs if pair)
 
 
 def _refuse_what_we_lack(fields: Fields) -> None:
@@ -137,7 +118,7 @@ def _refuse_what_we_lack(fields: Fields) -> None:
             f"it has format version {version}, and this napari-dip reads up to {VERSION}; "
             "upgrade napari-dip."
         )
-    if fields.text("ObjectType", "Image").lower() != "image":
+    if fields.phrase("ObjectType", "Image") != "image":
         raise fields.wrong("ObjectType", "Image")
     if fields.choice("CompressedData", _FLAGS, "False"):
         raise unsupported("compression (CompressedData = True)")

@@ -1,0 +1,28 @@
+"""The ``napari-dip`` command. Each subcommand is a plain function in a module of its name."""
+
+from collections.abc import Callable
+
+import typer
+
+from napari_dip.cli.convert import convert
+from napari_dip.cli.errors import reporting_mistakes
+from napari_dip.cli.info import info
+from napari_dip.cli.view import view
+
+COMMANDS: list[Callable[..., None]] = [view, info, convert]
+
+app = typer.Typer(
+    name="napari-dip",
+    help="Classical image processing for napari, on files.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in COMMANDS:
+    app.command()(reporting_mistakes(command))
+
+
+def main() -> None:
+    """Run the command line."""
+    app()

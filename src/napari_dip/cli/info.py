@@ -1,0 +1,54 @@
+"""``napari-dip info``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from napari_dip.cli import layout_options as flags
+from napari_dip.cli.errors import USER_ERRORS, report
+
+
+def info(
+    files: Annotated[list[Path], typer.Argument(help="Raw files or their headers.")],
+    every: Annotated[bool, typer.Option("--all", help="List unlikely candidates too.")] = False,
+    width: flags.Width = None,
+    height: flags.Height = None,
+    channels: flags.Channels = None,
+    depth: flags.Depth = None,
+    dtype: flags.Dtype = None,
+    order: flags.Order = None,
+    byteorder: flags.ByteOrder = None,
+    offset: flags.Offset = None,
+    gap: flags.Gap = None,
+    trailer: flags.Trailer = None,
+) -> None:
+    """Print each file's layout, or its candidates if the bytes do not settle it."""
+    fields = flags.layout_fields(locals())
+    has_failed = False
+    for file in files:
+        try:
+            lines = _describe(file, fields, every)
+        except USER_ERRORS as error:
+            report(error)
+            has_failed = True
+        else:
+            typer.echo(f"{typer.format_filename(file)}: " + "\n  ".join(lines))
+    if has_failed:
+        raise typer.Exit(1)
+
+
+def _describe(file: Path, fields: dict[str, object], every: bool) -> list[str]:
+    from napari_dip.raw import guess_layouts, pictures
+    from napari_dip.raw.layout import SURE
+    from napari_dip.raw.overrides import overridden_layout
+
+    if pictures.is_picture(file):
+        array = pictures.read_picture(file)
+        return [f"not raw, but a picture of shape {array.shape}, {array.dtype.name}"]
+    if layout := overridden_layout(file, **fields):
+        return [f"{layout} (as given)"]
+    candidates = guess_layouts(file)
+    if candidates[0].confidence >= SURE:
+        return [str(candidate) for candidate in candidates[: None if every else 1]]
+    return ["unsure; it may be", *map(str, candidates[: None if every else 4])]

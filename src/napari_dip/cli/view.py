@@ -1,0 +1,35 @@
+"""``napari-dip view``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from napari_dip.cli import layout_options as flags
+
+
+def view(
+    files: Annotated[list[Path], typer.Argument(help="Raw files, their headers, or any picture.")],
+    width: flags.Width = None,
+    height: flags.Height = None,
+    channels: flags.Channels = None,
+    depth: flags.Depth = None,
+    dtype: flags.Dtype = None,
+    order: flags.Order = None,
+    byteorder: flags.ByteOrder = None,
+    offset: flags.Offset = None,
+    gap: flags.Gap = None,
+    trailer: flags.Trailer = None,
+) -> None:
+    """Open files in napari."""
+    fields = flags.layout_fields(locals())
+    from napari_dip.raw import pictures
+    from napari_dip.raw.access import file_size
+    from napari_dip.raw.overrides import overridden_layout
+    from napari_dip.viewer.raw.launch import show_files
+
+    layouts = {}
+    for file in files:  # mistakes show before the window takes its seconds to open
+        is_plain = not file.is_dir() and file_size(file) and not pictures.is_picture(file)
+        layouts[file] = overridden_layout(file, **fields) if is_plain else None
+    show_files(layouts)

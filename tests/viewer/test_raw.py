@@ -1,0 +1,195 @@
+"""The reader, the writer and Import Raw Image."""
+
+from pathlib import Path
+
+import napari
+import numpy as np
+import pytest
+from napari.components import ViewerModel
+from napari.layers import Labels
+from napari.plugins.utils import get_preferred_reader
+from PIL import Image
+from qtpy.QtWidgets import QFileDialog
+from skimage import data as samples
+
+from napari_dip import raw
+from napari_dip.raw import Layout, pixels
+from napari_dip.viewer import reader
+from napari_dip.viewer.reader import get_reader, open_files
+
+CAT, COINS = samples.chelsea(), samples.coins()
+NOISE = np.random.default_rng(0).integers(0, 256, (3, 40, 60), np.uint8)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def model():
+    """A viewer without a window, for all that needs none."""
+    return ViewerModel()
+
+
+def open_raw(viewer, path, **options):
+    return viewer.open(path, plugin="napari-dip", **options)
+
+
+@pytest.mark.parametrize("name", ["a.raw", "a.RAW", "a.Rgb", "a.gray", "a.bin"])
+def test_the_reader_opens_a_file_and_records_how(model, name):
+    CAT.tofile(name)
+    [layer] = open_raw(model, name)
+    assert (layer.name, layer.rgb) == ("a", True)
+    assert np.array_equal(layer.data, CAT)
+    assert layer.metadata == {"layout": Layout(451, 300, 3), "path": str(Path(name).absolute())}
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_several_files_open_as_a_stack(model, monkeypatch, lazy):
+    if lazy:
+        monkeypatch.setattr(reader, "_LAZY_FROM_BYTES", 0)
+    paths = [str(raw.write(f"{k}.raw", NOISE[k], spacing=(2, 3))[0]) for k in range(3)]
+    [layer] = open_raw(model, paths, stack=True)
+    assert isinstance(layer.data, np.ndarray) != lazy
+    assert np.array_equal(np.asarray(layer.data), NOISE)
+    assert layer.scale.tolist() == [1, 2, 3]
+    assert np.array_equal(raw.read(layer.metadata["path"], layer.metadata["layout"]), NOISE)
+
+
+def test_bands_become_a_slider(model):
+    Path("a.img").write_bytes(NOISE.tobytes())
+    Path("a.hdr").write_text(
+        "ENVI\nsamples=30\nlines=40\nbands=6\ndata type=1\ninterleave=bip\npixel size={2,3}"
+    )
+    for layer in open_raw(model, "a.hdr") + open_files(model, ["a.img"]):
+        assert np.array_equal(layer.data, NOISE.reshape(40, 30, 6).transpose(2, 0, 1))
+        assert layer.scale.tolist() == [1, 3, 2]
+
+
+def test_other_formats_are_declined_or_named(model):
+    Image.fromarray(CAT).save("sgi.rgb", "SGI")
+    Image.fromarray(CAT).save("camera.raw", "TIFF")
+    Path("radiance.hdr").write_bytes(b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n")
+    Path("analyze.hdr").write_bytes((348).to_bytes(4, "little") + bytes(344))
+    for name in ("sgi.rgb", "camera.raw", "radiance.hdr", "analyze.hdr", "a.png"):
+        assert get_reader(name) is None
+    Image.fromarray(CAT).save("png.raw", "PNG")
+    with pytest.raises(ValueError, match=r"png\.raw is a PNG picture.*rename"):
+        open_raw(model, "png.raw")
+
+
+def test_open_files_takes_any_file(model):
+    COINS.tofile("slice.001")
+    Image.fromarray(COINS).save("a.png")
+    np.save("a.npy", COINS)
+    layers = open_files(model, ["slice.001", Path("a.png"), "a.npy"])
+    assert [np.array_equal(layer.data, COINS) for layer in layers] == [True] * 3
+    assert open_files(model, ["slice.001"], Layout(303, 384))[0].data.shape == (384, 303)
+    with pytest.raises(FileNotFoundError, match="no such file"):
+        open_files(model, ["gone.png"])
+
+
+def test_without_a_window_doubt_is_an_error(model):
+    NOISE.tofile("a.raw")
+    with pytest.raises(raw.AmbiguousLayoutError):
+        open_files(model, ["a.raw"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "data", "options"),
+    [
+        ("image", CAT, {"scale": (2, 0.5)}),
+        ("image", NOISE[..., :3] / 7, {"rgb": False}),
+        ("image", COINS > 99, {}),
+        ("image", [COINS, COINS[::2, ::2]], {"multiscale": True}),
+        ("labels", NOISE[..., :4].astype(np.int32), {"scale": (5, 1, 1)}),
+    ],
+)
+def test_a_saved_layer_reopens_equal(model, kind, data, options):
+    saved = getattr(model, f"add_{kind}")(data, **options)
+    assert saved.save("a.raw") == ["a.raw", "a.mhd"]
+    [layer] = open_raw(model, "a.raw")
+    full = data[0] if saved.multiscale else data
+    assert (type(layer), layer.ndim, layer.dtype) == (type(saved), saved.ndim, full.dtype)
+    assert np.array_equal(layer.data, full)
+    assert np.array_equal(layer.scale, saved.scale)
+    assert isinstance(layer, Labels) == (kind == "labels")
+
+
+def test_ambiguous_files_wait_in_the_widget(viewer, open_widget, wait, run, notices):
+    for name, content in zip("abc", NOISE, strict=True):
+        content.tofile(f"{name}.raw")
+    NOISE.tofile("d.raw")
+    assert open_raw(viewer, [f"{name}.raw" for name in "abcd"]) == []
+    assert any("Import Raw Image" in name for name in viewer.window.dock_widgets)
+    widget = open_widget("Import Raw Image")
+    wait(widget)
+    assert widget.file.value == "a.raw (3 more waiting)"
+    assert widget.gallery.candidates == raw.guess_layouts("a.raw")
+    widget.gallery.setCurrentRow(1)
+    assert widget.fields.to_layout(2400) == widget.gallery.candidates[1].layout
+
+    for name, value in {"width": 60, "height": 41, "channels": 1}.items():
+        widget.fields[name].value = value
+    wait(widget)
+    assert widget.arithmetic.value == "60 × 41 = 2,460 bytes needed, 2,400 present: 60 missing."
+    assert widget.preview.picture.shape == (41, 60, 3)
+    assert run(widget) == []
+    assert "needs 2,460 bytes" in notices[-1]
+
+    widget.fields["height"].value = 40
+    layers = run(widget, use_for_others=True)
+    assert np.array_equal([layer.data for layer in layers], NOISE)
+    assert widget.file.value == "d.raw"  # the layout does not fit it
+
+
+def test_a_layer_is_corrected_in_place(viewer, open_widget, wait, run, monkeypatch):
+    monkeypatch.setattr(pixels, "MAP_FROM_BYTES", 0)
+    CAT.tofile("cat.raw")
+    [layer] = open_raw(viewer, "cat.raw")
+    layer.name = "mine"
+    viewer.add_points()
+    viewer.layers.selection.active = layer
+    widget = open_widget("Import Raw Image")
+    wait(widget)
+    assert widget.fields["width"].value == 451
+    for name, value in {
+        "channels": 1,
+        "dtype": "uint16",
+        "byteorder": "big",
+        "ignore_rest": True,
+    }.items():
+        widget.fields[name].value = value
+    run(widget)
+    assert [layer.name for layer in viewer.layers] == ["mine", "Points"]
+    corrected = viewer.layers[0]
+    assert corrected.metadata["layout"] == Layout(451, 300, dtype=">u2")
+    assert np.array_equal(corrected.data.ravel(), np.frombuffer(CAT.tobytes(), ">u2", 451 * 300))
+    assert viewer.screenshot(flash=False)[..., :3].std() > 10  # napari can draw a mapped file
+
+    NOISE.tofile("noise.raw")  # a question takes the widget away from the layer
+    assert open_files(viewer, ["noise.raw"]) == []
+    wait(widget)
+    assert widget.gallery.candidates == raw.guess_layouts("noise.raw")
+
+
+def test_choosing_files_and_the_preference(viewer, open_widget, wait, run, notices, monkeypatch):
+    COINS.tofile("coins.raw")
+    widget = open_widget("Import Raw Image")
+    assert run(widget) == []
+    assert "Choose raw files" in notices[-1]
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (["coins.raw"], ""))
+    widget.browse.native.click()
+    wait(widget)
+    widget.run.native.click()
+    [layer] = run(widget)  # a double click
+    assert np.array_equal(layer.data, COINS)
+    viewer.layers.clear()
+    assert widget.gallery.count() == 0
+
+    assert napari.settings.get_settings().plugins.extension2reader == {}
+    widget.prefer.native.click()
+    assert get_preferred_reader("a.raw") == get_preferred_reader("b.RAW") == "napari-dip"
+    assert not widget.prefer.visible
+    assert viewer.open("coins.raw", plugin=None)[0].data.shape == COINS.shape
