@@ -192,6 +192,7 @@ def notch(
     kind: FilterKind = "gaussian",
     *,
     order: Order = 2,
+    invert: bool = False,
     rgb: Rgb = None,
 ) -> ImageResult:
     """Remove small patches of the spectrum.
@@ -213,6 +214,8 @@ def notch(
         The shape of each notch.
     order
         How steep a Butterworth filter is. The other kinds ignore it.
+    invert
+        Keep only the patches, which shows what the notches remove.
 
     Returns
     -------
@@ -226,7 +229,7 @@ def notch(
     """
     stack = Stack(image, rgb)
     centers = as_frequencies(frequencies, stack.plane_shape)
-    gains = Notches(Disk(kind, radius, order), centers, stack.plane_shape)
+    gains = Notches(Disk(kind, radius, order), centers, stack.plane_shape, invert)
     return stack.map_channels(lambda plane: fourier.multiply(plane, gains), np.float32)
 
 

@@ -93,6 +93,7 @@ class Notches:
     hole: Disk
     frequencies: np.ndarray
     shape: Shape
+    inverted: bool = False
 
     def __call__(self, horizontal: np.ndarray, vertical: np.ndarray) -> np.ndarray:
         height, width = self.shape
@@ -102,7 +103,7 @@ class Notches:
             near = np.abs(offsets) <= self.hole.reach
             if near.any():
                 gains[near] *= 1 - self.hole(offsets[near], wrapped(vertical - down, height))
-        return gains
+        return np.subtract(1, gains, out=gains) if self.inverted else gains
 
 
 @kernel
