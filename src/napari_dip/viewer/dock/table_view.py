@@ -73,10 +73,13 @@ class TableView(QWidget):
         self.view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.view.setWordWrap(False)
         self.view.verticalHeader().hide()
+        self.view.verticalHeader().setDefaultSectionSize(22)
+        self.view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         header = self.view.horizontalHeader()
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setResizeContentsPrecision(30)
         header.setHighlightSections(False)
+        header.setStretchLastSection(True)
         self.view.setSortingEnabled(True)
         self.view.selectionModel().selectionChanged.connect(self._on_selection)
         export = QPushButton("Export CSV…", toolTip="Save the table, in the order shown.")
@@ -87,7 +90,11 @@ class TableView(QWidget):
         layout.addWidget(export)
 
     def showEvent(self, event: Any) -> None:
-        self.view.resizeColumnsToContents()  # only now is the theme's font known
+        # Only now is the theme's font known. Qt's own fit leaves room for an arrow in each title.
+        metrics = self.view.horizontalHeader().fontMetrics()
+        for column, title in enumerate(self._model.frame):
+            needed = metrics.horizontalAdvance(str(title)) + 14
+            self.view.setColumnWidth(column, max(needed, self.view.sizeHintForColumn(column)))
 
     def selected_rows(self) -> list[int]:
         """Return the selected rows."""

@@ -134,7 +134,7 @@ class Dock(widgets.Container):
         layout.addStretch(1)
         self.native.setFrameShape(QFrame.Shape.NoFrame)
         self.native.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
-        self.native.setMinimumWidth(360)
+        self.native.setMinimumWidth(410)
 
     def _connect(self) -> None:
         self.method.changed.connect(self._on_method)
