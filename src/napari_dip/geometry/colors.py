@@ -1,5 +1,7 @@
 """Bringing one picture's colors to another's channels and scale."""
 
+from functools import reduce
+
 import numpy as np
 
 from napari_dip._core.gray import gray_plane
@@ -24,6 +26,11 @@ def alpha_tones(plane: np.ndarray) -> np.ndarray:
     """Return the tones of a plane's last channel. Contrast limits do not apply to opacity."""
     alpha = plane[..., -1]
     return compact_tones(alpha, default_range(alpha.dtype, [alpha]))
+
+
+def darkest_channel(tones: np.ndarray) -> np.ndarray:
+    """Return each pixel's least tone, which says whether all its channels are white."""
+    return reduce(np.minimum, np.moveaxis(tones, 2, 0))  # far quicker than min(axis=2)
 
 
 def with_colors(tones: np.ndarray, colors: int) -> np.ndarray:

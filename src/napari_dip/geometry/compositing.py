@@ -31,7 +31,7 @@ def overlay(
     blend: Blend = "overlay",
     key: Tone | None = 250,
     opacity: Annotated[float, Range(0, 1)] = 1.0,
-    defringe: bool = True,
+    defringe: bool = False,
     interpolation: Interpolation = "bilinear",
     top_range: ValueRange = None,
     rgb: Rgb = None,
@@ -58,8 +58,8 @@ def overlay(
     opacity
         From 0, invisible, to 1.
     defringe
-        Where a pixel beside the transparent ones is a mix of white and a much darker neighbor, as
-        on the smooth edge of a logo, make its share of white transparent too.
+        Also remove the white that lies just under the key: the specks that JPEG leaves around a
+        logo, and the share of white in its smooth edges.
     interpolation
         How to read between the top's pixels.
     top_range
@@ -68,7 +68,7 @@ def overlay(
     Examples
     --------
     >>> base, top = np.full((3, 4), 100, np.uint8), np.array([[0, 255], [51, 204]], np.uint8)
-    >>> overlay(base, top, [(0, 1), (0, 2), (1, 2), (1, 1)], defringe=False)
+    >>> overlay(base, top, [(0, 1), (0, 2), (1, 2), (1, 1)])
     array([[100,   0, 100, 100],
            [100,  40, 160, 100],
            [100, 100, 100, 100]], dtype=uint8)
@@ -129,7 +129,7 @@ def _blend(
         for j in range(strip.shape[1]):
             alpha = min(strip[i, j, colors] * per_tone, opacity)
             for k in range(colors if alpha > 0 else 0):
-                value = np.float64(pixels[top + i, left + j, k])
+                value: float = np.float64(pixels[top + i, left + j, k])
                 a = min(max((value - black) * per_value, 0.0), 1.0)
                 b = min(max(strip[i, j, k] * per_tone, 0.0), alpha)
                 if mode == _MULTIPLY:

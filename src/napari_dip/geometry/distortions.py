@@ -129,7 +129,7 @@ def piecewise_affine(
     >>> piecewise_affine(ramp, [(1, 2)], [(1, 3)], pin_corners=True)[1]
     array([ 0,  8, 16, 24, 48])
     """
-    from scipy.spatial import Delaunay, QhullError
+    from scipy.spatial import Delaunay
 
     stack = open_picture(image, rgb, interpolation)
     shape = stack.plane_shape if output_shape is None else as_shape(output_shape)
@@ -139,13 +139,10 @@ def piecewise_affine(
             if not ((first == corner).all(axis=1) | (second == target).all(axis=1)).any():
                 first, second = np.vstack([first, corner]), np.vstack([second, target])
     first, second = as_pairs(first, second, 3)
-    try:
-        mesh = Delaunay(second - second.mean(axis=0)).simplices
-    except QhullError:
-        raise ValueError(
-            "The points of dst are nearly collinear; move one off their line."
-        ) from None
+    mesh = Delaunay(second - second.mean(axis=0)).simplices
     mesh = mesh[np.abs(np.linalg.det(homogeneous(second[mesh]))) > 1e-6]  # slivers along the hull
+    if not mesh.size:
+        raise ValueError("The triangles of dst have no area to speak of; move its points apart.")
     return remap(stack, triangles(first[mesh], second[mesh]), shape, interpolation, fill)
 
 

@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from napari_dip import morphology
 from napari_dip._core import pool
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import Stack, frozen
-from napari_dip.geometry.colors import alpha_tones, color_tones, with_colors
+from napari_dip.geometry.colors import alpha_tones, color_tones, darkest_channel, with_colors
 
+_SPECK, _INK = 40, 100  # tones under the key: a speck is within the first, ink beyond the second
+_SPECK_REACH = 8  # pixels from ink, and from the background, at which compression leaves specks
 _LEAST_STEP = 24.0  # tones by which an edge pixel is paler than the ink; less is a gradient
 _MOST_TINT = 0.15  # of the ink's distance from white, by which a mix of the two may be off
 
@@ -19,8 +22,8 @@ def cut_out(top: Stack, key: float | None, defringe: bool, colors: int, dtype: t
     plane = top.single_plane("An overlay")
     tones = frozen(color_tones(top, plane))
     cutout: np.ndarray = np.empty((*top.plane_shape, top.colors + 1), np.result_type(tones, dtype))
-    level = np.inf if key is None else key - 1e-4  # float32 tones are not exact
-    pool.for_bands(_key, *top.plane_shape, tones, level, defringe, cutout)
+    clear = _background(darkest_channel(tones), np.inf if key is None else key, defringe)
+    pool.for_bands(_key, *top.plane_shape, tones, frozen(clear), defringe, cutout)
     if top.has_alpha:
         cutout = cutout * (alpha_tones(plane)[..., None] / np.float32(255))
         cutout = np.rint(cutout) if dtype is np.uint8 else cutout
@@ -29,28 +32,30 @@ def cut_out(top: Stack, key: float | None, defringe: bool, colors: int, dtype: t
     return frozen(cutout, dtype)
 
 
-@kernel(inline=True)
-def _is_clear(tones: np.ndarray, row: int, col: int, level: float) -> bool:
-    last = tones.shape[2] - 1
-    return min(tones[row, col, 0], tones[row, col, last // 2], tones[row, col, last]) >= level
+def _background(darkest: np.ndarray, key: float, defringe: bool) -> np.ndarray:
+    clear = darkest >= key - 1e-4  # float32 tones are not exact
+    if defringe and clear.any():
+        specks = darkest >= key - _SPECK
+        for beside in (clear, darkest < key - _INK):
+            specks &= morphology.dilate(beside, iterations=_SPECK_REACH)
+        clear |= specks
+    return clear
 
 
 @kernel
 def _key(
-    tones: np.ndarray, level: float, defringe: bool, cutout: np.ndarray, start: int, stop: int
+    tones: np.ndarray, clear: np.ndarray, defringe: bool, cutout: np.ndarray, start: int, stop: int
 ) -> None:
     height, width, colors = tones.shape
     for row in range(start, stop):
         above, below = max(row - 1, 0), min(row + 1, height - 1)
         for col in range(width):
+            before, after = max(col - 1, 0), min(col + 1, width - 1)
             white = 0.0  # how much of the pixel is background
-            if _is_clear(tones, row, col, level):
+            if clear[row, col]:
                 white = 255.0
             elif defringe and (
-                _is_clear(tones, above, col, level)
-                or _is_clear(tones, below, col, level)
-                or _is_clear(tones, row, max(col - 1, 0), level)
-                or _is_clear(tones, row, min(col + 1, width - 1), level)
+                clear[above, col] | clear[below, col] | clear[row, before] | clear[row, after]
             ):
                 white = _white_in_edge(tones, row, col)
             for k in range(colors):

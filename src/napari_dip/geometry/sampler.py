@@ -21,7 +21,7 @@ Mapping = Callable[[np.ndarray, int, int], None]
 
 _TILE_PIXELS = (1 << 12, 1 << 15)  # at least, and at most
 _TILE_WIDTH = 512
-_COST_PER_PIXEL = 4  # in pixels of a light kernel
+_COST_PER_PIXEL = 2  # in pixels of a light kernel
 
 
 def open_picture(image: Any, rgb: bool | None, interpolation: Interpolation) -> Stack:

@@ -105,7 +105,9 @@ def _crisp_rectangles(
                     sums, top, before, bottom, after
                 )
                 outline = around - (pale - 2 * rows * cols)
-                if tall and wide and outline >= _CRISP * around:
+                # A small highlight looks much like a rectangle, so a small hole must be crisper.
+                needed = max(_CRISP, 1 - min(rows, cols) / 100)
+                if tall and wide and outline >= needed * around:
                     found.append((outline, top, left, rows, cols))
             rising[depth] = right
             depth += 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from napari_dip import morphology
 from napari_dip._core import progress
+from napari_dip.geometry.colors import darkest_channel
 from napari_dip.geometry.matrices import turn
 from napari_dip.geometry.sampler import sample
 
@@ -57,13 +58,43 @@ class Piece:
 
 def find_pieces(sheet: np.ndarray, white: float, min_size: int) -> list[Piece]:
     """List the pieces on a sheet of ``(H, W, C)`` tones."""
-    ink = sheet.min(axis=2) < white
+    ink = darkest_channel(sheet) < white
     if np.concatenate([ink[0], ink[-1], ink[:, 0], ink[:, -1]]).mean() > 0.75:
         raise ValueError(
             "The pieces must lie on a white sheet, but its border is not white; check that image "
             "and pieces are not swapped, or lower white."
         )
     return [_cut(sheet, outline) for outline in _rough_outlines(ink, min_size)]
+
+
+def on_its_grid(piece: Piece, shape: tuple[int, int]) -> Piece:
+    """Give back the half pixel that a piece, once of ``shape``, may lack on each side.
+
+    Some programs end a turned picture at its outer pixels' centers, not at their edges. The piece
+    tells which: interpolation left it sharper on the old pixel centers than between them, so its
+    sharpness ripples either n or n − 1 times from edge to edge.
+    """
+    outline, tones = piece.outline, piece.tones.mean(axis=2)
+    pixels = np.moveaxis(np.indices(tones.shape), 0, -1) + piece.origin
+    inner = outline.depth(pixels) > piece.blur + 1.5
+    size = np.array(shape)
+    # Ripples in step with the sheet's own pixels, as in a plain copy, pass for slow change.
+    rates = turn(outline.angle) * size / outline.size
+    beats = np.hypot(*(rates - np.rint(rates))) * outline.size
+    if not inner.any() or beats.min() < 6:
+        return piece
+    neighbors = sum(np.roll(tones, step, axis) for step in (1, -1) for axis in (0, 1))
+    sharpness = np.log1p(np.abs(neighbors - 4 * tones)[inner])
+    sharpness -= sharpness.mean()
+    across = outline.to_local(pixels[inner]) / outline.size
+    whole, short = (
+        np.abs(sharpness @ np.exp(2j * np.pi * across * ripples)).sum()
+        for ripples in (size, size - 1)
+    )
+    chance = np.linalg.norm(sharpness)
+    if short <= max(2 * whole, 5 * chance):
+        return piece
+    return replace(piece, outline=replace(outline, size=outline.size * size / (size - 1)))
 
 
 def _rough_outlines(ink: np.ndarray, min_size: int) -> list[Rectangle]:
@@ -112,6 +143,7 @@ def _cut(sheet: np.ndarray, rough: Rectangle) -> Piece:
     outline = replace(rough, center=rough.center - origin)
     for _ in range(3):
         outline = _refined(outline, darkness)
+    outline = _snapped(outline)
     pixels = np.moveaxis(np.indices(darkness.shape[:2]), 0, -1)
     depths = outline.depth(pixels)
     blur = _blur(outline, darkness, pixels[(depths > 0) & (depths < 3)])
@@ -148,6 +180,16 @@ def _refined(outline: Rectangle, darkness: np.ndarray) -> Rectangle:
     return Rectangle(center, size, outline.angle + np.degrees(slope))
 
 
+def _snapped(outline: Rectangle) -> Rectangle:
+    """Put an outline that all but follows the pixels' edges on them, so that a copy is exact."""
+    corners = outline.to_sheet(_AROUND * outline.size / 2)
+    upright = Rectangle(
+        np.rint(2 * outline.center) / 2, np.rint(outline.size), 90.0 * round(outline.angle / 90)
+    )
+    exact = upright.to_sheet(_AROUND * upright.size / 2)
+    return upright if (exact % 1 == 0.5).all() and np.abs(corners - exact).max() < 0.2 else outline
+
+
 def _edge_offsets(outline: Rectangle, darkness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Measure, at places along the top edge, how far outside the outline the true edge is."""
     height, width = outline.size
@@ -168,11 +210,10 @@ def _blur(outline: Rectangle, darkness: np.ndarray, near_edge: np.ndarray) -> fl
     is_dark = ink.max(axis=1) > _FAINT
     cover = _cover(darkness[tuple(near_edge[is_dark].T)], ink[is_dark])
     blur = _STEP
-    for depth in np.arange(0, 2.5, _STEP):
+    for depth in np.arange(0, 2, _STEP):
         band = cover[(depths[is_dark] >= depth) & (depths[is_dark] < depth + _STEP)]
-        if band.size and np.median(band) > 0.97:
-            break
-        blur = depth + _STEP if band.size else blur
+        if band.size and abs(np.median(band) - 1) > 0.04:  # above 1, a sharpening kernel rang
+            blur = depth + _STEP
     return float(blur)
 
 

@@ -1,7 +1,7 @@
 """Matching pieces to holes, and pasting them."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -9,15 +9,15 @@ from napari_dip._core import progress
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, Tone, ValueRange
 from napari_dip._core.stack import Stack
-from napari_dip.geometry.colors import color_tones, from_tones, with_colors
+from napari_dip.geometry.colors import color_tones, darkest_channel, from_tones, with_colors
 from napari_dip.geometry.matrices import turn
 from napari_dip.geometry.patches import corners_of, move, projective, shift
 from napari_dip.geometry.puzzle.holes import Hole, find_holes, surroundings
-from napari_dip.geometry.puzzle.pieces import Piece, find_pieces
+from napari_dip.geometry.puzzle.pieces import Piece, find_pieces, on_its_grid
 from napari_dip.geometry.sampler import kept_dtype, resample, sample
 
 # The top, right, bottom and left lines of an array, in the order of `surroundings`.
-_BORDERS = (np.s_[0], np.s_[:, -1], np.s_[-1], np.s_[:, 0])
+_BORDERS: tuple[Any, ...] = (np.s_[0], np.s_[:, -1], np.s_[-1], np.s_[:, 0])
 _NOISE = 3.0  # tones of difference that say nothing about a match
 
 
@@ -84,7 +84,7 @@ def solve_puzzle(
     *,
     white: Tone = 250,
     min_size: Annotated[int, Range(4)] = 8,
-    min_score: Annotated[float, Range(0, 1)] = 0.25,
+    min_score: Annotated[float, Range(0, 1)] = 0.35,
     pieces_range: ValueRange = None,
     rgb: Rgb = None,
     value_range: ValueRange = None,
@@ -124,7 +124,7 @@ def solve_puzzle(
     sheet = Stack(pieces, None, pieces_range, name="sheet of pieces")
     sheet_tones = color_tones(sheet, sheet.single_plane("A puzzle"))
     holes = stack.each_plane(
-        lambda plane: find_holes(color_tones(stack, plane).min(axis=2), white, min_size)
+        lambda plane: find_holes(darkest_channel(color_tones(stack, plane)), white, min_size)
     )
     if not any(holes.values()):
         raise ValueError(
@@ -146,7 +146,8 @@ def solve_puzzle(
         tones = color_tones(stack, stack.plane(index))
         matches = _match(tones, empty, found, min_score)
         unfilled += [_bounds(hole) for hole in empty if hole not in matches]
-        for hole, (piece, score) in matches.items():
+        for hole, (turned, score) in matches.items():
+            piece = on_its_grid(turned, (hole.rows, hole.cols))
             placements.append(_placement(hole, piece, score, index))
             patches[index, hole] = from_tones(_patch(tones, hole, piece), stack)
     # Copying a lazy picture gives a lazy one, and so does assigning to it.

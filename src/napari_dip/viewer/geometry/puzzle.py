@@ -1,0 +1,56 @@
+"""The puzzle widget."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from napari_dip import geometry
+from napari_dip._core.parameters import Role
+from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Output, Request, Table
+
+_HOLE_COLUMNS = ("top", "left", "bottom", "right")
+
+
+class SolvePuzzle(Dock):
+    """Fills a picture's holes with the pieces on a sheet, and marks the pieces' corners."""
+
+    run_text = "Solve"
+    methods = {"solve_puzzle": Method("solved", geometry.solve_puzzle, without=["pieces_range"])}
+
+    def compute(self, request: Request) -> Iterator[Output]:
+        sheet = request["pieces"]
+        puzzle = request.call(**({"pieces_range": sheet.value_range} if sheet.value_range else {}))
+        placements, unfilled = puzzle.data.placements, puzzle.data.unfilled
+        yield NewLayer(puzzle.pick("image", Role.IMAGE), like_source=True)
+        if placements:
+            yield NewLayer(
+                replace(puzzle.pick("corners", Role.POINTS), source=sheet.source),
+                "corners",
+                features={"piece": [1 + corner // 4 for corner in range(4 * len(placements))]},
+                face_color=["red", "yellow", "yellow", "yellow"] * len(placements),
+                size=max(sheet.data.shape[:2]) / 50,
+            )
+            yield Table("Placements", _table(placements))
+            yield Message(
+                f"Pieces placed: {len(placements)}. Red marks each one's top-left corner."
+            )
+        if unfilled:
+            yield Message(
+                f"Holes that no piece fits: {len(unfilled)}. Lower min score to fill them anyway.",
+                warning=True,
+            )
+
+
+def _table(placements: list[geometry.Placement]) -> pd.DataFrame:
+    rows = [
+        ({"plane": ", ".join(map(str, found.plane))} if found.plane else {})
+        | {
+            "score": round(found.score, 2),
+            "rotation": round(found.rotation, 2),
+            "scale": round(found.scale, 3),
+        }
+        | dict(zip(_HOLE_COLUMNS, found.hole, strict=True))
+        for found in placements
+    ]
+    return pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="piece"))
