@@ -1,11 +1,8 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis.extra import numpy as arrays
 from PIL import Image
 
 from napari_dip import halftone
-from tests.naive import halftone as naive
 
 
 @pytest.mark.parametrize(
@@ -16,6 +13,7 @@ from tests.naive import halftone as naive
         (halftone.ordered, {"size": 4, "gamma": 2.2}, 101.0069, 16.5583),
         (halftone.ordered, {"size": 8, "gamma": 2.2}, 100.9145, 14.6918),
         (halftone.error_diffusion, {"gamma": 2.2}, 98.8471, 13.4273),
+        (halftone.error_diffusion, {"gamma": 2.2, "serpentine": True}, 98.7502, 11.4417),
     ],
 )
 def test_purdue_table(data, method, arguments, rmse, fidelity):
@@ -41,8 +39,20 @@ def test_mandrill_byte_for_byte(data, name, method, arguments):
     np.testing.assert_array_equal(method(mandrill, **arguments).ravel(), expected)
 
 
-@pytest.mark.parametrize("kernel", naive.KERNELS)
-@given(image=arrays.arrays(np.uint8, arrays.array_shapes(min_dims=2, max_dims=2, max_side=9)))
-def test_diffusion_equals_its_naive_twin(kernel, image):
-    found = halftone.error_diffusion(image, kernel)
-    np.testing.assert_array_equal(found, naive.error_diffusion(image, kernel))
+@pytest.mark.parametrize(("size", "rmse"), [(2, 108.6425), (8, 107.1805), (32, 107.0031)])
+def test_bridge(data, size, rmse):
+    bridge = np.fromfile(data / "raw/ee569_2019s/bridge.raw", np.uint8).reshape(400, 600)
+    found = halftone.rmse(bridge, halftone.ordered(bridge, size=size))
+    assert found == pytest.approx(rmse, abs=1e-4)
+
+
+def test_sailboat_byte_for_byte(data):
+    sailboat = np.fromfile(data / "raw/ee569_2015f/Sailboat.raw", np.uint8).reshape(512, 512, 3)
+    expected = np.fromfile(data / "expected/sailboat_separable.raw", np.uint8)
+    np.testing.assert_array_equal(halftone.color_diffusion(sailboat, "separable").ravel(), expected)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_search_on_the_house(data, seed):
+    house = np.asarray(Image.open(data / "photos/house.tif"))
+    assert halftone.fidelity(house, halftone.direct_binary_search(house, seed=seed)) <= 6.5

@@ -88,7 +88,7 @@ def tone_curve(
     ([125, 130], [0.0, 255.0])
     """
     gamma = _GAMMA.check(gamma)
-    ramp = np.tile(_RAMP_TONES.repeat(_PATCH), (2 * _PATCH, 1))
+    ramp = np.tile(_RAMP_TONES.repeat(_PATCH), (4 * _PATCH, 1))
     halftone = Stack(method(ramp), name="halftone")
     if halftone.plane_shape != ramp.shape:
         raise ValueError(
@@ -96,7 +96,8 @@ def tone_curve(
             "that returns a halftone of the same size."
         )
     plane = np.atleast_3d(halftone.single_plane("tone_curve"))[..., : halftone.colors]
-    light = block_means(plane, ToneMap(halftone.value_range, gamma), _PATCH).mean(axis=(0, 2))
+    settled = plane[2 * _PATCH :]  # diffusion takes many rows to place the first sparse dots
+    light = block_means(settled, ToneMap(halftone.value_range, gamma), _PATCH).mean(axis=(0, 2))
     return _RAMP_TONES.copy(), apply_gamma(light, 1 / gamma)
 
 

@@ -67,7 +67,7 @@ def _both_sides(line: np.ndarray, at: int, distance: int) -> float:
 def _cube_root(x: float) -> float:
     """Give x^(1/3) to 14 digits, in a form that vectorizes as the C library's does not.
 
-    A third of the exponent, negated, is x^(−1/3) within 4%. Each step then gives four times the digits.
+    A third of the exponent, negated, is x^(−1/3) within 4%. Each step quadruples the digits.
     """
     bits = np.float32(x).view(np.int32)
     inverse = np.float64(np.int32(0x54A2FA8C - np.int32(bits * np.float32(1 / 3))).view(np.float32))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from napari_dip._core import pool
 from napari_dip._core.jit import kernel
 
 Vector = tuple[float, float, float]
@@ -25,7 +26,8 @@ class Gamut(NamedTuple):
 
     def project(self, tones: np.ndarray) -> None:
         """Move each color of a contiguous array that lies outside to the nearest one inside."""
-        _project(tones.reshape(-1, 3), self.triangles, self.planes)
+        colors = tones.reshape(-1, 3)
+        pool.for_bands(_project, len(colors), 8 * len(self.planes), colors, *self)
 
 
 @lru_cache(maxsize=16)
@@ -50,13 +52,16 @@ def _hull(ink_bytes: bytes) -> Gamut:
 
 
 @kernel
-def _project(colors: np.ndarray, triangles: np.ndarray, planes: np.ndarray) -> None:
-    for index in range(len(colors)):
+def _project(
+    colors: np.ndarray, triangles: np.ndarray, planes: np.ndarray, start: int, stop: int
+) -> None:
+    for index in range(start, stop):
         color = best = (colors[index, 0], colors[index, 1], colors[index, 2])
         least = np.inf
         for face in range(len(planes)):
             normal = (planes[face, 0], planes[face, 1], planes[face, 2])
-            if _dot(normal, color) + planes[face, 3] > _ROUNDING:
+            height = _dot(normal, color) + planes[face, 3]
+            if height > _ROUNDING:
                 near = _nearest_in_triangle(
                     color,
                     (triangles[face, 0, 0], triangles[face, 0, 1], triangles[face, 0, 2]),
@@ -66,13 +71,15 @@ def _project(colors: np.ndarray, triangles: np.ndarray, planes: np.ndarray) -> N
                 distance = _squared_distance(near, color)
                 if distance < least:
                     best, least = near, distance
+                if distance <= height * height * (1 + 1e-12) and normal != (0.0, 0.0, 0.0):
+                    break  # no point of the hull is nearer than a face's plane
         if least > _ROUNDING**2:
             colors[index, 0], colors[index, 1], colors[index, 2] = best
 
 
 @kernel(inline=True)
 def _nearest_in_triangle(point: Vector, a: Vector, b: Vector, c: Vector) -> Vector:
-    """Solve for the foot of the point in the triangle's plane; if that is outside, try the sides."""
+    """Find the point's foot in the triangle's plane; if that is outside, try the sides."""
     u, v, w = _along(b, a, -1.0), _along(c, a, -1.0), _along(point, a, -1.0)
     uu, uv, vv, uw, vw = _dot(u, u), _dot(u, v), _dot(v, v), _dot(u, w), _dot(v, w)
     whole, of_u, of_v = uu * vv - uv * uv, vv * uw - uv * vw, uu * vw - uv * uw

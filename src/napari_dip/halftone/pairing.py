@@ -17,7 +17,7 @@ class Partner(NamedTuple):
 
 
 def partner_of(original: Stack, halftone: Any, name: str = "halftone") -> Partner:
-    """Check a halftone against its original. Either may have color or alpha that the other lacks."""
+    """Check a halftone against its original. Only one of them need have color or alpha."""
     data = Stack(halftone, False, name=name).data
     size = original.leading + original.plane_shape
     if data.shape[: len(size)] != size or data.shape[len(size) :] not in ((), (2,), (3,), (4,)):
@@ -33,11 +33,13 @@ def halftone_range(halftone: Stack, original: Stack | None = None) -> Limits:
     """Say what is black and white. Other programs write white as 1 or 255 in any dtype."""
     if halftone.dtype == np.bool_:
         return halftone.value_range
-    is_alike = original is not None and original.dtype == halftone.dtype
     white = _white(halftone)
-    if original is not None and is_alike:
-        is_just_dark = white and halftone.dtype.kind == "u" and _white(original, white) is not None
-        if white is None or (is_just_dark and white < np.iinfo(halftone.dtype).max):
+    if original is not None and original.dtype == halftone.dtype:
+        if white is None:
+            return original.value_range
+        # Beside an original that is just as dark, small whole numbers mean what they say.
+        is_small = halftone.dtype.kind == "u" and white < np.iinfo(halftone.dtype).max
+        if is_small and _white(original, white):
             return original.value_range
     return halftone.value_range if white is None else (0.0, white)
 

@@ -39,7 +39,7 @@ _PRESETS = {
     "four-grays": [(gray, gray, gray) for gray in range(0, 256, 85)],
     "sixteen-grays": [(gray, gray, gray) for gray in range(0, 256, 17)],
 }
-_SAMPLE_PIXELS = 1 << 15
+_SAMPLE_PIXELS = 1 << 14
 
 
 @operation
@@ -83,7 +83,9 @@ def colors_of_plane(plane: np.ndarray, limits: Limits, count: int) -> np.ndarray
         places = (places * (math.sqrt(5) - 1) / 2 % 1 * (height * width)).astype(np.intp)
     sample = Pillow.fromarray(to_bytes(plane[np.divmod(places, width)], limits)[None])
     if sample.getcolors(count) is None:
-        sample = sample.quantize(count, Pillow.Quantize.MEDIANCUT, kmeans=64).convert("RGB")
+        sample = sample.quantize(
+            count, Pillow.Quantize.MEDIANCUT, kmeans=_SAMPLE_PIXELS // 100
+        ).convert("RGB")
     return np.array(sorted(color for _, color in sample.getcolors(count) or ()), np.uint8)
 
 

@@ -34,7 +34,8 @@ def screen(
         limits = _byte_screen(thresholds.tobytes(), len(thresholds), channels, tone_map)
         if limits is not None:
             pixels = plane.reshape(result.shape)
-            pool.for_bands(_exceeds, height, result.shape[1] // 8, pixels, limits, result)
+            # This is so light that only a very large picture gains from threads.
+            pool.for_bands(_exceeds, height, result.shape[1] // 32, pixels, limits, result)
             return result.reshape(plane.shape)
 
     tile, steps = _widened(thresholds, channels), _steps(levels, tone_map.gamma)

@@ -60,7 +60,8 @@ def direct_binary_search(
     --------
     >>> from napari_dip.halftone import error_diffusion, fidelity
     >>> gray = np.full((32, 32), 60, np.uint8)
-    >>> fidelity(gray, direct_binary_search(gray)) < fidelity(gray, error_diffusion(gray, gamma=2.2))
+    >>> searched, diffused = direct_binary_search(gray), error_diffusion(gray, gamma=2.2)
+    >>> fidelity(gray, searched) < fidelity(gray, diffused)
     True
     """
     stack = Stack(image, rgb, value_range)
@@ -73,7 +74,7 @@ def direct_binary_search(
 def _search(plane: np.ndarray, tone_map: ToneMap, seed: int) -> np.ndarray:
     height, width = plane.shape
     inside = (slice(_MARGIN, -_MARGIN),) * 2
-    dots, light, target, errors, pending = state = tuple(
+    dots, light, target, _, pending = state = tuple(
         np.zeros((height + 2 * _MARGIN, width + 2 * _MARGIN), dtype)
         for dtype in (np.uint8, np.uint16, np.int16, np.int32, np.uint8)
     )
@@ -144,7 +145,7 @@ def _improve(
     least: int,
     stripe: tuple[int, int],
 ) -> int:
-    """Give each pending pixel of a stripe its best move if that gains over ``least``; count the moves."""
+    """Make each pending pixel's best move, if it gains more than ``least``; count the moves."""
     dots, light, target, errors, pending = state
     height, width = len(dots) - 2 * _MARGIN, dots.shape[1] - 2 * _MARGIN
     start, stop = stripe

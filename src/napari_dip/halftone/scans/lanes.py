@@ -39,8 +39,9 @@ _MARGIN = 256  # more than the slant and a stretch
 
 # Threads share counters, each on a cache line of its own: these two, then each band's steps done.
 _TAKEN, _CROWDED, _BANDS = 0, 1, 2
+_NEWS = 8 * _STEPS  # steps between updates, each of which stalls both cores
 _FINISHED = 1 << 40
-_PATIENCE = 50_000  # spins; a longer wait means that the thread above has lost its core
+_PATIENCE = 100_000  # spins; a longer wait means that the thread above has lost its core
 _WIDTH_PER_THREAD = 512
 
 
@@ -129,7 +130,8 @@ def _diffuse_bands(
             _advance(lines, dots, weights, threshold, mbvq, skew, first - lead, width)
             for channel in range(channels):
                 _store(slanted_dots, length, dots, above, lines, channel, first, skew)
-            _add(counters[_BANDS + band], _STEPS)
+            if (first + _STEPS) % _NEWS == 0:
+                _add(counters[_BANDS + band], _NEWS)
         _add(counters[_BANDS + band], _FINISHED)
         for lane in range(rows):
             out, start = result[top + lane], lane * (length + skew) + lead

@@ -1,0 +1,90 @@
+"""What the halftoning widgets share: linear light, gray output, the views and 1-bit files."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from magicgui import widgets
+from napari.layers import Image, Labels
+
+from napari_dip import halftone
+from napari_dip._core.parameters import Parameter
+from napari_dip.halftone.tone import DISPLAY_GAMMA
+from napari_dip.viewer.dock import Dock, Request, Traced, gray
+from napari_dip.viewer.dock.notices import ask_and_save, notify_error
+from napari_dip.viewer.dock.sources import read_layer, visible_index
+from napari_dip.viewer.halftone.views import zoom_to_pixels
+
+LINEAR_LIGHT = Parameter(
+    "linear_light",
+    bool,
+    False,
+    "Set gamma to 2.2, so that the dots give off as much light as the picture does on a screen.",
+)
+GRAY = Parameter(
+    "gray", bool, False, "Make a color picture gray first. Otherwise each channel is halftoned."
+)
+TRUE_TONES = Parameter(
+    "true_tones",
+    bool,
+    False,
+    "Zoomed out, a halftone shows false tones and moiré. This adds a layer, only for viewing, that "
+    "averages the dots instead.",
+)
+
+
+class HalftoneDock(Dock):
+    """Keeps "linear light" in step with gamma, and adds the 1:1 and save buttons."""
+
+    saves_one_bit = True
+
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer)
+        for name in ("gamma", LINEAR_LIGHT.name, GRAY.name, TRUE_TONES.name):
+            for control in [control for control in self if control.name == name]:
+                self._move_to_end(control)
+        self._gamma, self._linear = self.gamma, self.linear_light
+        self._linear.changed.connect(self._on_linear_light)
+        self._gamma.changed.connect(self._on_gamma)
+        self.one_to_one = widgets.PushButton(
+            text="View 1:1", tooltip="Zoom so that each dot is one pixel of the screen."
+        )
+        self.save_one_bit = widgets.PushButton(
+            text="Save 1-bit PNG…",
+            tooltip="Save the selected black and white layer; of a stack, the plane on view.",
+        )
+        self.one_to_one.changed.connect(lambda: zoom_to_pixels(self.viewer, self.image.value))
+        self.save_one_bit.changed.connect(self._on_save)
+        self.add_buttons(self.one_to_one, *[self.save_one_bit] * self.saves_one_bit)
+
+    def _move_to_end(self, control: Any) -> None:
+        layout = self.native.widget().layout()
+        row = control.native if layout.indexOf(control.native) >= 0 else control.native.parent()
+        layout.removeWidget(row)
+        layout.insertWidget(len(self) - 1, row)
+
+    def _on_linear_light(self, ticked: bool) -> None:
+        if ticked != (self._gamma.value == DISPLAY_GAMMA):
+            self._gamma.value = DISPLAY_GAMMA if ticked else 1.0
+
+    def _on_gamma(self, gamma: float) -> None:
+        self._linear.value = gamma == DISPLAY_GAMMA
+
+    def _on_save(self) -> None:
+        layer = self.viewer.layers.selection.active
+        if not isinstance(layer, Image | Labels):
+            notify_error(ValueError("Select one halftone in the layer list, then save it."))
+            return
+
+        def save(path: Path) -> None:
+            picture = read_layer(layer)
+            halftone.write_1bit_png(path, picture.plane(visible_index(self.viewer, picture)).data)
+            self.status.value, self.status.visible = f"Saved {path.name}.", True
+
+        name = re.sub(r"[^\w ()-]", "_", layer.name)
+        ask_and_save(self.native, f"{name}.png", "PNG (*.png)", save)
+
+
+def picture_of(request: Request) -> Traced:
+    """Return the picture to halftone."""
+    return gray(request["image"]) if request.values.get(GRAY.name) else request["image"]
