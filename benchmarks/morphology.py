@@ -83,6 +83,8 @@ FIGURES = [
         "erode": lambda mask: (mask, dip.morphology.footprint("disk", 7)),
         "thin": lambda mask: (mask,),
         "label": lambda mask: (mask,),
+        "fill_holes": lambda mask: (mask,),
+        "prune": lambda mask: (dip.morphology.thin(mask),),
         "measure": lambda mask: (dip.morphology.label(mask),),
     }.items()
 ]

@@ -38,7 +38,7 @@ def vector_pointer(
 @intrinsic
 def _gather(_typing: Any, pixels: Any, at: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        pointer = vector_pointer(context, builder, pixels, *arguments, _PIXELS)
+        pointer = vector_pointer(context, builder, pixels, arguments[0], arguments[1], _PIXELS)
         flags = builder.icmp_unsigned("!=", builder.load(pointer, align=1), _PIXELS(None))
         return builder.bitcast(flags, _WORD)
 
@@ -48,7 +48,7 @@ def _gather(_typing: Any, pixels: Any, at: Any) -> Any:
 @intrinsic
 def _spread(_typing: Any, pixels: Any, at: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
-        pointer = vector_pointer(context, builder, pixels, *arguments[:2], _PIXELS)
+        pointer = vector_pointer(context, builder, pixels, arguments[0], arguments[1], _PIXELS)
         builder.store(builder.zext(builder.bitcast(arguments[2], _FLAGS), _PIXELS), pointer, 1)
 
     return types.void(pixels, types.intp, types.uint64), emit
@@ -73,21 +73,24 @@ def count_bits(_typing: Any, word: Any) -> Any:
 @kernel(inline=True)
 def pack_word(row: np.ndarray, index: int) -> np.uint64:
     """Return one word of a row of bytes. Bits beyond the row's end are 0."""
-    start = 64 * index
-    if start + 64 <= row.size:
-        return _gather(row, start)
-    word = NO_BITS
-    for col in range(start, row.size):
-        word |= np.uint64(row[col] != 0) << np.uint64(col - start)
+    col = 64 * index
+    if col + 64 <= row.size:
+        return _gather(row, col)
+    word, bit = NO_BITS, ONE
+    while col < row.size and bit:  # a loop that LLVM would bloat if it could count it
+        word |= bit if row[col] else NO_BITS
+        col, bit = col + 1, bit << ONE
     return word
 
 
 @kernel(inline=True)
 def unpack_word(row: np.ndarray, index: int, word: np.uint64) -> None:
     """Write one word into a row of bytes, as 0 and 1."""
-    start = 64 * index
-    if start + 64 <= row.size:
-        _spread(row, start, word)
-    else:
-        for col in range(start, row.size):
-            row[col] = (word >> np.uint64(col - start)) & ONE
+    col = 64 * index
+    if col + 64 <= row.size:
+        _spread(row, col, word)
+        return
+    bit = ONE
+    while col < row.size and bit:
+        row[col] = word & bit != 0
+        col, bit = col + 1, bit << ONE

@@ -82,7 +82,8 @@ def prune(
     def cut(plane: np.ndarray) -> np.ndarray:
         lines = np.pad(plane != 0, 1)
         stride = lines.shape[1]
-        _prune(lines.reshape(-1), stride, _STEPS @ np.array([stride, 1]), min(length, plane.size))
+        longest = min(length, int(np.count_nonzero(lines)))
+        _prune(lines.reshape(-1), stride, _STEPS @ np.array([stride, 1]), longest)
         return lines[1:-1, 1:-1].copy()
 
     return map_masks(mask, rgb, cut)
@@ -118,18 +119,17 @@ def _add_votes(pixels: np.ndarray, sign: int, leads: np.ndarray) -> None:
 @kernel
 def _prune(lines: np.ndarray, stride: int, steps: np.ndarray, longest: int) -> None:
     # All spurs are measured before any is cut, or cutting one would make its sibling look long.
-    lengths = np.zeros(lines.size, np.int32)
+    spurs = []
     path = np.empty(longest + 1, np.int64)
     for end in range(lines.size):
         if lines[end] and steps[_code(lines, end, stride)]:
             count = _eat(lines, stride, steps, end, longest + 1, path)
             if count <= longest and _code(lines, path[count], stride) != _ISOLATED:
-                lengths[end] = count
+                spurs.append((end, count))
             for index in range(count):
                 lines[path[index]] = True
-    for end in range(lines.size):
-        if lengths[end]:
-            _eat(lines, stride, steps, end, np.int64(lengths[end]), path)
+    for end, count in spurs:
+        _eat(lines, stride, steps, end, count, path)
 
 
 @kernel

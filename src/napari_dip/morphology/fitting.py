@@ -1,18 +1,18 @@
 """Where a footprint fits: the one kernel behind erosion, dilation and hit-or-miss.
 
-A strip of rows is packed into one long string of bits that stays in the cache, so that moving the
-picture by any offset is a shift of that string. The footprint is cut into horizontal lines. Going
-from the shortest to the longest, the string is eroded to each length by doubling, and each line
-then costs one shifted AND, however long it is.
+A strip of rows is folded into eight layers, one for each bit of a byte, and laid out as one long
+string that stays in the cache. Moving the picture by any offset is then just reading from another
+place, with no bits to shift, and one AND of bytes does eight pixels. The footprint is cut into
+horizontal lines. Going from the shortest to the longest, the string is eroded to each length by
+doubling, and each line then costs one AND, however long it is.
 """
 
 import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.jit import kernel
-from napari_dip.morphology.bits import ALL_BITS, NO_BITS, ONE, pack_word, unpack_word
 
-_STRIP_ROWS = 96
+_LAYER_BYTES = 1 << 16
 
 
 def fits(
@@ -22,13 +22,17 @@ def fits(
 
     ``cells`` has odd sides. Everything outside the picture is unset.
     """
-    result = np.empty(mask.shape, np.uint8)
+    result = np.empty(mask.shape, bool)
     height, width = mask.shape
-    flips = (ALL_BITS if background else NO_BITS, ALL_BITS if negate else NO_BITS)
-    lines, reach = _lines(cells), (cells.shape[0] // 2, cells.shape[1] // 2)
+    lines, row_reach, col_reach = _lines(cells), len(cells) // 2, cells.shape[1] // 2
+    if row_reach > height:  # all rows beyond the picture are alike, so one on each side will do
+        lines[:, 0] = np.clip(lines[:, 0] - row_reach, -height, height) + height
+        row_reach = height
     cost = width * (8 + len(lines)) // 128  # bits make the work far lighter than a pixel's
-    pool.for_bands(_fit, height, cost, mask, lines, *reach, *flips, result)
-    return result.view(bool)
+    pool.for_bands(
+        _fit, height, cost, mask, lines, row_reach, col_reach, background, negate, result
+    )
+    return result
 
 
 def _lines(cells: np.ndarray) -> np.ndarray:
@@ -49,52 +53,72 @@ def _fit(
     lines: np.ndarray,
     row_reach: int,
     col_reach: int,
-    flip_in: np.uint64,
-    flip_out: np.uint64,
+    background: bool,
+    negate: bool,
     result: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
-    words = (mask.shape[1] + 63) // 64
-    margin = (col_reach + 63) // 64  # outside pixels, between one row's end and the next's start
-    stride = margin + words
-    strip_rows = min(_STRIP_ROWS + 4 * row_reach, stop - start)
-    size = (strip_rows + 2 * row_reach) * stride + 2 * margin + 1
-    buffers = np.empty((4, size + 2 * margin + 1), np.uint64)
-    eroded, longer, found, fewer = buffers[0], buffers[1], buffers[2], buffers[3]
+    stride = col_reach + mask.shape[1]  # each row comes after a margin of outside pixels
+    strips = -((start - stop) // (8 * max(_LAYER_BYTES // stride, 4 * row_reach, 1)))
+    layer_rows = -((start - stop) // (8 * strips))
+    size = (layer_rows + 2 * row_reach) * stride + 2 * col_reach
+    eroded, longer = np.empty(size + col_reach, np.uint8), np.zeros(size + col_reach, np.uint8)
+    found = np.empty(layer_rows * stride, np.uint8)
 
-    for top in range(start, stop, strip_rows):
-        bottom = min(top + strip_rows, stop)
-        for at in range(eroded.size):
-            eroded[at] = flip_in
-            found[at] = ALL_BITS
-        for row in range(max(top - row_reach, 0), min(bottom + row_reach, len(mask))):
-            pixels, packed = mask[row], eroded[(row - top + row_reach) * stride + margin :]
-            for word in range(words):
-                packed[word] = pack_word(pixels, word) ^ flip_in
+    for top in range(start, stop, 8 * layer_rows):
+        _fill(eroded, 255 * background)
+        for place in range(layer_rows + 2 * row_reach):
+            for layer in range(8):
+                row = top + layer * layer_rows + place - row_reach
+                if 0 <= row < len(mask):
+                    _fold(mask[row], 1 << layer, eroded[place * stride + col_reach :])
 
-        length = 1
-        for line in range(len(lines)):
+        _fill(found, 255)
+        line, length = 0, 1
+        while line < len(lines):
             while length < lines[line, 2]:
                 step = min(length, lines[line, 2] - length)
-                _and_shifted(eroded, eroded, step, longer, size)
+                _lengthen(eroded, eroded[step:], longer[:size])
                 eroded, longer = longer, eroded
                 length += step
-            shift = 64 * (lines[line, 0] * stride + margin) + lines[line, 1] - col_reach
-            _and_shifted(found, eroded, shift, fewer, (bottom - top) * stride)
-            found, fewer = fewer, found
+            # Lines of one length go two at a time, which halves the traffic to `found`.
+            twin = line + (line + 1 < len(lines) and lines[line + 1, 2] == length)
+            one = lines[line, 0] * stride + lines[line, 1]
+            other = lines[twin, 0] * stride + lines[twin, 1]
+            _require(eroded[one:], eroded[other:], found)
+            line = twin + 1
 
-        for row in range(top, bottom):
-            pixels, packed = result[row], found[(row - top) * stride :]
-            for word in range(words):
-                unpack_word(pixels, word, packed[word] ^ flip_out)
+        for row in range(top, min(top + 8 * layer_rows, stop)):
+            layer, place = divmod(row - top, layer_rows)
+            _unfold(found[place * stride :], 1 << layer, negate, result[row])
 
 
-@kernel
-def _and_shifted(
-    still: np.ndarray, moved: np.ndarray, shift: int, out: np.ndarray, count: int
-) -> None:
-    low, high = moved[shift // 64 :], moved[shift // 64 + 1 :]
-    down, up = np.uint64(shift % 64), np.uint64(63 - shift % 64)
-    for at in range(count):
-        out[at] = still[at] & (low[at] >> down | high[at] << ONE << up)
+@kernel(inline=True)
+def _fill(values: np.ndarray, value: int) -> None:
+    for at in range(values.size):
+        values[at] = value
+
+
+@kernel(inline=True)
+def _fold(pixels: np.ndarray, bit: int, folded: np.ndarray) -> None:
+    for col in range(pixels.size):
+        folded[col] ^= np.uint8(bit) if pixels[col] else np.uint8(0)
+
+
+@kernel(inline=True)
+def _unfold(folded: np.ndarray, bit: int, negate: bool, pixels: np.ndarray) -> None:
+    for col in range(pixels.size):
+        pixels[col] = (np.uint8(folded[col] & bit) != 0) != negate
+
+
+@kernel(inline=True)
+def _lengthen(eroded: np.ndarray, moved: np.ndarray, longer: np.ndarray) -> None:
+    for at in range(longer.size):
+        longer[at] = eroded[at] & moved[at]
+
+
+@kernel(inline=True)
+def _require(one: np.ndarray, other: np.ndarray, found: np.ndarray) -> None:
+    for at in range(found.size):
+        found[at] &= one[at] & other[at]

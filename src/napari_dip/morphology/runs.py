@@ -6,6 +6,7 @@ second pass paints each run with its root's number, which is therefore in raster
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -100,7 +101,7 @@ def _root(parents: np.ndarray, node: int) -> int:
 
 
 @kernel(inline=True)
-def _unite(parents: np.ndarray, one: int, other: int) -> None:
+def _unite(parents: np.ndarray, one: Any, other: Any) -> None:
     """Join two trees under the earlier of their roots."""
     one, other = _root(parents, one), _root(parents, other)
     parents[max(one, other)] = min(one, other)
@@ -156,13 +157,18 @@ def _join_rows(
     first: np.ndarray, spans: np.ndarray, parents: np.ndarray, slack: int, start: int, stop: int
 ) -> None:
     for row in range(start, stop):
-        above, run = np.int64(first[row - 1]), np.int64(first[row])
-        while above < first[row] and run < first[row + 1]:
+        # Unsigned indices spare the test for negative ones.
+        above, run = np.uint32(first[row - 1]), np.uint32(first[row])
+        above_stop, run_stop = run, np.uint32(first[row + 1])
+        while above < above_stop and run < run_stop:
             if max(spans[above, 0], spans[run, 0]) < min(spans[above, 1], spans[run, 1]) + slack:
-                _unite(parents, above, run)
+                if parents[run] == run:  # the usual case, which needs no search for roots
+                    parents[run] = parents[above]
+                else:
+                    _unite(parents, np.int64(above), np.int64(run))
             above_ends_first = spans[above, 1] < spans[run, 1]
-            above += above_ends_first
-            run += not above_ends_first
+            above += np.uint32(above_ends_first)
+            run += np.uint32(not above_ends_first)
 
 
 @kernel

@@ -1,9 +1,10 @@
 """Tiles of 16×16 pixels as one value in a kernel, and 3×3 tables applied to them.
 
-A mask is cut into strips one 16-bit word wide, stored one after another with empty words all around. So
-the words above and below any word are its neighbors in memory, those to its left and right are
-one ``stride`` away, and sixteen words in a row are a tile. A table is not looked up pixel by pixel:
-`matcher` turns it into a circuit of ANDs and ORs, which decides a tile's 256 pixels at once.
+A mask is cut into strips one 16-bit word wide, stored one after another with empty words all
+around. So the words above and below any word are its neighbors in memory, those to its left and
+right are one ``stride`` away, and sixteen words on end are a tile, which fills a vector register.
+A table is not looked up pixel by pixel: `matcher` turns it into a circuit of ANDs and ORs, which
+decides a tile's 256 pixels at once.
 
 `rounds.py` compiles all this in: after a change here, delete its cached machine code in
 ``__pycache__``.
@@ -99,7 +100,8 @@ def load(_typing: Any, words: Any, at: Any) -> Any:
     """Read the tile whose top word is ``words[at]``."""
 
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.load(vector_pointer(context, builder, words, *arguments, _VECTOR), align=2)
+        pointer = vector_pointer(context, builder, words, arguments[0], arguments[1], _VECTOR)
+        return builder.load(pointer, align=2)
 
     return _TILE(words, types.intp), emit
 
@@ -109,7 +111,7 @@ def store(_typing: Any, words: Any, at: Any, tile: Any) -> Any:
     """Write the tile whose top word is ``words[at]``."""
 
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
-        pointer = vector_pointer(context, builder, words, *arguments[:2], _VECTOR)
+        pointer = vector_pointer(context, builder, words, arguments[0], arguments[1], _VECTOR)
         builder.store(arguments[2], pointer, align=2)
 
     return types.void(words, types.intp, tile), emit

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from magicgui import widgets
 from qtpy.QtCore import Qt
+from qtpy.QtWidgets import QSizePolicy
 
 from napari_dip import morphology
 from napari_dip._core.parameters import Image, Parameter, Role
@@ -61,13 +62,16 @@ class CountAndClassify(Dock):
         self.legend = widgets.Label(tooltip="The colors of the classes layer.")
         self.legend.native.setTextFormat(Qt.TextFormat.RichText)
         self.legend.native.setWordWrap(True)
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+        self.legend.native.setSizePolicy(policy)
         self.add_buttons(self.legend)
 
     def compute(self, request: Request) -> Iterator[Output]:
         labels = _labels(request)
         table = call(morphology.measure, labels=labels).data
         # Each plane of a stack counts from 1, so there a label has no one set of features.
-        features = {} if "plane" in table else {"features": _by_label(table)}
+        features: dict[str, Any] = {} if "plane" in table else {"features": _by_label(table)}
         components = NewLayer(labels, "components", **features)
         size = max(3, max(labels.data.shape[-2:]) / 70)
         yield components

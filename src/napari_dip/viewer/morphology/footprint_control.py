@@ -86,6 +86,7 @@ class FootprintControl(Composite):
             max=(MAX_MATRIX_SIDE - 1) // 2,
             tooltip="How far the grid reaches from its origin, the ringed cell.",
         )
+        self.radius.native.setFixedWidth(88)
         self.grid = CellGrid()
         choosers = widgets.Container(
             widgets=[self.preset, widgets.Label(value="radius"), self.radius],

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+
 from napari_dip import morphology
 from napari_dip._core.parameters import Parameter, Role
 from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Output, Request, Traced, call
@@ -71,9 +73,10 @@ class Morphology(Dock):
 def _outcome(request: Request, result: Traced, inputs: dict[str, Traced]) -> str:
     if request.name == "label":
         return f"{counted(int(result.data.max()), 'object')}."
-    text = f"{counted(int(result.data.sum()), 'pixel')} set"
+    text = f"{counted(int(np.count_nonzero(result.data)), 'pixel')} set"
     if request.name == "binarize" and request["threshold"] is None:
         text += f"; Otsu's threshold is {request.call(morphology.otsu_threshold).data:.4g}"
-    if "show_rounds" in request.values:
+    # A call of its own keeps the layer's history a plain step, but would slow a preview.
+    if "show_rounds" in request.values and not request.preview:
         text += f" after {counted(request.call(return_iterations=True, **inputs).data[1], 'round')}"
     return f"{text}."

@@ -24,7 +24,7 @@ _OUTLINES = {
     "triangle": _regular(3),
     "star": _regular(10) * np.tile([1, 0.5], 5),
 }
-_HOLES = {0: [], 1: [0], 2: [-0.35, 0.35]}
+_HOLES: dict[int, list[float]] = {0: [], 1: [0], 2: [-0.35, 0.35]}
 # Each shape in reading order, with its radius in pixels and its number of holes.
 _BOARD = [
     *[("circle", 46, 2), ("square", 40, 0), ("triangle", 52, 0), ("ellipse", 50, 0)],

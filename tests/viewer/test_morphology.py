@@ -1,0 +1,135 @@
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.colors import to_hex
+from numpy.testing import assert_array_equal
+from qtpy.QtCore import QPoint, Qt
+
+import napari_dip as dip
+from napari_dip import morphology
+from napari_dip.viewer.morphology import report
+from tests.naive.morphology_masks import blobs
+
+
+def replay(record, viewer):
+    """Makes a layer's data again from its history alone."""
+    if "layer" in record:
+        return viewer.layers[record["layer"]].data
+    inputs = {name: replay(source, viewer) for name, source in record["inputs"].items()}
+    topic, name = record["operation"].split(".")
+    return getattr(getattr(dip, topic), name)(**inputs, **record["arguments"])
+
+
+def assert_replayable(layers, viewer):
+    for layer in layers:
+        assert_array_equal(replay(layer.metadata["dip"], viewer), layer.data)
+
+
+def test_one_click_counts_the_board(viewer, open_widget, run, data):
+    board = np.fromfile(data / "raw/ee569_2017s/board.raw", np.uint8).reshape(480, 480)
+    viewer.add_image(255 - board, name="dark on white")
+    widget = open_widget("Count and Classify")
+    components, *_ = run(widget)
+    assert widget.status.value == "15 objects, 9 holes: 7 circles, 8 squares"
+    assert_array_equal(components.data, morphology.label(board))
+
+
+def test_count_and_classify(viewer, open_widget, run, wait):
+    [picture] = viewer.open_sample("napari-dip", "shapes")
+    widget = open_widget("Count and Classify")
+    components, classes, centroids, holes = made = run(widget)
+    assert widget.status.value == (
+        "20 objects, 11 holes: 6 circles, 3 ellipses, 4 squares, 3 rectangles, 3 triangles, 1 other"
+    )
+    assert_replayable(made, viewer)
+    table = widget.panel["Objects"]
+    pd.testing.assert_frame_equal(table.frame, morphology.measure(components.data))
+    assert (len(centroids.data), len(holes.data)) == (20, 11)
+    for row in table.frame.itertuples():
+        pixel = tuple(np.argwhere(components.data == row.label)[0])
+        assert f"area: {row.area}" in components._get_tooltip_text(pixel)
+        color = to_hex(classes.get_color(classes.data[pixel]))
+        assert f'{color}">■</font>&nbsp;{row.shape}' in widget.legend.value
+    table.view.selectRow(4)
+    assert components.selected_label == 5
+    bars = [patch.get_data() for patch in widget.panel["Sizes"].figure.axes[0].patches]
+    assert [sum(bar.values - bar.baseline) for bar in bars] == [6, 3, 4, 3, 3, 1]
+
+    # The preview follows the controls down to no object at all, and back.
+    widget.preview.value = True
+    for size in (3000, 10**6, 1):
+        widget.min_size.value = size
+        wait(widget)
+        count = (table.frame["area"] >= size).sum()
+        assert len(viewer.layers["shapes centroids (preview)"].data) == count
+        assert widget.status.value.startswith(f"{count} objects")
+    widget.preview.value = False
+
+    # Someone's own labels keep their numbers, though they touch.
+    painted = np.zeros((40, 60), np.uint16)
+    painted[5:25, 5:25], painted[5:25, 25:55], painted[30:, :9], painted[35, 30] = 700, 3, 9, 12
+    made = run(widget, image=viewer.add_labels(painted), min_size=2, drop_border=True)
+    assert widget.status.value == "2 objects, 0 holes: 1 square, 1 rectangle"
+    assert "shape: square" in made[0]._get_tooltip_text((10, 10))
+    assert np.unique(made[0].data).tolist() == [0, 3, 700]
+    assert_replayable(made, viewer)
+
+    mask = morphology.binarize(picture.data)
+    made = run(widget, image=viewer.add_labels(np.array([mask, mask[::-1]])))
+    assert widget.status.value.startswith("40 objects, 22 holes")
+    assert made[2].data[:, 0].tolist() == [0] * 20 + [1] * 20
+    assert_replayable(made, viewer)
+
+
+def test_morphology(viewer, open_widget, run, qtbot, notices):
+    mask = blobs((60, 80), 2, level=-0.4)
+    viewer.add_image(mask * np.uint8(100) + np.uint8(20), name="gray")
+    widget = open_widget("Morphology")
+    for method in widget.methods:
+        [layer] = run(widget, method=method)
+        extra = [widget.hits.value, widget.misses.value] if method == "hit_or_miss" else []
+        assert_array_equal(layer.data, getattr(morphology, method)(mask, *extra))
+        assert_replayable([layer], viewer)
+        viewer.layers.remove(layer)
+
+    widget.method.value = "dilate"
+    control, expected = widget.footprint, morphology.footprint("diamond", 2)
+    control.preset.value, control.radius.value = "diamond", 2
+    assert_array_equal(control.value, expected)
+    qtbot.mouseClick(
+        control.grid, Qt.MouseButton.LeftButton, pos=QPoint(control.grid.width() - 3, 3)
+    )
+    expected[0, 4] = True
+    assert control.preset.value == "custom"
+    [dilated] = run(widget, iterations=2)
+    assert_array_equal(dilated.data, morphology.dilate(mask, expected, iterations=2))
+    control.radius.value = 3
+    assert_array_equal(control.value, np.pad(expected, 1))
+    control.radius.value = 1
+    assert_array_equal(control.value, expected[1:-1, 1:-1])
+    [shifted] = run(widget, footprint=[[1, 0]])
+    assert_array_equal(shifted.data, morphology.dilate(mask, [[1, 0]], iterations=2))
+    assert not run(widget, footprint=[[0]])
+    assert "no set cell" in notices[-1]
+
+    source = viewer.add_labels(mask, scale=(2, 2))
+    seed = morphology.hole_centroids(mask)[:1].round()
+    [filled] = run(widget, method="fill_holes", mask=source, seeds=viewer.add_points(seed * 2))
+    assert_array_equal(filled.data, morphology.fill_holes(mask, seeds=seed))
+    assert mask.sum() < filled.data.sum() < morphology.fill_holes(mask).sum()
+
+    [film] = run(widget, method="thin", show_rounds=True)
+    thinned, rounds = morphology.thin(mask, return_iterations=True)
+    assert film.data.shape == (rounds + 1, 60, 80)
+    assert_array_equal(film.data[[0, -1]], [mask, thinned])
+    assert widget.status.value.startswith(f"{rounds} rounds")
+    assert_replayable([filled, film], viewer)
+
+
+@pytest.mark.parametrize("areas", [[], [7], [1, 1, 2], [3, 40, 100_000]])
+def test_the_histogram_holds_every_object(areas):
+    from matplotlib.figure import Figure
+
+    figure = Figure()
+    report.size_histogram(pd.DataFrame({"area": areas, "shape": "other"}))(figure)
+    assert sum(patch.get_data().values.sum() for patch in figure.axes[0].patches) == len(areas)
