@@ -49,18 +49,17 @@ class _Triples:
             self.tones = [_tone(mean_power(spectra), width) for spectra in fft.rfft(profiles)]
 
     def odds(self, crosswise: "_Triples") -> float:
-        usual_step = self._lanes.mean()
-        if self.tones[0][0] < 5 and 10 * self.tones[1][1] < usual_step < 0.8 * distance(
-            self._bands, 0, 3
-        ):
+        usual_step, triple_step = self._lanes.mean(), distance(self._bands, 0, 3)
+        if self.tones[0][0] < 5 and 10 * self.tones[1][1] < usual_step < 0.8 * triple_step:
             return -14.0  # each value is nearest to the next, wherever it lies
+        least = -3.5 if usual_step > 0.96 * triple_step else -7  # noise can hide a faint color
         # Exactly gray pixels tell, even at only a few edges.
         odds = [1.0] if np.count_nonzero(self._lanes) == 1 else []
         for (ratio, amplitude), other in zip(self.tones, crosswise.tones, strict=True):
             if other[0] > 6 and other[1] > 0.3 * amplitude:
                 odds.append(-2.0)  # the period runs both ways: a screen or an enlargement
             else:
-                odds.append(clamp(4.5 * math.log(ratio / 5 + 1e-9), -7, 14))
+                odds.append(clamp(4.5 * math.log(ratio / 5 + 1e-9), least, 14))
         return max(odds)
 
 
@@ -75,14 +74,14 @@ def _tone(power: np.ndarray, width: int) -> tuple[float, float]:
 def _alpha_odds(bands: np.ndarray) -> float:
     if bands.shape[2] < 16 or bands.shape[1] < 5:
         return -8.0
-    if _flat_lanes(bands) == 1:
-        return 14.0
     # JPEG blocks and dither have a period of four too, but RGBA is smooth across and down.
     fourth = distance(bands, 0, 4)
     if fourth > 1.3 * distance(bands, 0, 1):
         return -12.0
     if distance(bands, 1, 0) > 1.1 * min(distance(bands, 2, 0), distance(bands, 4, 0)):
         return -12.0
+    if _flat_lanes(bands) == 1:
+        return 14.0
     nearest = min(distance(bands, 0, step) for step in (1, 2, 3))
     return clamp(12 * math.log(0.8 * nearest / fourth), -12, 14)
 

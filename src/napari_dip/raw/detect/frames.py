@@ -38,6 +38,7 @@ class Planes:
         blur += -blur % 6 if blur > 3 else 0  # whole pixels and whole mosaic cells
         self._columns, steps, self._jumps, repeated = _narrowed(tones, blur)
         self._echo = echoes(steps, 1 << (2 * count - 1).bit_length(), count, (10,))[0]
+        self.has_one_row = repeated > 0.995  # then any multiple of its period would do as well
         # A drawn pattern, such as a checkerboard, has both signs without being a stack.
         self._most = 16.0 if repeated < 0.7 else -6.0
 
@@ -85,7 +86,7 @@ class Planes:
             sizes = np.sqrt(products.diagonal()) + 1e-6
             alike = products.diagonal(1) / sizes[1:] / sizes[:-1]
             colors = min(alike[:2])
-            odds = clamp(20 * colors - 2, -3, 5)
+            odds = clamp(20 * colors - 1, -1, 5)
             if planes == 4:  # alpha is unlike the colors
                 odds += clamp(20 * (0.4 - alike[2] / max(colors, 0.1)), -9, 3)
             return {planes: odds}

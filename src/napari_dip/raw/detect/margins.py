@@ -137,11 +137,15 @@ def _header_ends(top: np.ndarray, row: int, firsts: np.ndarray) -> np.ndarray:
     for index in range(firsts.size):
         first = firsts[index]
         length = max(1, min(first, row))
-        usual = 0.3 * total[-1] / total.size
-        for below in range(first + row, first + 4 * row, row):
-            usual = max(usual, (total[below] - total[below - length]) / length)
-        before = (total[first] - total[max(first - length, 0)]) / length
+        usual, before = 0.3 * total[-1] / total.size, _mean_before(total, first, length)
+        for below in range(first + 2 * row, first + 4 * row, row):
+            usual = max(usual, _mean_before(total, below, length))
         value = 8 * math.log((before + 0.3) / (usual + 0.3) / 1.3)
+        # A first row that is odd too belongs to the header, or now and then to the picture.
+        top_row = _mean_before(total, first + row, length)
+        value = max(
+            min(value, 6.0) - 4, 8 * math.log((before + 0.3) / (max(usual, top_row) + 0.3) / 1.3)
+        )
         if first <= blank:  # it may be a plain border
             value = min(max(value, -2.0), 4.5)
         if first == blank:  # zeros show even before a picture that is dark
@@ -151,3 +155,8 @@ def _header_ends(top: np.ndarray, row: int, firsts: np.ndarray) -> np.ndarray:
             value = 4.5 if others > 0.9 * row else value
         odds[index] = min(max(value, -4.0), min(length / 2, 6.0))
     return odds
+
+
+@kernel(inline=True)
+def _mean_before(total: np.ndarray, stop: int, length: int) -> float:
+    return (total[stop] - total[max(stop - length, 0)]) / length

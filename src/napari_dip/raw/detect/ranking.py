@@ -69,7 +69,7 @@ def _credibility(guess: Guess, named: bool) -> float:
     chance *= sigmoid(8 * math.log(8 * layout.height / layout.width))
     has_planes = layout.depth > 1 or layout.order == "planar"
     is_shown = guess.shows_margin and (guess.shows_planes or not has_planes)
-    return chance * (1 if is_shown and not guess.may_have_gaps else 0.8)
+    return chance * (1 if is_shown and not guess.doubt else 0.8)
 
 
 def _reason(guess: Guess, named: bool) -> str:
@@ -83,8 +83,8 @@ def _reason(guess: Guess, named: bool) -> str:
         signs.append(f"{what} come in groups of {layout.channels}")
     if guess.shows_planes:
         signs.append(f"a new plane starts every {layout.height} rows")
-    if guess.may_have_gaps:
-        signs.append("it may be frames with gaps between them")
+    if guess.doubt:
+        signs.append(guess.doubt)
     if layout.offset:
         verb = "look like" if guess.shows_margin else "would be"
         signs.append(f"the first {layout.offset:,} bytes {verb} a header")

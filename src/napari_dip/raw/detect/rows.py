@@ -62,14 +62,16 @@ def _part_of(lag: int, values: Values, runs: np.ndarray, strength: np.ndarray) -
     best, best_odds = 0, -12.0
     for part in divisors(lag)[:-1]:
         echo, parts = strength.item(part), lag // part
-        if part < 2 * _SHORTEST or echo < (1.5 if parts == 2 else 5):
+        if part < 2 * _SHORTEST:
+            continue
+        if parts == 2 and echo > 2.5 and _skips_a_row(runs, lag):
+            return part, sigmoid(7)
+        if echo < (1.5 if parts == 2 else 5):
             continue
         blur = next((size for size in (48, 24, 12) if part >= 8 * size), 3)
         bands = values.bands(part, 8, max(parts + 1, 12), 4800)
         near, far = _likeness(bands, blur, parts)
         odds = 12 * (min(near / max(far, 0.5), 1) - 0.6) + 5 * math.log(clamp(echo, 1, 20) / 5)
-        if parts == 2 and echo > 2.5 and _skips_a_row(runs, lag):
-            odds = max(odds, 0) + 5
         if parts > 2 and near > 0.995:  # tiles side by side are as alike as that
             odds = min(odds, 0)
         if odds > best_odds:

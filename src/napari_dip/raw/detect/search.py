@@ -34,7 +34,7 @@ class Guess(NamedTuple):
     shows_margin: bool = False
     shows_channels: bool = False
     shows_planes: bool = False
-    may_have_gaps: bool = False
+    doubt: str = ""
 
 
 class _Placed(NamedTuple):
@@ -72,13 +72,20 @@ class Search:
             score = kind.score
             if kind.twins and channels.is_enlarged(bands) == (kind.dtype.itemsize == 1):
                 score += 5
-            planes: dict[int, Planes] = {}
-            for placed in placings:
-                if placed.row == row:
-                    if (column := placed.margin.first % row) not in planes:
-                        planes[column] = Planes(values, row, column)
-                    placed = placed._replace(score=placed.score + score)
-                    self._arrange(values, placed, pixels, planes[column])
+            here = [placed for placed in placings if placed.row == row]
+            columns = {placed.margin.first % row for placed in here}
+            planes = {column: Planes(values, row, column) for column in columns}
+            heights = [
+                planes[first % row].likely_heights(
+                    (values.count - first) // row, first // row, self._hints.numbers
+                )
+                for first in (placed.margin.first for placed in here)
+            ]
+            # Planes tell the margins apart, but a wrong row can have them too.
+            score -= max(0, max(max(odds.values()) for odds in heights) - 4)
+            for placed, odds in zip(here, heights, strict=True):
+                placed = placed._replace(score=placed.score + score)
+                self._arrange(values, placed, pixels, planes[placed.margin.first % row], odds)
 
     def _place_rows(self, values: Values) -> list[_Placed]:
         """Return the rows and margins that are worth a closer look, best first."""
@@ -114,13 +121,13 @@ class Search:
         placed: _Placed,
         pixels: dict[channels.Arrangement, float],
         planes: Planes,
+        heights: dict[int, float],
     ) -> None:
         """Add the ways to make pixels and frames of the rows."""
         row, first, size = placed.row, placed.margin.first, values.dtype.itemsize
         rows, skipped = (values.count - first) // row, first // row
         offset = values.phase + first * size
         trailer = values.source.size - offset - rows * row * size
-        heights = planes.likely_heights(rows, skipped, self._hints.numbers)
         for height in sorted(heights, key=heights.__getitem__, reverse=True):
             count = rows // height
             score = placed.score + heights[height] - max(pixels.values())
@@ -137,11 +144,24 @@ class Search:
                         offset=offset, trailer=trailer,
                     )  # fmt: skip
                     shown = placed.margin.shown, odds > 0 and order != "planar", heights[height] > 0
-                    has_gaps = (count == 1 and lines > _TALL * width) and (
-                        planes.repeats_after(width // 2) or seam_wanders(values, row, first)
-                    )
-                    self.add(Guess(layout, score + odds, placed.echo, *shown, has_gaps))
+                    doubt = _doubt(layout, values, placed, planes)
+                    self.add(Guess(layout, score + odds, placed.echo, *shown, doubt))
 
     def _may_count(self, score: float, width: int, height: int, colors: int, depth: int) -> bool:
         most = score + shape_odds(width, height, colors, depth) + self._hints.most(width, height)
         return most > self._needed and width * height <= MAX_PLANE_PIXELS
+
+
+def _doubt(layout: Layout, values: Values, placed: _Placed, planes: Planes) -> str:
+    """Say what else the file may be, if that is something that we cannot search for."""
+    if planes.has_one_row and layout.width != layout.height:
+        return "all rows are the same, so other widths would do as well"
+    is_tall = (
+        layout.depth == 1 and layout.order != "planar" and layout.height > _TALL * layout.width
+    )
+    if is_tall and (
+        planes.repeats_after(layout.width // 2)
+        or seam_wanders(values, placed.row, placed.margin.first)
+    ):
+        return "it may be frames with gaps between them"
+    return ""

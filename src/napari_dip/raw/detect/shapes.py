@@ -17,7 +17,7 @@ def shape_odds(width: int, height: int, channels: int, depth: int) -> float:
     """Return the log-odds of a shape: near square, with round sides, and not tiny."""
     odds = -3 * math.log1p((math.log(width / height / 1.15) / 0.7) ** 2)
     if width == height:
-        odds += 3
+        odds += 5.5 if width & (width - 1) == 0 and width >= 64 else 3
     elif width / height in _USUAL_ASPECTS:
         odds += 1.5
     for side in (width, height):

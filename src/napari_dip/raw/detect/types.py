@@ -31,15 +31,13 @@ class ValueType(NamedTuple):
 def likely_types(source: Bytes, named: np.dtype | None) -> list[ValueType]:
     """Return the best type, and any that come close. ``named`` is the one in the file's name."""
     types = _from_bytes(source)
-    if named is None or named.kind != "i":
+    if named is None or named.kind != "i" or source.size < 32:
         return types
     # Small values look the same with and without a sign, so there the name decides.
     for index, found in enumerate(types):
         if found.dtype.kind == "u" and found.dtype.itemsize == named.itemsize:
             signed = np.dtype(found.dtype.str.replace("u", "i"))
-            length = min(_RUN, source.size - found.phase) // signed.itemsize * signed.itemsize
-            starts = source.busy_starts(48, length, signed.itemsize, found.phase)
-            if (source.runs(starts, length).view(signed) >= 0).all():
+            if (_wide_sample(source, signed, found.phase) >= 0).all():
                 types[index] = found._replace(dtype=signed)
     return types
 
@@ -51,7 +49,7 @@ def _from_bytes(source: Bytes) -> list[ValueType]:
     runs = source.runs(source.busy_starts(48, length + 8, 8), length + 8)
 
     roughness, levels, has_twins = _survey(runs)
-    widest = _widest_type(roughness.tolist(), levels)
+    widest = _widest_type(roughness.tolist(), levels, runs[0, 3] == 255)
     if roughness.max() < min(1.25 * roughness.min(), 50) and not has_twins:
         return [ValueType(_with_sign(runs), 0, 0.0)]  # most files end here
 
@@ -79,7 +77,10 @@ def _from_bytes(source: Bytes) -> list[ValueType]:
     scores = 200 * (costs.min() - costs) / (costs.min() + 1e-3)
     scores -= [2 * (dtype.itemsize > 1) + (dtype.byteorder == ">") for dtype, _, _ in tried]
     best = [i for i in np.argsort(-scores, kind="stable")[:3] if scores[i] > scores.max() - 5]
-    return [ValueType(_with_sign(tried[i][2]), tried[i][1], scores[i]) for i in best]
+    return [
+        ValueType(_with_sign(_wide_sample(source, *tried[i][:2])), tried[i][1], scores[i])
+        for i in best
+    ]
 
 
 def _are_floats(values: np.ndarray) -> bool:
@@ -105,12 +106,13 @@ def _are_floats(values: np.ndarray) -> bool:
     return bool(variety[-1] < min(12, variety[-2] / 2 + 1) and others[0, 1:].max() < 0.5)
 
 
-def _widest_type(roughness: list[float], levels: int) -> int:
+def _widest_type(roughness: list[float], levels: int, is_opaque: bool) -> int:
     """Return the most bytes that an integer may have here: those of one are never all alike."""
     if levels <= 8 and any(roughness[::2]) and any(roughness[1::2]) and max(roughness) < 86:
         return 1  # a halftone, whose pattern would pass for a wide type
     colors = roughness[:3]  # a fourth may be alpha
-    if max(colors) < min(3 * min(colors), 40):
+    has_alpha = is_opaque and roughness[3] == 0
+    if max(colors) < 3 * min(colors) and (max(colors) < 40 or has_alpha):
         return 1
     for size in (8, 4, 2):
         halves = zip(roughness[: size // 2], roughness[size // 2 : size], strict=True)
@@ -154,26 +156,35 @@ def _bits_per_byte(values: np.ndarray) -> float:
     return best * (1.1 if step % 256 == 0 else 1)
 
 
+def _wide_sample(source: Bytes, dtype: np.dtype, phase: int) -> np.ndarray:
+    """Take many values, since only a few may be negative."""
+    length = min(source.size * 15 // 16 - phase, 1 << 13) // dtype.itemsize * dtype.itemsize
+    return source.runs(source.busy_starts(128, length, dtype.itemsize, phase), length).view(dtype)
+
+
 def _with_sign(values: np.ndarray) -> np.dtype:
     """Choose the signed type if neighbors cross zero gently, and seldom the middle of the range."""
     signed = np.dtype(values.dtype.str.replace("u", "i"))
     numbers = values.view(signed).astype(np.float64)
-    return signed if _crosses_zero(numbers, 2.0 ** (8 * values.itemsize - 1)) else values.dtype
+    half = 2.0 ** (8 * values.itemsize - 1)
+    # The next value may be another channel, and the twelfth may lie beyond a sharp edge.
+    return signed if all(_crosses_zero(numbers, half, lag) for lag in (1, 12)) else values.dtype
 
 
 @kernel
-def _crosses_zero(numbers: np.ndarray, half: float) -> bool:
+def _crosses_zero(numbers: np.ndarray, half: float, lag: int) -> bool:
     at_zero = at_middle = minus_one = minus_two = 0
     least = most = 0.0
     for run in range(len(numbers)):
-        for at in range(1, numbers.shape[1]):
-            left, right = numbers[run, at - 1], numbers[run, at]
+        for at in range(lag, numbers.shape[1]):
+            left, right = numbers[run, at - lag], numbers[run, at]
             least, most = min(least, right), max(most, right)
             minus_one += right == -1
             minus_two += right == -2
             if left * right < 0 and left != -1 and right != -1:  # unsigned white is -1
-                at_zero += abs(left - right) < half / 2
-                at_middle += abs(left - right) > 3 * half / 2
-    if half > 2**16 and least < 0 and max(most, -least) < half / 2:
-        return True  # four bytes never reach their top unsigned
+                at_zero += abs(left - right) < half / 4
+                at_middle += abs(left - right) > 7 * half / 4
+    is_small = max(most, -least) < half / 2  # unsigned, the middle half would be empty
+    if is_small and (least < 0 if half > 2**16 else half > 2**8 and least < -1 and most > 0):
+        return True
     return at_zero > 3 * at_middle + 10 and minus_one < 2 * minus_two + 20
