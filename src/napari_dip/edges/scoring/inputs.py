@@ -9,7 +9,7 @@ import numpy as np
 
 from napari_dip._core.gray import gray_plane
 from napari_dip._core.stack import Stack
-from napari_dip._core.tones import Limits
+from napari_dip._core.tones import Limits, as_limits
 from napari_dip.edges.truth_files import read_ground_truth
 
 _BRIGHT = 0.6  # edges are rare, so a map that is mostly brighter than this is paper with ink on it
@@ -18,8 +18,12 @@ _BRIGHT = 0.6  # edges are rare, so a map that is mostly brighter than this is p
 def as_strengths(edge_map: Any, rgb: bool | None, value_range: Limits | None) -> np.ndarray:
     """Return one edge map as float64 from 0 to 1."""
     stack = Stack(edge_map, rgb, value_range, name="edge map")
-    plane = gray_plane(stack.single_plane("Scoring"))
-    black, white = stack.value_range if value_range is not None else _range_of(plane)
+    return plane_strengths(gray_plane(stack.single_plane("Scoring")), value_range)
+
+
+def plane_strengths(plane: np.ndarray, value_range: Limits | None) -> np.ndarray:
+    """Return a gray plane of an edge map as float64 from 0 to 1."""
+    black, white = _range_of(plane) if value_range is None else as_limits(value_range)
     return np.clip((plane.astype(np.float64) - black) / (white - black), 0, 1)
 
 

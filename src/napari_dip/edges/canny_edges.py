@@ -1,0 +1,189 @@
+"""Canny's detector, its automatic thresholds, and its soft map."""
+
+from typing import Annotated
+
+import numpy as np
+
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, ImageResult, MaskResult, Range, Rgb, ValueRange
+from napari_dip._core.stack import Stack
+from napari_dip.edges.brightness import brightness
+from napari_dip.edges.hysteresis import follow_strong, survival
+from napari_dip.edges.ridges import Ridges
+
+Sigma = Annotated[float, Range(0, 170, slider=(0, 8), step=0.1)]  # 170: a kernel of 1021 pixels
+Magnitude = Annotated[float, Range(0, slider=(0, 500), step=1)]
+
+_LOW_TO_HIGH = 0.4
+_BINS = 1024
+
+
+@operation
+def canny(
+    image: Image,
+    sigma: Sigma = 1.4,
+    low: Magnitude | None = None,
+    high: Magnitude | None = None,
+    *,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> MaskResult:
+    """Find thin, connected edges with Canny's detector.
+
+    The picture is smoothed, and ridges are the pixels where the Sobel magnitude √(d_row² + d_col²)
+    peaks along the gradient. A ridge above ``high`` is an edge, and so is one above ``low`` that
+    touches an edge. The thresholds are those of OpenCV's ``Canny(..., L2gradient=True)``, on tones
+    from 0 to 255 whatever the dtype; `canny_thresholds` reports the automatic ones.
+
+    Parameters
+    ----------
+    image
+        The picture; color is turned to gray.
+    sigma
+        The standard deviation of the Gaussian smoothing, in pixels; 0 for none.
+    low
+        An edge continues while its magnitude is above this. By default 0.4 times high.
+    high
+        An edge starts where its magnitude is above this. By default it is chosen from each plane,
+        or is 2.5 times low if that is given.
+
+    Returns
+    -------
+    ndarray
+        bool, True on edges.
+
+    References
+    ----------
+    J. Canny, "A Computational Approach to Edge Detection", IEEE TPAMI 8(6), 1986.
+
+    Examples
+    --------
+    >>> canny([[0, 0, 0, 40, 90, 90, 90]], sigma=0, low=100, high=200).astype(int)
+    array([[0, 0, 0, 1, 0, 0, 0]])
+    """
+    stack, given = Stack(image, rgb, value_range), _completed(low, high)
+
+    def detect(plane: np.ndarray) -> np.ndarray:
+        gray, unit = brightness(stack, plane)
+        ridges = Ridges(gray, sigma)
+        if given:
+            return follow_strong(ridges.classes(given[0] / unit, given[1] / unit))
+        squares = ridges.squares()
+        return follow_strong(ridges.classes(*_automatic(squares, ridges.gain), squares))
+
+    return stack.map_planes(detect, bool, stack.plane_shape)
+
+
+@operation
+def canny_thresholds(
+    image: Image,
+    sigma: Sigma = 1.4,
+    low: Magnitude | None = None,
+    high: Magnitude | None = None,
+    *,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> tuple[float, float]:
+    """Report the thresholds that `canny` uses on one picture with these arguments.
+
+    With neither given, Otsu's method splits the magnitudes, taken as 0 off the ridges, into two
+    classes. ``high`` lies midway between their means, to three digits, and ``low`` is 0.4 of it.
+
+    Parameters
+    ----------
+    image
+        The picture; color is turned to gray.
+    sigma
+        The standard deviation of the Gaussian smoothing, in pixels; 0 for none.
+    low, high
+        A threshold that is already decided.
+
+    Returns
+    -------
+    low, high : float
+        On the Sobel magnitude of tones from 0 to 255.
+
+    Examples
+    --------
+    >>> canny_thresholds([[0, 0, 0, 40, 90, 90, 90]], sigma=0)
+    (72.0, 180.0)
+    """
+    stack = Stack(image, rgb, value_range)
+    if given := _completed(low, high):
+        return given
+    gray, unit = brightness(stack, stack.single_plane("canny_thresholds"))
+    ridges = Ridges(gray, sigma)
+    low, high = _automatic(ridges.squares(), ridges.gain)
+    return low * unit, high * unit
+
+
+@operation
+def soft_canny(
+    image: Image,
+    sigma: Sigma = 1.4,
+    ratio: Annotated[float, Range(0.01, 1, step=0.05)] = _LOW_TO_HIGH,
+    *,
+    normalize: bool = True,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> ImageResult:
+    """Give each pixel the highest threshold up to which `canny` keeps it as an edge.
+
+    Unless normalized, ``soft_canny(image) > t`` is ``canny(image, low=ratio * t, high=t)``, so one
+    map stands for all thresholds, and `evaluate` can score it.
+
+    Parameters
+    ----------
+    image
+        The picture; color is turned to gray.
+    sigma
+        The standard deviation of the Gaussian smoothing, in pixels; 0 for none.
+    ratio
+        The low threshold as a fraction of the high one.
+    normalize
+        Divide each plane by its largest value, which gives an edge map from 0 to 1.
+
+    Returns
+    -------
+    ndarray
+        float32, 0 off the ridges.
+
+    Examples
+    --------
+    >>> soft_canny([[0, 0, 10, 10, 10, 50, 50]], sigma=0, normalize=False)
+    array([[  0.,  40.,   0.,   0., 160.,   0.,   0.]], dtype=float32)
+    """
+    stack = Stack(image, rgb, value_range)
+
+    def measure(plane: np.ndarray) -> np.ndarray:
+        gray, unit = brightness(stack, plane)
+        ridges = Ridges(gray, sigma)
+        result = survival(np.sqrt(ridges.squares()), ratio)
+        result /= (result.max() or 1) if normalize else ridges.gain / unit
+        return result
+
+    return stack.map_planes(measure, np.float32, stack.plane_shape)
+
+
+def _completed(low: float | None, high: float | None) -> tuple[float, float] | None:
+    if high is None:
+        return None if low is None else (low, low / _LOW_TO_HIGH)
+    if low is not None and low > high:
+        raise ValueError(f"low ({low:g}) must not be above high ({high:g}); swap them.")
+    return _LOW_TO_HIGH * high if low is None else low, high
+
+
+def _automatic(squares: np.ndarray, gain: float) -> tuple[float, float]:
+    magnitudes = np.sqrt(np.compress((squares > 0).ravel(), squares))
+    if not magnitudes.size:
+        return 0.0, 0.0
+    step = magnitudes.max() / _BINS
+    counts = np.bincount(np.rint(magnitudes / step).astype(np.intp))
+    counts[0] += squares.size - magnitudes.size
+    sums = np.cumsum(counts * np.arange(counts.size))
+    lower = np.cumsum(counts)[:-1].astype(float)
+    upper = squares.size - lower
+    lower_mean, upper_mean = sums[:-1] / np.maximum(lower, 1), (sums[-1] - sums[:-1]) / upper
+    split = np.argmax(lower * upper * (upper_mean - lower_mean) ** 2)
+    high = float(f"{(lower_mean[split] + upper_mean[split]) / 2 * step / gain:.3g}")
+    return float(f"{_LOW_TO_HIGH * high:.4g}"), high

@@ -1,0 +1,84 @@
+"""Edge maps as masks and as pictures for print."""
+
+from typing import Annotated
+
+import numpy as np
+
+from napari_dip._core.gray import gray_plane
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, ImageResult, MaskResult, Range, Rgb, ValueRange
+from napari_dip._core.stack import Stack
+from napari_dip.edges.scoring.inputs import plane_strengths
+from napari_dip.edges.scoring.thinning import thinned
+
+
+@operation
+def threshold_edges(
+    edge_map: Image,
+    threshold: Annotated[float, Range(0, 1, step=0.01)] = 0.2,
+    *,
+    thin: bool = True,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> MaskResult:
+    """Turn an edge map into the mask that `evaluate` scores at one threshold.
+
+    Parameters
+    ----------
+    edge_map
+        High on edges: floats from 0 to 1, bytes, or a mask.
+    threshold
+        A pixel at or above it is an edge.
+    thin
+        Thin the edges to one pixel, by Guo and Hall's method.
+
+    Returns
+    -------
+    ndarray
+        bool, True on edges.
+
+    Examples
+    --------
+    >>> threshold_edges([[0.0, 0.6, 0.1]], 0.5)
+    array([[False,  True, False]])
+    """
+    stack = Stack(edge_map, rgb, value_range, name="edge map")
+
+    def cut(plane: np.ndarray) -> np.ndarray:
+        mask = plane_strengths(gray_plane(plane), value_range) >= threshold
+        if not thin:
+            return mask
+        width = mask.shape[1]
+        return thinned(np.pad(mask, ((2, 2), (0, 64 - width % 64))))[2:-2, :width].copy()
+
+    return stack.map_planes(cut, bool, stack.plane_shape)
+
+
+@operation
+def black_on_white(
+    edge_map: Image, *, rgb: Rgb = None, value_range: ValueRange = None
+) -> ImageResult:
+    """Draw edges as ink on paper: 255 × (1 − strength), rounded.
+
+    Parameters
+    ----------
+    edge_map
+        High on edges: floats from 0 to 1, bytes, or a mask.
+
+    Returns
+    -------
+    ndarray
+        uint8, 0 on the strongest edges and 255 where there are none.
+
+    Examples
+    --------
+    >>> black_on_white([[False, True]])
+    array([[255,   0]], dtype=uint8)
+    """
+    stack = Stack(edge_map, rgb, value_range, name="edge map")
+
+    def draw(plane: np.ndarray) -> np.ndarray:
+        strengths = plane_strengths(gray_plane(plane), value_range)
+        return 255 - np.rint(255 * strengths).astype(np.uint8)
+
+    return stack.map_planes(draw, np.uint8, stack.plane_shape)
