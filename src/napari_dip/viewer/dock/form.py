@@ -35,8 +35,9 @@ class Form:
                 if isinstance(control, LayerChooser):
                     control.rivals = control.rivals or earlier.copy()
                     earlier.append(control)
-        self.layer_controls = [c for c in made.values() if isinstance(c, LayerChooser | LayerTicks)]
-        self.other_controls = [c for c in made.values() if not self._holds_layers(c)]
+        ordered = _merge_orders([list(owned.values()) for owned in self.by_method.values()])
+        self.layer_controls = [c for c in ordered if self._holds_layers(c)]
+        self.other_controls = [c for c in ordered if not self._holds_layers(c)]
 
     def find(self, name: str, method: str) -> Any:
         """Return the control of this name, the given method's if it has one, or None."""
@@ -87,6 +88,19 @@ class Form:
     @staticmethod
     def _holds_layers(control: Any) -> bool:
         return isinstance(control, LayerChooser | LayerTicks)
+
+
+def _merge_orders(lists: list[list[Any]]) -> list[Any]:
+    """List each control once, and before the one that follows it in the method that brings it."""
+    merged: list[Any] = []
+    for controls in lists:
+        place = len(merged)
+        for control in reversed(controls):
+            if control in merged:
+                place = min(place, merged.index(control))
+            else:
+                merged.insert(place, control)
+    return merged
 
 
 def _how_to_get(chooser: LayerChooser) -> str:

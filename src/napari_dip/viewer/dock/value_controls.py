@@ -10,7 +10,7 @@ from qtpy.QtWidgets import QSizePolicy
 from napari_dip._core.parameters import Kind
 
 _LARGEST = 2**31 - 1  # what Qt's spin boxes can hold
-_DECIMALS = 3
+_DECIMALS, _MOST_DECIMALS = 3, 9
 
 
 class Composite(ValuedContainerWidget):
@@ -30,7 +30,9 @@ class NumberControl(Composite):
 
     def __init__(self, kind: Kind, value: float | None) -> None:
         valid, whole = kind.range, kind.base is int
-        finest = 1 if whole else 10**-_DECIMALS
+        # A spin box rounds, and must not change the default or swallow a step.
+        decimals = max(_DECIMALS, _decimals(value or 0), _decimals(valid.step or 0))
+        finest = 1 if whole else 10**-decimals
         low = max(valid.low + finest * valid.above, -_LARGEST)
         high = min(valid.high, _LARGEST)
         self._span = valid.slider or (valid.low, valid.high)
@@ -42,7 +44,7 @@ class NumberControl(Composite):
             min=kind.base(low), max=kind.base(high), step=self._step
         )
         if not whole:
-            self._box.native.setDecimals(_DECIMALS)
+            self._box.native.setDecimals(decimals)
         self._box.native.setKeyboardTracking(False)
         self.slider = None
         if slides:
@@ -120,3 +122,7 @@ class OptionalControl(Composite):
     def _on_auto(self, auto: bool) -> None:
         self.inner.enabled = not auto
         self.announce()
+
+
+def _decimals(number: float) -> int:
+    return next((count for count in range(_MOST_DECIMALS) if round(number, count) == number), 0)
