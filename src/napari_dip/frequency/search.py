@@ -25,8 +25,10 @@ _LEAST_PROMINENCE = 5.0
 _LEAST_EXPECTED_PROMINENCE = 3.5  # where we know the place to look
 _BETWEEN_BINS = 0.4  # the share of a wave's height that its nearest bin may be left with
 
+_LEAST_PIXELS = 32 * 32  # with fewer, chance alone makes patterns
 _MOST_WAVES = 64
 _MOST_TRIES = 8  # in one look at the spectrum
+_MOST_PAIR_TRIES = 2
 _MOST_MISSING_HARMONICS = 4  # in a row
 _SNAP_BINS = 2.0
 _SAME_BINS = 0.15
@@ -35,6 +37,8 @@ _SAME_BINS = 0.15
 def find_waves(plane: np.ndarray, frequencies: np.ndarray | None, harmonics: bool) -> list[Wave]:
     """Return the interference in one gray plane: all that is found, or that at ``frequencies``."""
     fourier.require_summable(plane, 4)
+    if frequencies is None and plane.size < _LEAST_PIXELS:
+        return []
     limits.check_memory((10, *plane.shape), np.float32, "search")
     black, unit = _tone_scale(plane)
     search = _Search(Fit(_scaled(plane, black, unit), _clipped(plane)))
@@ -42,7 +46,6 @@ def find_waves(plane: np.ndarray, frequencies: np.ndarray | None, harmonics: boo
         search.find_all()
     else:
         search.follow(frequencies, harmonics)
-    search.polish()
     return [replace(wave, phasor=wave.phasor * unit) for wave in search.waves]
 
 
@@ -60,12 +63,18 @@ class _Search:
             self._fit.refine(found, _ROUGH)
             for wave in found:
                 self.waves += self._harmonics(wave)
+        self._polish()
+        # What was only the picture's own pattern has shrunk under the finer weights.
+        if shrunk := [w for w in self.waves if not (w.has_harmonics or self._is_plausible(w))]:
+            for wave in shrunk:
+                self.waves.remove(wave)
+                self._fit.release(wave)
+            self._polish()
 
     def _find_next(self, failed: list[np.ndarray]) -> list[Wave]:
-        for summit in islice(self._candidates(failed), _MOST_TRIES):
-            for start in self._starts(summit):
-                if found := self._try(start):
-                    return found
+        for rank, summit in enumerate(islice(self._candidates(failed), _MOST_TRIES)):
+            if found := self._try(summit, may_beat=rank < _MOST_PAIR_TRIES):
+                return found
             if self.waves:  # a first try may fail for the sake of stripes that are not yet found
                 failed.append(summit)
         return []
@@ -95,39 +104,50 @@ class _Search:
         highest = frequency - offset
         return [Wave(highest, is_free=False), *map(Wave, highest - 0.35 * np.eye(2)[::-1])]
 
-    def _try(self, wave: Wave) -> list[Wave]:
-        """Subtract this wave if it is interference, or else two waves that beat."""
+    def _try(self, summit: np.ndarray, *, may_beat: bool) -> list[Wave]:
+        """Subtract the wave at a peak if it is interference, or else two waves that beat."""
         fit = self._fit
-        fit.refine([wave], _ROUGH, most_steps=5)
-        if self._is_plausible(wave):
-            presence = fit.presence(wave)
-            may_beat = wave.is_free and not _is_everywhere(presence, 0.05)
-            if may_beat and (partner := self._partner(wave)):
-                return [wave, partner]
-            if _is_everywhere(presence, 0.5):
-                return [wave]
+        wave = self._best_of(self._starts(summit))
+        is_plausible, presence = self._is_plausible(wave), fit.presence(wave)
+        if is_plausible and _is_everywhere(presence, 0.05):
+            return [wave]
+        alone = replace(wave)
         fit.release(wave)
+        if is_plausible and may_beat and wave.is_free and (pair := self._try_pair(summit)):
+            return pair
+        if is_plausible and _is_everywhere(presence, 0.5):
+            fit.move(wave, alone.frequency, alone.phasor)
+            return [wave]
         return []
 
-    def _partner(self, wave: Wave) -> Wave | None:
-        """Fit a second wave close by, and keep it if the two explain the picture well."""
-        fit, alone = self._fit, replace(wave)
-        partner = Wave(Landscape(fit.pull()).summit_near(wave.frequency, BEAT_BINS)[0])
-        fit.refine([partner], _ROUGH, most_steps=1)
-        pair = [wave, partner]
-        if partner.amplitude > 0.02 * wave.amplitude:
-            fit.refine(pair, _ROUGH)
+    def _try_pair(self, summit: np.ndarray) -> list[Wave]:
+        """Fit two waves near a peak, and keep them if they explain the picture well."""
+        fit, pair = self._fit, list[Wave]()
+        fit.weigh("picture")  # weights by region would favor the places where the two cancel
+        for reach in (_SNAP_BINS, BEAT_BINS):
+            pair.append(Wave(Landscape(fit.pull()).summit_near(summit, reach)[0]))
+            fit.refine(pair[-1:], _ROUGH, most_steps=3)
+        alone = pair[0].amplitude
+
+        def is_good(tolerance: float) -> bool:
             # Two large waves that nearly cancel can mimic a pattern that fades.
-            if all(
-                self._is_plausible(one)
-                and one.amplitude < 2.5 * alone.amplitude
-                and _is_everywhere(fit.presence(one), 0.3 * min(1, alone.amplitude / one.amplitude))
-                for one in pair
-            ):
-                return partner
-        fit.release(partner)
-        fit.move(wave, alone.frequency, alone.phasor)
-        return None
+            return all(
+                self._is_plausible(wave)
+                and wave.amplitude < 3 * alone
+                and _is_everywhere(fit.presence(wave), tolerance * min(1, alone / wave.amplitude))
+                for wave in pair
+            )
+
+        fit.refine(pair, _ROUGH)
+        if is_good(1.0):
+            fit.weigh()
+            fit.refine(pair, _ROUGH)
+            if is_good(0.4):
+                return pair
+        for wave in pair:
+            fit.release(wave)
+        fit.weigh()
+        return []
 
     def follow(self, frequencies: np.ndarray, harmonics: bool) -> None:
         """Fit the peak beside each frequency or, where there is none, that very frequency."""
@@ -151,6 +171,7 @@ class _Search:
             # Also where they are not wanted, we must know whether there are any.
             for harmonic in [] if wave.has_harmonics else self._harmonics(wave):
                 (self.waves.append if harmonics else fit.release)(harmonic)
+        self._polish()
 
     def _best_of(self, starts: list[Wave]) -> Wave:
         """Subtract the first wave that fits everywhere, or failing that the very first."""
@@ -159,7 +180,7 @@ class _Search:
             if _is_everywhere(self._fit.presence(wave), 0.5):
                 return wave
             self._fit.release(wave)
-        self._fit.refine(starts[:1], _ROUGH)
+        self._fit.refine(starts[:1], _ROUGH, most_steps=6)
         return starts[0]
 
     def _harmonics(self, base: Wave) -> list[Wave]:
@@ -204,14 +225,14 @@ class _Search:
         fit.release(wave)
         return None
 
-    def polish(self) -> None:
+    def _polish(self) -> None:
         fit = self._fit
         if related := [wave for wave in self.waves if wave.has_harmonics]:
             fit.weigh()
             fit.refine(related, _EXACT, most_steps=3)
         if pure := [wave for wave in self.waves if not wave.has_harmonics]:
             for _ in range(2):
-                fit.weigh(finely=True)
+                fit.weigh("neighbors")
                 fit.refine(pure, _EXACT)
 
     def _is_plausible(self, wave: Wave) -> bool:

@@ -1,9 +1,13 @@
 """How far each difference between neighboring pixels can be trusted to show only the stripes."""
 
+from typing import Literal
+
 import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.jit import kernel
+
+Scope = Literal["picture", "region", "neighbors"]
 
 # Pictures arrive scaled so that their tones span 255.
 _LEAST_VARIANCE = 0.5  # no region is calmer than rounding leaves it
@@ -12,13 +16,14 @@ _REGIONS = 16  # along each side
 
 
 def trust_in_differences(
-    residual: np.ndarray, clipped: np.ndarray, *, finely: bool
+    residual: np.ndarray, clipped: np.ndarray, scope: Scope
 ) -> list[np.ndarray]:
     """Return weights for the differences to the pixel below, and to the pixel on the right.
 
-    A weight is 1 over the variance of the differences around it: in its region, or ``finely`` in
-    its 3×3 neighborhood. The fine ones give the more exact fit, but only to a pure sinusoid: they
-    would take the sharp edges of other stripes for part of the picture.
+    A weight is 1 over the variance of the differences around it: in the whole picture, in its
+    region, or among its 3×3 neighbors. The smaller the scope, the more exact the fit; but the
+    stripes that are left in the residual then sway the weights more, and their sharp edges pass
+    for part of the picture.
     """
     from scipy import ndimage
 
@@ -26,18 +31,21 @@ def trust_in_differences(
     for down, across in ((1, 0), (0, 1)):
         squares = np.zeros_like(residual)
         pool.for_bands(_square_differences, *residual.shape, residual, down, across, squares)
-        variances = ndimage.uniform_filter(squares, 3) if finely else _by_region(squares)
+        if scope == "neighbors":
+            variances = ndimage.uniform_filter(squares, 3)
+        else:
+            variances = _by_region(squares, _REGIONS if scope == "region" else 1)
         pool.for_bands(_invert, *residual.shape, variances, clipped, down, across)
         weights.append(variances)
     return weights
 
 
-def _by_region(squares: np.ndarray) -> np.ndarray:
+def _by_region(squares: np.ndarray, regions: int) -> np.ndarray:
     """Average by region, and interpolate: steps in the weights would echo every strong wave."""
     means = squares
     for axis in (1, 0):
         size = squares.shape[axis]
-        count = min(_REGIONS, max(size // 8, 1))
+        count = min(regions, max(size // 8, 1))
         edges = np.arange(count + 1) * size // count
         means = np.add.reduceat(means, edges[:-1], axis) / np.expand_dims(np.diff(edges), 1 - axis)
     means = means.astype(np.float32)
@@ -72,7 +80,7 @@ def _invert(
         count = width - across if row + down < height else 0
         here, there = clipped[row], clipped[min(row + down, height - 1), across:]
         for col in range(count):
-            trust = np.float32(1) / (line[col] + np.float32(_LEAST_VARIANCE))
+            trust = np.float32(1) / (max(line[col], np.float32(0)) + np.float32(_LEAST_VARIANCE))
             line[col] = np.float32(_CLIPPED_TRUST) if here[col] | there[col] else trust
         for col in range(count, width):
             line[col] = 0

@@ -11,7 +11,7 @@ import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip.frequency import fourier, passes
-from napari_dip.frequency.trust import trust_in_differences
+from napari_dip.frequency.trust import Scope, trust_in_differences
 
 BEAT_BINS = 6  # waves closer than this do not average each other out
 
@@ -47,9 +47,9 @@ class Fit:
         self._places = _places(self.shape)
         self.weigh()
 
-    def weigh(self, *, finely: bool = False) -> None:
-        """Decide anew how far to trust each difference, by regions or pixel by pixel."""
-        self._trust = trust_in_differences(self.residual, self.clipped, finely=finely)
+    def weigh(self, scope: Scope = "region") -> None:
+        """Decide anew how far to trust each difference, from the residual as it is now."""
+        self._trust = trust_in_differences(self.residual, self.clipped, scope)
         self._trust_moments = [self._moments(trust, np.zeros(2)) for trust in self._trust]
 
     def pull(self) -> np.ndarray:
