@@ -177,7 +177,8 @@ class Grid:
         viewer = stage.viewer
         shown = [stage.layer_of(item) for item in self.items]
         for layer in viewer.layers:
-            layer.visible = layer in shown
+            if layer.visible != (layer in shown):  # napari redraws even for the same value
+                layer.visible = layer in shown
         for layer in shown:
             layer.name_overlay.update(_CAPTION)
         if not (stage.request.preview and viewer.canvas.grid.enabled):
