@@ -43,7 +43,7 @@ def test_count_and_classify(viewer, open_widget, run, wait):
     )
     assert_replayable(made, viewer)
     table = widget.panel["Objects"]
-    pd.testing.assert_frame_equal(table.frame, morphology.measure(components.data))
+    pd.testing.assert_frame_equal(table.frame, morphology.measure(components.data), check_like=True)
     assert (len(centroids.data), len(holes.data)) == (20, 11)
     for row in table.frame.itertuples():
         pixel = tuple(np.argwhere(components.data == row.label)[0])

@@ -23,8 +23,8 @@ _LEAST_AREA, _LEAST_WIDTH = 48, 4.0  # a disk of pixels can be a full square of 
 _SECTORS = 32
 # How far the outline may stray, as a root mean square: a share of the radius for the ellipse, the
 # rectangle and the triangle, and on top of it some pixels for the grid.
-_TOLERANCES = (0.018, 0.03, 0.045)
-_GRID_TOLERANCE = 0.25
+_TOLERANCES = (0.02, 0.03, 0.045)
+_GRID_TOLERANCE = 0.36
 _MOST_SKEW = 0.08  # the cosine of a rectangle's corner
 _LEAST_LEAD = 1.3  # how much worse the second best shape must fit
 

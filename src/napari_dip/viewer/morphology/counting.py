@@ -102,7 +102,8 @@ class CountAndClassify(Dock):
         )
         yield Message(report.summary(table))
         yield _Legend(self, report.legend(table))
-        yield Table("Objects", table, components)
+        in_view = [name for name in ("plane", "label", "shape", "holes") if name in table]
+        yield Table("Objects", table[[*in_view, *table.columns.drop(in_view)]], components)
         yield Plot("Sizes", report.size_histogram(table))
 
 
