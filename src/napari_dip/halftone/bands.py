@@ -44,7 +44,9 @@ def as_bytes_or_tones(
     at_once = TONES_AT_ONCE
     if table is not None:  # a copy of bytes is an eighth the size, and most need none
         at_once = _BYTES_AT_ONCE if plane.flags.c_contiguous else 8 * at_once
-    for rows, dots in filling(result, row_slices(0, *result.shape, at_once, multiple)):
+    for rows, dots in filling(
+        result, row_slices(0, len(result), result.shape[1], at_once, multiple)
+    ):
         pixels = frozen(tone_map(plane[rows]) if table is None else plane[rows])
         yield rows.start, pixels.reshape(dots.shape), table, dots
 

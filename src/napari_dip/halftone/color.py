@@ -65,7 +65,7 @@ def color_diffusion(
 
     def mbvq(plane: np.ndarray) -> np.ndarray:
         tone_map = ToneMap(stack.value_range, gamma)
-        if serpentine or not weights.compact:
+        if serpentine or not weights.compact or plane.dtype != np.uint8:
             inks, choose = quadruples.INKS, quadruples.choose
             return _diffuse(plane, tone_map, weights, serpentine, inks, choose)
         height, width, _ = plane.shape

@@ -29,7 +29,7 @@ def seen(light: np.ndarray, rows: slice) -> np.ndarray:
 @kernel(fastmath={"contract"})
 def _see(light: np.ndarray, first: int, channels: int, result: np.ndarray) -> None:
     size, margin = light.shape[1], REACH * channels
-    dark, line = np.zeros(size), np.zeros(size + 2 * margin)
+    dark, inverses, line = np.zeros(size), np.zeros(size), np.zeros(size + 2 * margin)
     for index in range(len(result)):
         row, out = first + index, result[index]
         up1, down1 = _row(light, row - 1, dark), _row(light, row + 1, dark)
@@ -49,8 +49,7 @@ def _see(light: np.ndarray, first: int, channels: int, result: np.ndarray) -> No
                 + _W2 * _both_sides(line, margin + at, 2 * channels)
                 + _W3 * _both_sides(line, margin + at, 3 * channels)
             )
-        for at in range(size):
-            out[at] = _cube_root(255.0 * 255.0 * out[at])  # 255 (x/255)^(1/3)
+        _to_brightness(out, inverses)
 
 
 @kernel(inline=True)
@@ -63,15 +62,19 @@ def _both_sides(line: np.ndarray, at: int, distance: int) -> float:
     return line[np.uintp(at - distance)] + line[np.uintp(at + distance)]
 
 
-@kernel(inline=True, fastmath={"contract"})
-def _cube_root(x: float) -> float:
-    """Give x^(1/3) to 14 digits, in a form that vectorizes as the C library's does not.
+@kernel(fastmath={"contract"})
+def _to_brightness(light: np.ndarray, inverses: np.ndarray) -> None:
+    """Map x to 255 (x/255)^(1/3), to 14 digits, in loops that vectorize as C's cbrt does not.
 
     A third of the exponent, negated, is x^(−1/3) within 4%. Each step quadruples the digits.
     """
-    bits = np.float32(x).view(np.int32)
-    inverse = np.float64(np.int32(0x54A2FA8C - np.int32(bits * np.float32(1 / 3))).view(np.float32))
+    for at in range(light.size):
+        third = np.int32(np.float32(light[at]).view(np.int32) * np.float32(1 / 3))
+        inverses[at] = np.int32(0x54A2FA8C - third).view(np.float32)
     for _ in range(2):
-        miss = 1.0 - x * inverse * (inverse * inverse)
-        inverse += inverse * miss * (1 / 3 + miss * (2 / 9 + miss * (14 / 81)))
-    return float(x * inverse * inverse)
+        for at in range(light.size):
+            inverse = inverses[at]
+            miss = 1.0 - light[at] * inverse * (inverse * inverse)
+            inverses[at] = inverse + inverse * miss * (1 / 3 + miss * (2 / 9 + miss * (14 / 81)))
+    for at in range(light.size):
+        light[at] *= 255 ** (2 / 3) * inverses[at] * inverses[at]

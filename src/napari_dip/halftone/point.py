@@ -129,8 +129,9 @@ def ordered(
            [  0, 255]], dtype=uint8)
     """
     stack = Stack(image, rgb, value_range)
-    is_named = isinstance(matrix, str)
-    thresholds = named_thresholds(matrix, size) if is_named else thresholds_of(matrix)
+    thresholds = (
+        named_thresholds(matrix, size) if isinstance(matrix, str) else thresholds_of(matrix)
+    )
 
     def on_plane(plane: np.ndarray, tone_map: ToneMap) -> np.ndarray:
         if not noise:

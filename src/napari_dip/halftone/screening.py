@@ -46,7 +46,7 @@ def screen(
             tones = tone_map(plane[rows])
             if noise:
                 tones += noise((len(tones), width, 1))
-            _dither(tones.reshape(len(tones), -1), tile, rows.start, *steps, result[rows])
+            _dither(tones.reshape(len(tones), -1), tile, rows.start, steps, result[rows])
 
     if noise:  # random numbers come in order
         fill(0, height)
@@ -102,13 +102,10 @@ def _dither(
     tones: np.ndarray,
     tile: np.ndarray,
     top: int,
-    codes: np.ndarray,
-    level_tones: np.ndarray,
-    slopes: np.ndarray,
-    inner_tones: np.ndarray,
-    counts: np.ndarray,
+    steps: tuple[np.ndarray, ...],
     result: np.ndarray,
 ) -> None:
+    codes, level_tones, slopes, inner_tones, counts = steps
     width, period = tones.shape[1], tile.shape[1]
     for row in range(len(tones)):
         values, limits, dots = tones[row], tile[(top + row) % len(tile)], result[row]

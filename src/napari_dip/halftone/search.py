@@ -30,7 +30,7 @@ _STAY = 4  # the move among the 3×3 that toggles the pixel itself
 _LEAST_GAINS = [gain * _FINE**2 for gain in (10_000, 2_500, 625, 156)]
 
 # Dots as 0 or 1; the light; the brightness to reach; the squared error; the pixels to try.
-State = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+State = tuple[np.ndarray, ...]
 
 
 @operation
@@ -74,10 +74,11 @@ def direct_binary_search(
 def _search(plane: np.ndarray, tone_map: ToneMap, seed: int) -> np.ndarray:
     height, width = plane.shape
     inside = (slice(_MARGIN, -_MARGIN),) * 2
-    dots, light, target, _, pending = state = tuple(
+    state: State = tuple(
         np.zeros((height + 2 * _MARGIN, width + 2 * _MARGIN), dtype)
         for dtype in (np.uint8, np.uint16, np.int16, np.int32, np.uint8)
     )
+    dots, light, target, _, pending = state
     with progress.portion(0, 0):
         diffuse_channel(plane, dots[inside], tone_map, as_weights("floyd-steinberg"), True)
     dots &= 1

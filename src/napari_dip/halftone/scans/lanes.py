@@ -69,14 +69,16 @@ def diffuse(
     length = (width + _MARGIN) // 128 * 128 + 192  # of a slanted row: an odd number of cache lines
     counters = np.zeros((_BANDS + len(pixels) // LANES + 1, 8), np.int64)
     # numba compiles nothing for a branch that a None rules out.
-    rule = (0.0, True) if threshold is None else (threshold, None)
+    cut, mbvq = (0.0, True) if threshold is None else (threshold, None)
 
     def work(thread: int) -> None:
         slanted = np.zeros(channels * LANES * length, pixels.dtype)
         dot_words = np.empty(slanted.size // 8, np.uint64)
         lines, dots = np.zeros(channels * _CHANNEL * _LINE), np.empty(3 * _WORDS * LANES, np.uint64)
         buffers = (slanted, dot_words, dot_words.view(np.uint8), lines, dots)
-        _diffuse_bands(pixels, table, weights, *rule, above, result, buffers, counters, thread > 0)
+        _diffuse_bands(
+            pixels, table, weights, cut, mbvq, above, result, buffers, counters, thread > 0
+        )
 
     if width < 2 * _WIDTH_PER_THREAD:
         work(0)
@@ -167,12 +169,11 @@ def _load(
         for up in range(1, 3):
             col = np.uintp(_MARGIN + first + step - skew * (2 - up))
             lines[_place(zero + step, -up)] = above[channel, 2 - up, col]
-    for lane in range(0, LANES, 4):  # four at a time, for the loop's own cost is as high as one's
-        start = (channel * LANES + lane) * length + first
-        for step in range(_STEPS):
-            for more in range(4):
-                pixel = slanted[np.uintp(start + more * length + step)]
-                lines[_place(zero + step, lane + more)] = pixel if table is None else table[pixel]
+    start = channel * LANES * length + first
+    for step in range(_STEPS):
+        for lane in range(LANES):
+            pixel = slanted[np.uintp(start + lane * length + step)]
+            lines[_place(zero + step, lane)] = pixel if table is None else table[pixel]
 
 
 @kernel(inline=True)

@@ -28,7 +28,7 @@ def to_levels(
     taps: Taps,
     serpentine: bool,
     errors: np.ndarray,
-    ladder: tuple[np.ndarray, np.ndarray],
+    ladder: tuple[np.ndarray, ...],
     search: tuple[np.ndarray, np.ndarray],
     result: np.ndarray,
 ) -> None:
@@ -51,7 +51,7 @@ def to_levels(
             for tap in range(far, near):
                 value += here[np.uintp(place - direction * ahead[tap])] * shares[tap]
             value += error * near_share
-            level = np.uintp(counts[np.uintp(min(np.intp(value), 255) if value > 0 else 0)])
+            level = np.uintp(counts[np.uintp(min(value, 255.0) if value > 0 else 0.0)])
             while value > cuts[level]:
                 level += np.uintp(1)
             here[np.uintp(place)] = error = value - level_tones[level]

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Literal
@@ -53,6 +53,9 @@ _CONTENDERS: dict[str, tuple[Callable[..., Any], dict[str, Any]]] = {
     "random": (halftone.random_threshold, {}),
     "manga dots": (halftone.dots, {}),
 }
+# A quick method is timed a few times, since any hiccup would dwarf it.
+_MOST_TIMINGS, _QUICK_SECONDS = 3, 0.03
+
 Curve = tuple[np.ndarray, np.ndarray]
 
 
@@ -101,7 +104,8 @@ class CompareHalftones(HalftoneDock):
         times = [milliseconds for _, milliseconds in runs] + [math.nan] * len(given)
         errors = table.data.round({"tone_error": 3}).assign(time_ms=np.round(times, 2))
 
-        rows = shown = [*made, *given]
+        rows: Sequence[NewLayer | Traced] = [*made, *given]
+        shown = rows
         with progress.portion(0, 0):
             curves = {name: _curve(name, gamma) for name in names}
             views = []
@@ -124,10 +128,15 @@ def _run(picture: Traced, gamma: float, name: str) -> tuple[NewLayer, float]:
     with progress.portion(0, 0):  # on a corner first, so that compiling is not timed
         corner = np.asarray(picture.data[(slice(1),) * len(leading) + (slice(8),) * 2])
         call(function, image=replace(picture, data=corner), gamma=gamma, **settings)
-    start = time.perf_counter()
-    layer = NewLayer(call(function, image=picture, gamma=gamma, **settings), name)
-    planes = 1 if is_lazy(picture.data) else math.prod(leading)
-    return layer, 1000 * (time.perf_counter() - start) / planes
+    times: list[float] = []
+    while len(times) < _MOST_TIMINGS and sum(times) < _QUICK_SECONDS:
+        start = time.perf_counter()
+        result = call(function, image=picture, gamma=gamma, **settings)
+        eager_seconds = time.perf_counter() - start
+        layer = NewLayer(result, name)  # this computes the first plane of a lazy result
+        is_eager = not is_lazy(result.data)
+        times.append(eager_seconds if is_eager else time.perf_counter() - start)
+    return layer, 1000 * min(times) / (math.prod(leading) if is_eager else 1)
 
 
 def _gamma_of(layer: NewLayer | Traced, otherwise: float) -> float:
