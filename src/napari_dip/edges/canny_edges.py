@@ -12,7 +12,8 @@ from napari_dip.edges.hysteresis import follow_strong, survival
 from napari_dip.edges.ridges import Ridges
 
 Sigma = Annotated[float, Range(0, 170, slider=(0, 8), step=0.1)]  # 170: a kernel of 1021 pixels
-Magnitude = Annotated[float, Range(0, slider=(0, 500), step=1)]
+Low = Annotated[float, Range(0, slider=(0, 200), step=1)]
+High = Annotated[float, Range(0, slider=(0, 400), step=1)]
 
 _LOW_TO_HIGH = 0.4
 _BINS = 1024
@@ -22,8 +23,8 @@ _BINS = 1024
 def canny(
     image: Image,
     sigma: Sigma = 1.4,
-    low: Magnitude | None = None,
-    high: Magnitude | None = None,
+    low: Low | None = None,
+    high: High | None = None,
     *,
     rgb: Rgb = None,
     value_range: ValueRange = None,
@@ -78,16 +79,17 @@ def canny(
 def canny_thresholds(
     image: Image,
     sigma: Sigma = 1.4,
-    low: Magnitude | None = None,
-    high: Magnitude | None = None,
+    low: Low | None = None,
+    high: High | None = None,
     *,
     rgb: Rgb = None,
     value_range: ValueRange = None,
 ) -> tuple[float, float]:
     """Report the thresholds that `canny` uses on one picture with these arguments.
 
-    With neither given, Otsu's method splits the magnitudes, taken as 0 off the ridges, into two
-    classes. ``high`` lies midway between their means, to three digits, and ``low`` is 0.4 of it.
+    With neither given, Otsu's method splits the ridges into weak and strong. ``high`` is the mean
+    magnitude of the strong ones, but at most half the largest, to three digits; ``low`` is 0.4 of
+    that.
 
     Parameters
     ----------
@@ -177,13 +179,12 @@ def _automatic(squares: np.ndarray, gain: float) -> tuple[float, float]:
     magnitudes = np.sqrt(np.compress((squares > 0).ravel(), squares))
     if not magnitudes.size:
         return 0.0, 0.0
-    step = magnitudes.max() / _BINS
+    step = float(magnitudes.max()) / _BINS
     counts = np.bincount(np.rint(magnitudes / step).astype(np.intp))
-    counts[0] += squares.size - magnitudes.size
     sums = np.cumsum(counts * np.arange(counts.size))
-    lower = np.cumsum(counts)[:-1].astype(float)
-    upper = squares.size - lower
-    lower_mean, upper_mean = sums[:-1] / np.maximum(lower, 1), (sums[-1] - sums[:-1]) / upper
-    split = np.argmax(lower * upper * (upper_mean - lower_mean) ** 2)
-    high = float(f"{(lower_mean[split] + upper_mean[split]) / 2 * step / gain:.3g}")
+    weak = np.cumsum(counts)[:-1].astype(float)
+    strong = magnitudes.size - weak
+    weak_mean, strong_mean = sums[:-1] / np.maximum(weak, 1), (sums[-1] - sums[:-1]) / strong
+    split = np.argmax(weak * strong * (strong_mean - weak_mean) ** 2)
+    high = float(f"{min(strong_mean[split], _BINS / 2) * step / gain:.3g}")
     return float(f"{_LOW_TO_HIGH * high:.4g}"), high

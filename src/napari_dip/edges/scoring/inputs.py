@@ -23,7 +23,14 @@ def as_strengths(edge_map: Any, rgb: bool | None, value_range: Limits | None) ->
 
 def plane_strengths(plane: np.ndarray, value_range: Limits | None) -> np.ndarray:
     """Return a gray plane of an edge map as float64 from 0 to 1."""
-    black, white = _range_of(plane) if value_range is None else as_limits(value_range)
+    limits = natural_range(plane) if value_range is None else as_limits(value_range)
+    if limits is None:
+        raise ValueError(
+            "An edge map holds floats from 0 to 1, bytes or a mask, but this one runs from "
+            f"{plane.min():g} to {plane.max():g}; scale or clip it, or pass value_range=(no edge, "
+            "strongest edge)."
+        )
+    black, white = limits
     return np.clip((plane.astype(np.float64) - black) / (white - black), 0, 1)
 
 
@@ -41,18 +48,14 @@ def as_annotators(truth: Any, shape: tuple[int, ...]) -> tuple[list[np.ndarray],
     return [mask ^ flip for mask, flip in zip(masks, on_paper, strict=True)], any(on_paper)
 
 
-def _range_of(plane: np.ndarray) -> Limits:
-    low, high = plane.min().item(), plane.max().item()
+def natural_range(values: np.ndarray) -> Limits | None:
+    """Return what stands for no edge and for the strongest one, if dtype and values tell."""
+    low, high = float(values.min()), float(values.max())
     if low >= 0 and high <= 1 + 1e-6:  # a mask of any type too
         return 0.0, 1.0
-    if plane.dtype == np.uint16 and high > 255:
-        return 0.0, 65535.0
-    if plane.dtype.kind in "iu" and low >= 0 and high <= 255:
+    if values.dtype.kind in "iu" and low >= 0 and high <= 255:
         return 0.0, 255.0
-    raise ValueError(
-        f"An edge map holds floats from 0 to 1, bytes or a mask, but this one runs from {low:g} to "
-        f"{high:g}; scale or clip it, or pass value_range=(no edge, strongest edge)."
-    )
+    return (0.0, 65535.0) if values.dtype.str[1:] == "u2" else None
 
 
 def _planes(truth: Any, shape: tuple[int, ...]) -> Iterator[np.ndarray]:
