@@ -53,7 +53,7 @@ def test_evaluating_the_sample_and_layers_of_ones_own(viewer, open_widget, run, 
     widget = open_widget("Evaluate Edges")
     assert not run(widget)
     assert "Tick at least one edge map" in notices[-1]
-    truth, sobel, canny, _ = viewer.open_sample("napari-dip", "boundaries")
+    _, truth, sobel, canny, _ = viewer.open_sample("napari-dip", "boundaries")
     sobel.contrast_limits = (0, 0.2)
     assert widget.tolerance.value == 0.0075
     added = run(widget, thresholds=19)

@@ -12,7 +12,7 @@ _SHAPE = (321, 481)
 
 
 def boundaries() -> LayerData:
-    """Return a textured landscape, two edge maps of it, and its true edges at three details."""
+    """Return a textured landscape, its regions, its true edges in three details, and two maps."""
     random = np.random.default_rng(0)
     scene = np.zeros((*_SHAPE, 3))
     regions = np.zeros((3, *_SHAPE), np.uint8)
@@ -32,11 +32,13 @@ def boundaries() -> LayerData:
     ]
     truth = truth_layer(edges.threshold_edges(outlines[0] | outlines[1]), "true edges")
     truth[1]["visible"] = False
+    for_training = {"metadata": {MEANT_FOR_KEY: ("segmentations",)}, "visible": False}
     return [
+        (regions[-1] + 1, {"name": "regions"} | for_training, "labels"),
         truth,
         edge_map(edges.sobel(picture), "Sobel map"),
         edge_map(edges.soft_canny(picture), "Canny map"),
-        (picture, {"name": "scene", "rgb": True}, "image"),
+        (picture, {"name": "scene", "rgb": True, "metadata": {MEANT_FOR_KEY: ("images",)}}, "image"),
     ]
 
 
