@@ -1,7 +1,7 @@
 """The textured cube [−1, 1]³ as a camera sees it, and its faces from such a picture."""
 
+import math
 from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 from typing import Annotated, Any
 
@@ -15,7 +15,7 @@ from napari_dip._core.stack import Stack, frozen
 from napari_dip.geometry.arguments import Shape, as_shape
 from napari_dip.geometry.camera import Camera, as_camera, projection
 from napari_dip.geometry.colors import alpha_tones, color_tones, with_colors
-from napari_dip.geometry.patches import projective
+from napari_dip.geometry.patches import projective, shift
 from napari_dip.geometry.sampler import (
     Fill,
     Interpolation,
@@ -124,7 +124,12 @@ def render_cube(
     pixel_bytes = 21 + 2 * textures[0][0, 0].nbytes
     limits.check_memory(camera.shape, f"V{pixel_bytes}", "rendering")
     facing = np.flatnonzero(_faces_the_camera(camera))
-    to_faces = np.linalg.inv(_views(camera)[facing])
+    try:
+        to_faces = np.linalg.inv(_views(camera)[facing])
+    except np.linalg.LinAlgError:
+        raise ValueError(
+            "The cube is a mere point to this camera; come closer, or raise its density."
+        ) from None
     depth = np.full(camera.shape, np.nan, np.float32)
     world = np.full((*camera.shape, 3), np.nan, np.float32)
     face = np.zeros(camera.shape, np.int32)
@@ -132,14 +137,7 @@ def render_cube(
     image = np.full(camera.shape + channels, background, dtype)
     for done, (index, to_face) in enumerate(zip(facing, to_faces, strict=True)):
         progress.report(done, len(facing))
-        texture = textures[index % len(textures)]
-        mapping = projective(_to_texels(texture.shape[:2]) @ to_face)
-        painted = resample(
-            texture, partial(_within, texture.shape[:2], mapping), camera.shape, interpolation
-        )
-        np.copyto(
-            np.atleast_3d(image), np.atleast_3d(painted), where=(face == index + 1)[..., None]
-        )
+        _paint(image, face == index + 1, textures[index % len(textures)], to_face, interpolation)
     return Rendering(image, depth, world, face)
 
 
@@ -183,7 +181,9 @@ def unproject_cube(
         )
     dtype = kept_dtype(stack)
     background = as_fill(fill, dtype, stack.channel_shape)
-    limits.check_memory((7, *shape), f"V{1 + dtype.itemsize * background.size}", "result")
+    limits.check_memory(
+        (7, *shape), f"V{1 + dtype.itemsize * math.prod(stack.channel_shape)}", "result"
+    )
     views = _views(camera) @ np.linalg.inv(_to_texels(shape))
 
     def unfold(plane: np.ndarray, interpolation: Interpolation, fill: Any) -> np.ndarray:
@@ -217,24 +217,37 @@ def _to_texels(shape: Shape) -> np.ndarray:
     return np.array([[rows, 0, rows - 1], [0, cols, cols - 1], [0, 0, 2]]) / 2
 
 
-def _within(shape: Shape, mapping: Any, at: np.ndarray, top: int, left: int) -> None:
-    """Draw the Z-buffer's overlap too, which lies a hair outside the texture."""
-    mapping(at, top, left)
-    for positions, size in zip(at, shape, strict=True):
-        np.clip(positions, -0.5, size - 0.5, out=positions)
+def _paint(
+    image: np.ndarray,
+    covered: np.ndarray,
+    texture: np.ndarray,
+    to_face: np.ndarray,
+    interpolation: Interpolation,
+) -> None:
+    """Give the pixels that one face covers their colors."""
+    rows, cols = (np.flatnonzero(covered.any(axis)) for axis in (1, 0))
+    if not rows.size:
+        return
+    box = np.s_[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1]
+    mapping = projective(_to_texels(texture.shape[:2]) @ to_face @ shift(rows[0], cols[0]))
+
+    def clamped(at: np.ndarray, top: int, left: int) -> None:
+        mapping(at, top, left)  # the faces' overlap lies a hair outside the texture
+        for positions, size in zip(at, texture.shape, strict=False):
+            np.clip(positions, -0.5, size - 0.5, out=positions)
+
+    painted = resample(texture, clamped, covered[box].shape, interpolation)
+    np.copyto(np.atleast_3d(image)[box], np.atleast_3d(painted), where=covered[box][..., None])
 
 
 def _textures(faces: Any, interpolation: Interpolation) -> tuple[list[np.ndarray], np.dtype]:
     """Read the faces, as pictures of one dtype with the same channels."""
-    pictures = faces if isinstance(faces, list | tuple) else [faces]
-    stacks = [Stack(face, name="face", finite=interpolation != "nearest") for face in pictures]
-    if pictures is not faces:  # one array, which may hold several planes
-        stacks = [
-            Stack(stacks[0].data[at], stacks[0].rgb, name="face", finite=stacks[0].finite)
-            for at in islice(np.ndindex(stacks[0].leading), 7)
-        ]
-    if not 1 <= len(stacks) <= 6:
-        raise ValueError(f"A cube takes one to six faces, but got {'more' if stacks else 'none'}.")
+    if not isinstance(faces, list | tuple):  # one array, which may hold several planes
+        whole = Stack(faces, name="face")
+        faces = [whole.data[index] for index in islice(np.ndindex(whole.leading), 7)]
+    if not 1 <= len(faces) <= 6:
+        raise ValueError(f"A cube takes one to six faces, but got {'more' if faces else 'none'}.")
+    stacks = [Stack(face, name="face", finite=interpolation != "nearest") for face in faces]
     planes = [stack.single_plane("A face") for stack in stacks]
     if len({(kept_dtype(stack), stack.channel_shape) for stack in stacks}) == 1:
         return planes, kept_dtype(stacks[0])

@@ -172,25 +172,50 @@ def bilinear_bytes(
     pixels, stride = source.reshape(-1), source.shape[1] * channels
     offsets = np.empty(count, np.int32)
     uppers, lowers = np.empty(count, np.uint32), np.empty(count, np.uint32)
-    in_simd = count - 1 if channels >= 3 else 0  # its store may spill into the next pixel
     for i in range(at.shape[1]):
         ys, xs, line = at[0, i], at[1, i], out[top + i, left:].reshape(-1)
         inner = _locate(ys, xs, source.shape[0], source.shape[1], offsets, uppers, lowers)
-        for j in range(in_simd):
-            if offsets[j] >= 0:
-                first = offsets[j] * channels
-                _weigh_color(pixels, first, stride, uppers[j], lowers[j], line, j * channels, fill)
-        for j in range(in_simd, count):
-            offset = offsets[_index(j)]
-            if offset >= 0:
-                for k in range(channels):
-                    first = offset * channels + k
-                    total = _weigh_pair(pixels, first, channels, uppers[_index(j)])
-                    total += _weigh_pair(pixels, first + stride, channels, lowers[_index(j)])
-                    line[_index(j * channels + k)] = (total + _HALF) >> _WEIGHT_BITS
-        for j in range(count if inner < count else 0):
-            if offsets[j] < 0:
-                _mix_pixel(source, fill, True, (0.0, 255.0), ys[j], xs[j], line, j)
+        start, stop = _without_ends(offsets) if inner else (0, 0)
+        simd_stop = max(stop - 1, start) if channels >= 3 else start  # its store spills a byte
+        for j in range(_index(start), _index(simd_stop)):
+            first, place = offsets[j] * channels, j * _index(channels)
+            _weigh_color(pixels, first, stride, uppers[j], lowers[j], line, place, fill)
+        for j in range(_index(simd_stop), _index(stop)):
+            for k in range(channels):
+                first = offsets[j] * channels + k
+                total = _weigh_pair(pixels, first, channels, uppers[j])
+                total += _weigh_pair(pixels, first + stride, channels, lowers[j])
+                line[j * _index(channels) + _index(k)] = (total + _HALF) >> _WEIGHT_BITS
+        for begin, end in ((0, start if inner == stop - start else stop), (stop, count)):
+            if begin < end:
+                _mix_rim(source, fill, ys, xs, offsets, line, begin, end)
+
+
+@kernel
+def _mix_rim(
+    source: np.ndarray,
+    fill: Pixel,
+    ys: np.ndarray,
+    xs: np.ndarray,
+    offsets: np.ndarray,
+    line: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    for j in range(_index(start), _index(stop)):
+        if offsets[j] == 0:
+            _mix_pixel(source, fill, True, (0.0, 255.0), ys[j], xs[j], line, np.int64(j))
+
+
+@kernel(inline=True)
+def _without_ends(offsets: np.ndarray) -> tuple[int, int]:
+    """Return the range from the first inner position to the last; there must be one."""
+    start, stop = 0, offsets.size
+    while offsets[_index(start)] == 0:
+        start += 1
+    while offsets[_index(stop - 1)] == 0:
+        stop -= 1
+    return start, stop
 
 
 @kernel(inline=True)
@@ -199,6 +224,12 @@ def _split(position: float) -> tuple[np.uint32, np.uint32]:
     bits = np.float64(position + _BIAS).view(np.uint64)
     whole = np.uint32(np.uint32(bits >> np.uint64(32)) - np.uint32(_BIAS_BITS))
     return whole, np.uint32(np.uint32(bits) >> np.uint32(32 - _WEIGHT_BITS))
+
+
+@kernel(inline=True)
+def _shared(total: np.uint32, right: np.uint32) -> np.uint32:
+    """Pack the weights ``total − right`` and ``right`` into the halves of one word."""
+    return np.uint32((right << np.uint32(16)) + total - right)
 
 
 @kernel
@@ -213,19 +244,19 @@ def _locate(
 ) -> np.int32:
     """Count the inner positions, which have a row below them and two columns to their right.
 
-    Each gets the offset of the pixel at its upper left (the others get −1), and for the upper and
-    the lower pair of pixels two 16-bit weights in one word.
+    Each gets the offset of the pixel at its upper left, and for the upper and the lower pair of
+    pixels two 16-bit weights in one word. The others get the offset 0: that is safe to read, so
+    weighing needs no branch, and what it writes for them is replaced afterwards.
     """
     rows, cols = np.uint32(height - 1), np.uint32(max(width - 2, 0))
     inner = np.int32(0)
     for j in range(ys.size):
         (y, down), (x, across) = _split(ys[j]), _split(xs[j])
-        is_inner = (y < rows) & (x < cols)
-        offsets[j] = np.int32(y * np.uint32(width) + x) if is_inner else np.int32(-1)
+        offset = np.int32(y * np.uint32(width) + x) if (y < rows) & (x < cols) else np.int32(0)
+        offsets[j], inner = offset, np.int32(inner + (offset != 0))
         both = np.uint32(np.uint32(down * across + np.uint32(_HALF)) >> np.uint32(_WEIGHT_BITS))
-        uppers[j] = (across - both) << np.uint32(16) | (np.uint32(_ONE) + both - down - across)
-        lowers[j] = both << np.uint32(16) | (down - both)
-        inner = np.int32(inner + is_inner)
+        lower = _shared(down, both)
+        uppers[j], lowers[j] = _shared(np.uint32(_ONE), across) - lower, lower
     return inner
 
 

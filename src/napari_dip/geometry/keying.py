@@ -23,7 +23,9 @@ def cut_out(top: Stack, key: float | None, defringe: bool, colors: int, dtype: t
     tones = frozen(color_tones(top, plane))
     cutout: np.ndarray = np.empty((*top.plane_shape, top.colors + 1), np.result_type(tones, dtype))
     clear = _background(darkest_channel(tones), np.inf if key is None else key, defringe)
-    pool.for_bands(_key, *top.plane_shape, tones, frozen(clear), defringe, cutout)
+    pool.for_bands(_key, *top.plane_shape, tones, clear, cutout)
+    if defringe:
+        pool.for_bands(_unmix_edges, *top.plane_shape, tones, clear, cutout)
     if top.has_alpha:
         cutout = cutout * (alpha_tones(plane)[..., None] / np.float32(255))
         cutout = np.rint(cutout) if dtype is np.uint8 else cutout
@@ -43,24 +45,30 @@ def _background(darkest: np.ndarray, key: float, defringe: bool) -> np.ndarray:
 
 
 @kernel
-def _key(
-    tones: np.ndarray, clear: np.ndarray, defringe: bool, cutout: np.ndarray, start: int, stop: int
+def _key(tones: np.ndarray, clear: np.ndarray, cutout: np.ndarray, start: int, stop: int) -> None:
+    _, width, colors = tones.shape
+    for row in range(start, stop):
+        for col in range(width):
+            is_kept = not clear[row, col]
+            for k in range(colors):
+                cutout[row, col, k] = tones[row, col, k] * is_kept
+            cutout[row, col, colors] = 255 * is_kept
+
+
+@kernel
+def _unmix_edges(
+    tones: np.ndarray, clear: np.ndarray, cutout: np.ndarray, start: int, stop: int
 ) -> None:
     height, width, colors = tones.shape
     for row in range(start, stop):
         above, below = max(row - 1, 0), min(row + 1, height - 1)
         for col in range(width):
             before, after = max(col - 1, 0), min(col + 1, width - 1)
-            white = 0.0  # how much of the pixel is background
-            if clear[row, col]:
-                white = 255.0
-            elif defringe and (
-                clear[above, col] | clear[below, col] | clear[row, before] | clear[row, after]
-            ):
+            touches = clear[above, col] | clear[below, col] | clear[row, before] | clear[row, after]
+            if touches and not clear[row, col]:
                 white = _white_in_edge(tones, row, col)
-            for k in range(colors):
-                cutout[row, col, k] = max(tones[row, col, k] - white, 0.0)
-            cutout[row, col, colors] = 255 - white
+                for k in range(colors + 1):
+                    cutout[row, col, k] = max(cutout[row, col, k] - white, 0.0)
 
 
 @kernel

@@ -107,6 +107,6 @@ def _map_patches(
             start, stop = _span(borders[patch], row, left, left + width)
             y, x, w = m[0, 0] * row + m[0, 2], m[1, 0] * row + m[1, 2], m[2, 0] * row + m[2, 2]
             for j in range(np.uint64(start - left), np.uint64(stop - left)):
-                shrink = 1 / (w + w_step * cols[j])
+                shrink = 1 / (w + w_step * cols[j]) if w_step else 1 / w  # affine: one division
                 at[0, i, j] = (y + y_step * cols[j]) * shrink
                 at[1, i, j] = (x + x_step * cols[j]) * shrink

@@ -19,8 +19,8 @@ Fill = float | tuple[float, ...]
 # Fills ``at``, of shape (2, h, w), with the source's (row, col) for the tile at (top, left).
 Mapping = Callable[[np.ndarray, int, int], None]
 
-_TILE_PIXELS = (1 << 12, 1 << 15)  # at least, and at most
-_TILE_WIDTH = 512
+_TILE_PIXELS = (1 << 12, 1 << 16)  # at least, and at most
+_TILE_WIDTH = 1024
 _COST_PER_PIXEL = 2  # in pixels of a light kernel
 
 
@@ -54,21 +54,24 @@ def resample(
     background = np.full(plane.shape[2:] or 1, fill, plane.dtype)
     read = _reader(frozen(np.atleast_3d(plane)), background, np.atleast_3d(out), interpolation)
     height, width = shape
+    threads = len(pool.bands(height, _COST_PER_PIXEL * width))
+    pixels = min(max(height * width // (32 * threads), _TILE_PIXELS[0]), _TILE_PIXELS[1])
+    tile_width = min(width, max(_TILE_WIDTH, pixels // height))
+    tile_height = pixels // tile_width
+    # Threads take rows of tiles as they come, since the outside costs less than the picture.
+    tops = iter(range(0, height, tile_height))
 
-    def draw_band(start: int, stop: int) -> None:
-        pixels = min(max((stop - start) * width // 32, _TILE_PIXELS[0]), _TILE_PIXELS[1])
-        tile_width = min(width, max(_TILE_WIDTH, pixels // (stop - start)))
-        tile_height = pixels // tile_width
+    def draw_tiles(_thread: int) -> None:
         buffer = np.empty(2 * pixels)
-        for top in range(start, stop, tile_height):
+        for top in tops:
             progress.checkpoint()
             for left in range(0, width, tile_width):
-                rows, cols = min(tile_height, stop - top), min(tile_width, width - left)
+                rows, cols = min(tile_height, height - top), min(tile_width, width - left)
                 at = buffer[: 2 * rows * cols].reshape(2, rows, cols)
                 mapping(at, top, left)
                 read(at, top, left)
 
-    pool.for_bands(draw_band, height, _COST_PER_PIXEL * width)
+    pool.parallel_map(draw_tiles, range(threads))
     return out
 
 
