@@ -77,6 +77,13 @@ def test_every_round_is_the_naive_one(method, preserve):
         assert rounds == len(expected) - 1
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_passes_that_overlap_on_a_large_mask_keep_their_order(method):
+    # Noise makes many deletions depend on a neighbor's, also from one block of tiles to the next.
+    mask = np.random.default_rng(0).random((100, 2400)) < 0.7
+    assert_array_equal(getattr(morphology, method)(mask), naive.rounds(mask, method, True)[-1])
+
+
 @given(
     arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=12), fill=st.nothing())
     | st.builds(blobs, st.just((90, 140)), st.floats(0, 5), st.integers(0, 999), st.floats(-1, 1))

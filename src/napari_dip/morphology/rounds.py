@@ -22,6 +22,7 @@ Method = Literal["shrink", "thin", "skeletonize"]
 _SHRINK, _THIN, _SKELETONIZE = range(3)
 _KINDS = {"shrink": _SHRINK, "thin": _THIN, "skeletonize": _SKELETONIZE}
 _ROUNDS_BETWEEN_CHECKPOINTS = 32
+_TILES_AT_ONCE = 256
 
 _marked_s, _marked_t, _marked_k = (matcher(MARK[kind]) for kind in "STK")
 _doomed_st, _doomed_k = (matcher(CENTER & ~KEEP[kind]) for kind in "SK")
@@ -186,26 +187,49 @@ def _delete_simple(
 ) -> bool:
     """Delete the candidates that are simple in their turn, going twice over the subfields."""
     changed = False
-    for visit in range(8):
-        subfield = load(_SUBFIELDS, visit % 4 * SIDE)
-        # Deleting right away would be correct too, but make each tile wait for the one before.
+    for _ in range(2):
+        # The four passes follow each other through the picture while it is in the cache. Each stays
+        # far enough behind the one before that its tiles' neighbors are done.
+        first_pass, done = 0, np.zeros(4, np.int64)
+        while first_pass < busy.size:
+            stop = first_pass = min(first_pass + _TILES_AT_ONCE, busy.size)
+            for subfield in range(4):
+                start, done[subfield] = done[subfield], stop
+                block = busy[start:stop]
+                _find_simple(words, stride, candidates[start * SIDE :], block, subfield, gone)
+                changed |= _delete(words, gone, block)
+                if stop < busy.size:
+                    reached = busy[stop] - stride - SIDE
+                    while stop and busy[stop - 1] >= reached:
+                        stop -= 1
+        count = 0  # few tiles have candidates left for the second time round
         for index in range(busy.size):
-            nw, n, ne, w, center, e, sw, s, se = window(words, busy[index], stride)
-            # Simple means that just one of these four holds. It is `patterns.SIMPLE`, but with
-            # a third of the gates that its circuit would have.
-            a, b, c, d = ~e & (ne | n), ~n & (nw | w), ~w & (sw | s), ~s & (se | e)
-            simple = center & (a ^ b ^ c ^ d) & ~(a & b | c & d)
-            store(gone, index * SIDE, simple & subfield & load(candidates, index * SIDE))
-        changed |= _delete(words, gone, busy)
-        if visit == 3:  # few tiles have candidates left for the second time round
-            count = 0
-            for index in range(busy.size):
-                left = load(candidates, index * SIDE) & load(words, busy[index])
-                store(candidates, count * SIDE, left)
-                busy[count] = busy[index]
-                count += columns(left) != 0
-            busy = busy[:count]
+            left = load(candidates, index * SIDE) & load(words, busy[index])
+            store(candidates, count * SIDE, left)
+            busy[count] = busy[index]
+            count += columns(left) != 0
+        busy = busy[:count]
     return changed
+
+
+@kernel
+def _find_simple(
+    words: np.ndarray,
+    stride: int,
+    candidates: np.ndarray,
+    busy: np.ndarray,
+    subfield: int,
+    found: np.ndarray,
+) -> None:
+    # Deleting right away would be correct too, but make each tile wait for the one before.
+    due = load(_SUBFIELDS, subfield * SIDE)
+    for index in range(busy.size):
+        nw, n, ne, w, center, e, sw, s, se = window(words, busy[index], stride)
+        # Simple means that just one of these four holds. It is `patterns.SIMPLE`, but with a third
+        # of the gates that its circuit would have.
+        a, b, c, d = ~e & (ne | n), ~n & (nw | w), ~w & (sw | s), ~s & (se | e)
+        simple = center & (a ^ b ^ c ^ d) & ~(a & b | c & d)
+        store(found, index * SIDE, simple & due & load(candidates, index * SIDE))
 
 
 @kernel
