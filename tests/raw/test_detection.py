@@ -85,6 +85,11 @@ def test_channels(save, order):
         assert np.array_equal(read(save(corpus.stored(photo, order=order)[0])), photo)
 
 
+def test_tiles_are_told_from_repeated_rows_by_the_shape(save):
+    assert guess_layouts(save(np.tile(GRAY[:, :150], 3)))[0].layout == Layout(450, 311)
+    assert guess_layouts(save(GRAY[:150].repeat(2, axis=0)))[0].layout == Layout(429, 300)
+
+
 def test_gray_three_times_as_wide_is_not_color(save):
     assert read(save(GRAY[:143])).shape == (143, 429)
     assert read(save(np.dstack([GRAY[:143, :143]] * 3))).shape == (143, 143, 3)

@@ -12,7 +12,6 @@ import numpy as np
 from scipy import fft
 
 from napari_dip._core.jit import kernel
-from napari_dip.raw.detect.measures import mean_power
 
 
 def echoes(steps: np.ndarray, size: int, lags: int, bands: tuple[float, ...]) -> np.ndarray:
@@ -21,60 +20,71 @@ def echoes(steps: np.ndarray, size: int, lags: int, bands: tuple[float, ...]) ->
     ``steps`` holds the differences of one signal a row, ``size`` is the FFT's and at least twice
     ``lags``, and a band is the highest frequency that counts, in cycles per value.
     """
-    levels = _weighted_log(mean_power(fft.rfft(steps, size)), _weights(size, bands))
-    cepstra = fft.irfft(levels)
-    _divide_by_noise(cepstra, lags)
+    floor, weights = _curves(size, bands)
+    levels = np.empty(weights.shape, np.complex64)
+    _take_log(fft.rfft(steps, size).view(np.float32), floor, weights, np.zeros_like(floor), levels)
+    cepstra = fft.irfft(levels, overwrite_x=True)
+    for cepstrum in cepstra:
+        _divide_by_noise(cepstrum[:lags])
     return cepstra[:, :lags]
 
 
 @lru_cache(8)
-def _weights(size: int, bands: tuple[float, ...]) -> np.ndarray:
-    exponents = np.square(fft.rfftfreq(size) / np.array(bands)[:, None])
-    return np.where(exponents < 30, np.exp(-exponents), 0).astype(np.float32)
+def _curves(size: int, bands: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the least relative power at each frequency, and its weight in each band."""
+    frequency = fft.rfftfreq(size)
+    exponents = np.square(frequency / np.array(bands)[:, None])
+    weights = np.where(exponents < 30, np.exp(-exponents), 0)
+    return (frequency**2 / 100 + 1e-9).astype(np.float32), weights.astype(np.float32)
 
 
 @kernel
-def _weighted_log(power: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Take the log, above a floor that the exact zeros of drawn shapes cannot pass."""
+def _take_log(
+    spectra: np.ndarray,
+    floor: np.ndarray,
+    weights: np.ndarray,
+    power: np.ndarray,
+    levels: np.ndarray,
+) -> None:
+    """Sum the ``power`` of spectra (real, imaginary, ...); weigh its log into ``levels``."""
+    usual, mean_level = 1e-9, 0.0
+    for run in range(len(spectra)):
+        for at in range(power.size):
+            real, imaginary = spectra[run, 2 * at], spectra[run, 2 * at + 1]
+            power[at] += real * real + imaginary * imaginary
     power[0] = power[1]
-    usual = mean_level = 0.0
     for at in range(power.size):
         usual += power[at] / power.size
-    for at in range(power.size):
-        floor = usual * ((at / power.size) ** 2 / 400 + 1e-9) + 1e-20
-        power[at] = math.log(power[at] + floor)
+    for at in range(power.size):  # the floor is for drawn shapes, which have exact zeros
+        power[at] = math.log(power[at] + np.float32(usual) * floor[at])
         mean_level += power[at] / power.size
-    levels = np.empty(weights.shape, np.complex64)
     for band in range(len(weights)):
         for at in range(power.size):
             levels[band, at] = (power[at] - mean_level) * weights[band, at]
-    return levels
 
 
 @kernel
-def _divide_by_noise(cepstra: np.ndarray, lags: int) -> None:
+def _divide_by_noise(values: np.ndarray) -> None:
     """Noise is greater at short lags, so it is measured in each octave and interpolated."""
-    for band in range(len(cepstra)):
-        values = cepstra[band]
-        start, done, level_before = 0, 0, -1.0
-        while start < lags:
-            stop = max(32, 2 * start)
-            stop = lags if 2 * stop > lags else stop
-            stride = 7 if stop - start > 1000 else 1
-            low, high = 1e-6, 10.0
-            for _ in range(12):  # bisect for the upper quartile, which peaks do not move
-                middle, above = math.sqrt(low * high), 0
-                for lag in range(start, stop, stride):
-                    above += abs(values[lag]) > middle
-                if 4 * above * stride > stop - start:
-                    low = middle
-                else:
-                    high = middle
-            level = high / 1.15 + 1e-4
-            level_before = level if level_before < 0 else level_before
-            # The rest of the octave before was left unscaled until this one was known.
-            center = (start + stop) // 2
-            for lag in range(done, lags if stop == lags else center):
-                share = min((lag - done) / max(center - done, 1), 1.0)
-                values[lag] /= level_before + share * (level - level_before)
-            start, done, level_before = stop, center, level
+    start = done = 0
+    level_before = 0.0
+    while start < values.size:
+        stop = 2 * start if start else 32
+        stop = values.size if 2 * stop > values.size else stop
+        stride = 7 if stop - start > 1000 else 1
+        level, factor = 0.003, 60.0
+        for _ in range(10):  # bisect for the upper quartile, which peaks do not move
+            lag, above = start, 0
+            while lag < stop:
+                above += abs(values[lag]) > level
+                lag += stride
+            level = level * factor if 4 * above * stride > stop - start else level / factor
+            factor = math.sqrt(factor)
+        level = level / 1.15 + 1e-4
+        # From the middle of the last octave to the middle of this one.
+        center = (start + stop) // 2
+        slope = (level - level_before) / (center - done) if start else 0.0
+        while done < center or (stop == values.size and done < stop):
+            values[done] /= level - slope * (center - done) * (done < center)
+            done += 1
+        start, level_before = stop, level

@@ -10,11 +10,12 @@ import numpy as np
 from scipy import fft
 
 from napari_dip._core.jit import kernel
-from napari_dip.raw.detect.measures import clamp, distance, mean_power
+from napari_dip.raw.detect.measures import clamp, distance
 from napari_dip.raw.layout import Order
 
 Arrangement = tuple[int, Order]  # the channels, and their order
 GRAY: Arrangement = (1, "interleaved")
+_GROUP = 16  # rows to average, which keeps color and cancels noise
 
 
 def channel_odds(bands: np.ndarray, row: int) -> dict[Arrangement, float]:
@@ -44,9 +45,12 @@ class _Triples:
         self._bands = bands
         self.tones = [(5.0, 0.0)] * 2  # each is the power against nearby periods', and amplitude
         width = (bands.shape[2] - 1) // 3 * 3
-        profiles, self._lanes = _step_profiles(bands, width)
+        count, height, _ = bands.shape
+        profiles = np.zeros((2, count * max(1, height // _GROUP), width), np.float32)
+        self._lanes = np.zeros(3)
+        _add_steps(bands, profiles, self._lanes)
         if width >= 9:
-            self.tones = [_tone(mean_power(spectra), width) for spectra in fft.rfft(profiles)]
+            self.tones = [_tone(spectra, width) for spectra in fft.rfft(profiles)]
 
     def odds(self, crosswise: "_Triples") -> float:
         usual_step, triple_step = self._lanes.mean(), distance(self._bands, 0, 3)
@@ -63,9 +67,10 @@ class _Triples:
         return max(odds)
 
 
-def _tone(power: np.ndarray, width: int) -> tuple[float, float]:
+def _tone(spectra: np.ndarray, width: int) -> tuple[float, float]:
     at, reach = width // 3, min(width // 6, 40)
-    nearby = power[at - reach : at + reach + 1].tolist()
+    parts = spectra[:, at - reach : at + reach + 1]
+    nearby = (np.vecdot(parts, parts, axis=0).real / len(spectra)).tolist()
     own = nearby.pop(reach)
     quiet = sorted(nearby)[: max(1, len(nearby) * 4 // 5)]
     return own / (1.3 * sum(quiet) / len(quiet) + 1e-6), math.sqrt(own) / width
@@ -80,19 +85,21 @@ def _alpha_odds(bands: np.ndarray) -> float:
         return -12.0
     if distance(bands, 1, 0) > 1.1 * min(distance(bands, 2, 0), distance(bands, 4, 0)):
         return -12.0
-    if _flat_lanes(bands) == 1:
+    sample = bands[:, ::6, : bands.shape[2] // 4 * 4].tobytes()
+    flat = [lane[0] for k in range(4) if (lane := sample[k::4]).count(lane[0]) == len(lane)]
+    if 255 not in flat and len(set(sample[::23])) <= 2:
+        return -12.0  # two levels and nothing opaque: a halftone
+    if len(flat) == 1:
         return 14.0
     nearest = min(distance(bands, 0, step) for step in (1, 2, 3))
     return clamp(12 * math.log(0.8 * nearest / fourth), -12, 14)
 
 
 @kernel
-def _step_profiles(bands: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
+def _add_steps(bands: np.ndarray, profiles: np.ndarray, lanes: np.ndarray) -> None:
     """Average the steps, and their sizes, over groups of rows; and the sizes in three lanes."""
-    count, height, _ = bands.shape
-    group = min(height, 16)
-    groups = height // group
-    profiles, lanes = np.zeros((2, count * groups, width), np.float32), np.zeros(3)
+    count, height, width = len(bands), bands.shape[1], profiles.shape[2]
+    group, groups = min(height, _GROUP), profiles.shape[1] // count
     share = np.float32(1 / group)
     for index in range(count * groups):
         steps, sizes = profiles[0, index], profiles[1, index]
@@ -104,19 +111,3 @@ def _step_profiles(bands: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarra
                 sizes[col] += abs(step)
         for col in range(width):
             lanes[col % 3] += 3 * sizes[col] / (count * groups * width)
-    return profiles, lanes
-
-
-@kernel
-def _flat_lanes(bands: np.ndarray) -> int:
-    """Count the places in a group of four that hold one value throughout."""
-    flat = 0
-    for lane in range(4):
-        changes = 0
-        for band in range(len(bands)):
-            for row in range(bands.shape[1]):
-                if not changes:
-                    for col in range(lane, bands.shape[2], 4):
-                        changes += bands[band, row, col] != bands[0, 0, lane]
-        flat += changes == 0
-    return flat

@@ -36,7 +36,10 @@ class Planes:
         tones = values.runs(np.arange(start, start + count * row, row), width)
         blur = -(-width // _BINS)
         blur += -blur % 6 if blur > 3 else 0  # whole pixels and whole mosaic cells
-        self._columns, steps, self._jumps, repeated = _narrowed(tones, blur)
+        self._columns = np.empty((width // blur, count), np.float32)
+        self._jumps = np.zeros(count - 1, np.float32)
+        repeated = _narrow(tones, blur, self._columns, self._jumps)
+        steps = self._columns[:, 1:] - self._columns[:, :-1]
         self._echo = echoes(steps, 1 << (2 * count - 1).bit_length(), count, (10,))[0]
         self.has_one_row = repeated > 0.995  # then any multiple of its period would do as well
         # A drawn pattern, such as a checkerboard, has both signs without being a stack.
@@ -45,7 +48,10 @@ class Planes:
     def likely_heights(self, rows: int, skipped: int, suggested: set[int]) -> dict[int, float]:
         """Return the log-odds of plane heights against one plane, after ``skipped`` rows."""
         heights = [h for h in divisors(rows)[:-1] if 2 < h < len(self._jumps)]
-        odds = _signs(self._echo, self._jumps, np.array(heights, np.int64), skipped - self._top)
+        odds = np.empty(len(heights))
+        _weigh_signs(
+            self._echo, self._jumps, np.array(heights, np.int64), skipped - self._top, odds
+        )
         signs = dict(zip(heights, odds.tolist(), strict=True))
         found = {}
         for height, sign in signs.items():
@@ -107,15 +113,12 @@ def _cycle_odds(series: np.ndarray, period: int, slack: float) -> float:
 
 
 @kernel
-def _narrowed(tones: np.ndarray, blur: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
-    """Blur rows into a few columns.
+def _narrow(tones: np.ndarray, blur: int, columns: np.ndarray, jumps: np.ndarray) -> float:
+    """Blur rows into a few ``columns``, and add up each row's mean step to the next in ``jumps``.
 
-    Return those, the steps down them, each row's mean step, and the share of rows with content that
-    equal the next.
+    Return the share of rows with content that equal the next.
     """
-    count, bins = len(tones), tones.shape[1] // blur
-    columns, steps = np.empty((bins, count), np.float32), np.empty((bins, count - 1), np.float32)
-    jumps = np.zeros(count - 1, np.float32)
+    bins, count = columns.shape
     busy = repeated = 0
     for row in range(count):
         has_content = False
@@ -126,21 +129,21 @@ def _narrowed(tones: np.ndarray, blur: int) -> tuple[np.ndarray, np.ndarray, np.
             columns[col, row] = total / blur
             has_content |= columns[col, row] != columns[0, row]
             if row:
-                steps[col, row - 1] = columns[col, row] - columns[col, row - 1]
-                jumps[row - 1] += abs(steps[col, row - 1]) / bins
+                jumps[row - 1] += abs(columns[col, row] - columns[col, row - 1]) / bins
         if row and has_content:
             busy += 1
             repeated += jumps[row - 1] == 0
-    return columns, steps, jumps, repeated / max(busy, 1)
+    return repeated / max(busy, 1)
 
 
 @kernel
-def _signs(echo: np.ndarray, jumps: np.ndarray, heights: np.ndarray, first: int) -> np.ndarray:
-    """Return each height's log-odds from the better of its two signs; planes start at ``first``."""
+def _weigh_signs(
+    echo: np.ndarray, jumps: np.ndarray, heights: np.ndarray, first: int, odds: np.ndarray
+) -> None:
+    """Fill ``odds`` from the better of each height's two signs; planes start at row ``first``."""
     usual = 1e-6
     for row in range(jumps.size):
         usual += jumps[row] / jumps.size
-    odds = np.empty(heights.size)
     for index in range(heights.size):
         height = heights[index]
         # A pattern that repeats every few rows echoes at many heights; a plane, at its own.
@@ -163,4 +166,3 @@ def _signs(echo: np.ndarray, jumps: np.ndarray, heights: np.ndarray, first: int)
             excess = -math.log(weakness / seams) / 3 - math.log(0.8 + 1.2 / known)
             by_seams = min(10 * excess + known, 3.0 * known - 3)
         odds[index] = max(_NO_SIGN, max(min(by_echo, 16.0), by_seams))
-    return odds

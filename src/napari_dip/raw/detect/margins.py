@@ -57,10 +57,15 @@ def seam_wanders(values: Values, row: int, first: int) -> bool:
 
 
 def _seams(values: Values, row: int, top: int, bottom: int) -> tuple[np.ndarray, int]:
+    """Return for each column the log-odds that rows start there, and the column with the best."""
     rows, reach = bottom - top - 2, min(12, row // 2)
     count = min(rows, max(8, min(64, (1 << 16) // row)))
     starts = row * (top + 1 + np.arange(count) * rows // count) - reach
-    return _seam_odds(values.runs(starts, row + 2 * reach), row, reach)
+    lines = values.runs(starts, row + 2 * reach)
+    odds = np.full(row, -1, np.float32)
+    # Gray, a mosaic, RGB and RGBA each show a seam at their own step, and may hide it at another.
+    _raise_seam_odds(lines, reach, np.zeros((min(4, reach // 2), lines.shape[1]), np.float32), odds)
+    return odds, int(odds.argmax())
 
 
 def _headers(values: Values, row: int, seam: float) -> list[Margin]:
@@ -70,7 +75,7 @@ def _headers(values: Values, row: int, seam: float) -> list[Margin]:
     stop = min(top.size - 4 * row, values.count // 4) + 1
     firsts = np.arange(spare or (0 if values.phase else row), stop, row)
     headers = []
-    for first, end in zip(firsts.tolist(), _header_ends(top, row, firsts).tolist(), strict=True):
+    for first, end in zip(firsts.tolist(), _header_ends(top, row, firsts), strict=True):
         offset = values.phase + first * size
         if first == spare or end > 0 or (offset <= 4096 and offset % 128 == 0):
             if end > 0 and offset >= 32 and _starts_with_text(values):
@@ -96,44 +101,47 @@ def _starts_with_text(values: Values) -> bool:
 
 
 @kernel
-def _seam_odds(lines: np.ndarray, row: int, reach: int) -> tuple[np.ndarray, int]:
-    """Return for each column the log-odds that rows start there, and the column with the best.
+def _raise_seam_odds(lines: np.ndarray, reach: int, sums: np.ndarray, odds: np.ndarray) -> None:
+    """Find columns where all ``lines`` jump; they have ``reach`` more values at each end.
 
-    ``lines`` are rows with ``reach`` more values at each end. Gray, a mosaic, RGB and RGBA each
-    show a seam at their own step, and may hide it at another.
+    ``sums`` is a row of zeros to work in for each step between the values that are compared.
     """
-    odds, clearest = np.zeros(row, np.float32), 0
-    for step in range(1, min(4, reach // 2) + 1):
-        jumps = np.zeros(lines.shape[1] - step, np.float32)
+    for step in range(1, len(sums) + 1):
+        jumps, length = sums[step - 1], lines.shape[1] - step
         for index in range(len(lines)):
-            here, there = lines[index], lines[index, step:]
-            for col in range(jumps.size):
-                jumps[col] += np.sqrt(abs(np.float32(there[col]) - np.float32(here[col])))
+            for col in range(length):
+                jumps[col] += _ROOTS[abs(np.int64(lines[index, col + step]) - lines[index, col])]
         scatter = 1e-3 * step * len(lines)
-        for col in range(jumps.size - step + 1):  # join the values of one pixel
-            for other in range(1, step):
+        for col in range(length - step + 1):
+            other = 1
+            while other < step:  # join the values of one pixel
                 jumps[col] += jumps[col + other]
-            if reach <= col < reach + row:
-                scatter += (abs(jumps[col] - jumps[col - step]) + 0.02 * jumps[col]) / row
-        for col in range(row):
+                other += 1
+            if reach <= col < reach + odds.size:
+                scatter += (abs(jumps[col] - jumps[col - step]) + 0.02 * jumps[col]) / odds.size
+        for col in range(odds.size):
             at = col + reach - step
             peak = jumps[at] - max(jumps[at - step], jumps[at + step])
-            odds[col] = max(odds[col] if step > 1 else -1.0, min(1.2 * peak / scatter - 2, 8.0))
-            if odds[col] > odds[clearest]:
-                clearest = col
-    return odds, clearest
+            odds[col] = max(odds[col], np.float32(min(1.2 * peak / scatter - 2, 8.0)))
+
+
+def _header_ends(top: np.ndarray, row: int, firsts: np.ndarray) -> list[float]:
+    """Return the log-odds that the values before each first pixel are unlike the rows below."""
+    odds = np.empty(firsts.size)
+    _weigh_ends(top, row, firsts, np.zeros(top.size - row + 1, np.float32), odds)
+    return odds.tolist()
 
 
 @kernel
-def _header_ends(top: np.ndarray, row: int, firsts: np.ndarray) -> np.ndarray:
-    """Return the log-odds that the values before each first pixel are unlike the rows below."""
-    total = np.zeros(top.size - row + 1, np.float32)
+def _weigh_ends(
+    top: np.ndarray, row: int, firsts: np.ndarray, total: np.ndarray, odds: np.ndarray
+) -> None:
+    """Fill ``odds``, by way of the running ``total`` of the changes from row to row."""
     for at in range(top.size - row):
         total[at + 1] = total[at] + _ROOTS[abs(np.int64(top[at + row]) - np.int64(top[at]))]
     blank = 0
     while blank < top.size and top[blank] == top[0]:
         blank += 1
-    odds = np.empty(firsts.size)
     for index in range(firsts.size):
         first = firsts[index]
         length = max(1, min(first, row))
@@ -154,7 +162,6 @@ def _header_ends(top: np.ndarray, row: int, firsts: np.ndarray) -> np.ndarray:
                 others += top[at] != top[0]
             value = 4.5 if others > 0.9 * row else value
         odds[index] = min(max(value, -4.0), min(length / 2, 6.0))
-    return odds
 
 
 @kernel(inline=True)

@@ -37,15 +37,3 @@ def distance(bands: np.ndarray, down: int, across: int) -> float:
             for col in range(there.size):
                 total += abs(np.int32(there[col]) - np.int32(here[col]))
     return total / max(1, count * (height - down) * (width - across)) + 1e-6
-
-
-@kernel
-def mean_power(spectra: np.ndarray) -> np.ndarray:
-    """Return the mean of the squared magnitudes of some spectra, one a row."""
-    power = np.empty(spectra.shape[1], np.float32)
-    for at in range(power.size):
-        total = 0.0
-        for row in range(len(spectra)):
-            total += spectra[row, at].real ** 2 + spectra[row, at].imag ** 2
-        power[at] = total / len(spectra)
-    return power

@@ -29,9 +29,10 @@ def likely_rows(values: Values, suggested: Iterable[int]) -> dict[int, Row]:
     length = min(wanted, values.count * 15 // 16 - 1)
     runs = values.runs(values.busy_starts(4, length + 1), length + 1)
     reach = min(length * 3 // 8, values.count // 4) + 1
-    strength, loudest = _strongest(
-        echoes(_steps(runs), 1 << (length - 1).bit_length(), reach, _BANDS)
-    )
+    steps = np.subtract(runs[:, 1:], runs[:, :-1], dtype=np.float32)
+    cepstra = echoes(steps, 1 << (length - 1).bit_length(), reach, _BANDS)
+    strength, loudest = np.zeros(reach, np.float32), np.zeros(3, np.int64)
+    _find_strongest(cepstra, strength, loudest)
 
     exact = {lag: strength.item(lag) for lag in divisors(values.count) if _SHORTEST <= lag < reach}
     lags = {*sorted(exact, key=exact.__getitem__)[-5:], *loudest.tolist(), *suggested}
@@ -54,6 +55,11 @@ def likely_rows(values: Values, suggested: Iterable[int]) -> dict[int, Row]:
                 inherited = echo[lag] if chance > 0.5 else 1.0
                 echo[part] = max(strength.item(part), echo.get(part, 1.0), inherited)
                 pending.add(part)
+    if best := max(weight, key=weight.__getitem__, default=0):
+        # Tiles side by side look just like repeated rows, so the shape must decide.
+        tiled = best * _tiles_in_a_row(values, best)
+        if 4 * tiled < values.count:
+            weight[tiled], echo[tiled] = weight[best], echo[best]
     return {lag: Row(math.log(weight[lag]), echo[lag]) for lag in weight}
 
 
@@ -72,8 +78,8 @@ def _part_of(lag: int, values: Values, runs: np.ndarray, strength: np.ndarray) -
         bands = values.bands(part, 8, max(parts + 1, 12), 4800)
         near, far = _likeness(bands, blur, parts)
         odds = 12 * (min(near / max(far, 0.5), 1) - 0.6) + 5 * math.log(clamp(echo, 1, 20) / 5)
-        if parts > 2 and near > 0.995:  # tiles side by side are as alike as that
-            odds = min(odds, 0)
+        if parts > 2:  # a stack of tiny frames and a picture of repeats differ mostly in shape
+            odds = min(odds, 0 if near > 0.995 else 2)
         if odds > best_odds:
             best, best_odds = part, odds
     return best, sigmoid(min(best_odds, 7))
@@ -86,49 +92,38 @@ def _skips_a_row(runs: np.ndarray, lag: int) -> bool:
     return max(even, whole) < 0.8 * min(odd, half) and 0.6 * even < whole < 1.5 * even
 
 
-@kernel
-def _steps(runs: np.ndarray) -> np.ndarray:
-    steps = np.empty((len(runs), runs.shape[1] - 1), np.float32)
-    for run in range(len(runs)):
-        for at in range(steps.shape[1]):
-            steps[run, at] = np.float32(runs[run, at + 1]) - np.float32(runs[run, at])
-    return steps
+def _likeness(bands: np.ndarray, blur: int, far: int) -> tuple[float, float]:
+    """Correlate blurred rows with the next and with the ``far``-th, apart from their means."""
+    count, height, width = bands.shape
+    cells = bands[..., : width // blur * blur].reshape(count, height, -1, blur)
+    rows = np.einsum("bijk->ibj", cells, dtype=np.float32)
+    rows = (rows - rows.mean(axis=2, keepdims=True)).reshape(height, -1)  # a dither's rows differ
+    products = [
+        np.einsum("ij,ij", rows[: height - k], rows[k:]) / (height - k) for k in (0, 1, far)
+    ]
+    return float(products[1] / (products[0] + 1e-3)), float(products[2] / (products[0] + 1e-3))
+
+
+def _tiles_in_a_row(values: Values, lag: int) -> int:
+    """Return how often each row is repeated exactly, if the columns are not repeated too."""
+    [band] = values.bands(lag, 1, 65, 256)
+    rows = [row.tobytes() for row in band]
+    changes = [index for index in range(1, len(rows)) if rows[index] != rows[index - 1]]
+    count = math.gcd(*(change - changes[0] for change in changes))
+    if len(changes) < 4 or count == 1:
+        return 1
+    # Enlarged pixels repeat columns, one apart in gray and three apart in RGB.
+    differing = min((band[:, step:] != band[:, :-step]).any(axis=0).mean() for step in (1, 3))
+    return count if differing > 0.7 else 1
 
 
 @kernel
-def _strongest(cepstra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return each lag's echo in its best band, and the three lags with the strongest."""
-    strength, loudest = np.zeros(cepstra.shape[1], np.float32), np.zeros(3, np.int64)
+def _find_strongest(cepstra: np.ndarray, strength: np.ndarray, loudest: np.ndarray) -> None:
+    """Fill in each lag's echo in its best band, and the lags with the strongest of all."""
     for lag in range(_SHORTEST, strength.size):
         # Error diffusion makes the next row the opposite of this one in its finest detail.
         strength[lag] = max(abs(cepstra[0, lag]), max(cepstra[1, lag], cepstra[2, lag]))
         rival = lag
-        for place in range(3):
+        for place in range(loudest.size):
             if strength[rival] > strength[loudest[place]]:
                 rival, loudest[place] = loudest[place], rival
-    return strength, loudest
-
-
-@kernel
-def _likeness(bands: np.ndarray, blur: int, far: int) -> tuple[float, float]:
-    """Correlate blurred rows with the next and with the ``far``-th, apart from their means."""
-    count, height, width = bands.shape
-    rows = np.empty((height, width // blur), np.float32)
-    energy = at_next = at_far = 0.0
-    for band in range(count):
-        for row in range(height):
-            mean = 0.0
-            for col in range(rows.shape[1]):
-                total = 0
-                for at in range(col * blur, (col + 1) * blur):
-                    total += bands[band, row, at]
-                rows[row, col] = total
-                mean += total / rows.shape[1]
-            for col in range(rows.shape[1]):
-                rows[row, col] -= mean  # a dither's rows differ in tone
-                energy += rows[row, col] ** 2 / height
-                if row >= 1:
-                    at_next += rows[row, col] * rows[row - 1, col] / (height - 1)
-                if row >= far:
-                    at_far += rows[row, col] * rows[row - far, col] / (height - far)
-    return at_next / (energy + 1e-3), at_far / (energy + 1e-3)

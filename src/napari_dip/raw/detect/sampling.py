@@ -28,9 +28,10 @@ class Bytes:
         self._busy = busy if busy.size else _spread(8, size)
 
     def runs(self, starts: np.ndarray, length: int) -> np.ndarray:
-        """Return ``length`` bytes from each start, one run a row; outside the file they are 0."""
+        """Return ``length`` bytes from each start, one run a row."""
         if self._whole is not None:
-            return _gather(self._whole, starts, length)
+            shape = (self.size - length + 1, length)
+            return np.ndarray(shape, np.uint8, self._whole.data, strides=(1, 1))[starts]
         # Plain reads, since mapping would bring in many pages around each run.
         runs = np.zeros((len(starts), length), np.uint8)
         for start, run in zip(starts.tolist(), runs, strict=True):
@@ -92,29 +93,13 @@ def _spread(count: int, stop: int) -> np.ndarray:
     return (np.sort(np.arange(1, count + 1) * 0.6180339887498949 % 1) * stop).astype(np.int64)
 
 
-@kernel
 def _busy_blocks(runs: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """Return the position of one change in each block that has any."""
-    found, count = np.empty(len(runs) * (runs.shape[1] // _BLOCK + 1), np.int64), 0
-    for run in range(len(runs)):
-        for block in range(_WIDEST_PIXEL, runs.shape[1], _BLOCK):
-            for at in range(block, min(block + _BLOCK, runs.shape[1])):
-                if runs[run, at] != runs[run, at - _WIDEST_PIXEL]:
-                    found[count] = starts[run] + at
-                    count += 1
-                    break
-    return found[:count]
-
-
-@kernel
-def _gather(whole: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
-    runs = np.zeros((len(starts), length), np.uint8)
-    for run in range(len(starts)):
-        if starts[run] >= 0:
-            source, out = whole[starts[run] : starts[run] + length], runs[run]
-            for at in range(source.size):
-                out[at] = source[at]
-    return runs
+    """Return the middle of each block in which bytes change."""
+    count = max(0, runs.shape[1] - _WIDEST_PIXEL) // _BLOCK
+    length = count * _BLOCK
+    changes = runs[:, _WIDEST_PIXEL : _WIDEST_PIXEL + length] != runs[:, :length]
+    run, block = changes.reshape(len(runs), count, _BLOCK).any(axis=2).nonzero()
+    return starts[run] + block * _BLOCK + (_WIDEST_PIXEL + _BLOCK // 2)
 
 
 @kernel

@@ -25,6 +25,8 @@ def shape_odds(width: int, height: int, channels: int, depth: int) -> float:
         odds -= 4 * math.log(16 / min(side, 16))
     if depth > 1 and width > 4 * height:  # more likely a picture of stripes
         odds -= 6 * math.log(width / height / 4)
+    if width < 24 and depth > 4 * max(width, height):  # more likely a picture of repeats
+        odds -= 5
     return odds - 2 * (depth > 1) - (channels == 4)
 
 

@@ -48,10 +48,14 @@ def _from_bytes(source: Bytes) -> list[ValueType]:
     length = min(_RUN, source.size // 8 * 8 - 8)
     runs = source.runs(source.busy_starts(48, length + 8, 8), length + 8)
 
-    roughness, levels, has_twins = _survey(runs)
-    widest = _widest_type(roughness.tolist(), levels, runs[0, 3] == 255)
-    if roughness.max() < min(1.25 * roughness.min(), 50) and not has_twins:
-        return [ValueType(_with_sign(runs), 0, 0.0)]  # most files end here
+    tally = np.zeros(11, np.int64)
+    _survey(runs, tally)
+    *changes, unequal_even, unequal_odd, wraps = tally.tolist()
+    roughness = [8 * change / (len(runs) * length) for change in changes]
+    has_twins = not (unequal_even and unequal_odd)
+    as_bytes = [ValueType(_with_sign(runs) if wraps > 10 else runs.dtype, 0, 0.0)]
+    if max(roughness) < min(1.25 * min(roughness), 50) and not has_twins:
+        return as_bytes  # most files end here
 
     def readings(*codes: str) -> Iterator[tuple[np.dtype, int, np.ndarray]]:
         for dtype in map(np.dtype, codes):
@@ -69,8 +73,9 @@ def _from_bytes(source: Bytes) -> list[ValueType]:
                 ValueType(np.dtype("u1"), 0, 0.0, True),
                 ValueType(values.dtype, phase, 0.0, True),
             ]
+    widest = _widest_type(roughness, np.unique(runs).size, runs[0, 3] == 255)
     if widest == 1:
-        return [ValueType(_with_sign(runs), 0, 0.0)]
+        return as_bytes
     codes = ("u1", "<u2", ">u2", "<u4", ">u4", "<u8")
     tried = list(readings(*(code for code in codes if int(code[-1]) <= widest)))
     costs = np.array([_bits_per_byte(values) for _, _, values in tried])
@@ -122,18 +127,18 @@ def _widest_type(roughness: list[float], levels: int, is_opaque: bool) -> int:
 
 
 @kernel
-def _survey(runs: np.ndarray) -> tuple[np.ndarray, int, bool]:
-    """Return how much each byte of eight changes, the number of levels, and if bytes pair up."""
-    roughness, seen, unequal = np.zeros(8), np.zeros(256, np.int64), np.zeros(2, np.int64)
-    levels = 0
+def _survey(runs: np.ndarray, tally: np.ndarray) -> None:
+    """Add up how much each byte of eight changes, then three counts.
+
+    Those are of unequal neighbors at even and at odd places, and of steps around 255 to 0.
+    """
     for run in range(len(runs)):
         for at in range(8, runs.shape[1]):
-            step = (np.int64(runs[run, at]) - np.int64(runs[run, at - 8])) & 255
-            roughness[at & 7] += min(step, 256 - step) * 8 / (runs.size - 8 * len(runs))
-            unequal[at & 1] += runs[run, at] != runs[run, at - 1]
-            levels += 1 - seen[runs[run, at]]
-            seen[runs[run, at]] = 1
-    return roughness, levels, unequal[0] == 0 or unequal[1] == 0
+            byte, before = np.int64(runs[run, at]), np.int64(runs[run, at - 1])
+            step = (byte - np.int64(runs[run, at - 8])) & 255
+            tally[at & 7] += step if step < 128 else 256 - step
+            tally[8 + (at & 1)] += byte != before
+            tally[10] += (abs(byte - before) > 224) & (byte != 255) & (before != 255)
 
 
 def _bits_per_byte(values: np.ndarray) -> float:
@@ -165,26 +170,20 @@ def _wide_sample(source: Bytes, dtype: np.dtype, phase: int) -> np.ndarray:
 def _with_sign(values: np.ndarray) -> np.dtype:
     """Choose the signed type if neighbors cross zero gently, and seldom the middle of the range."""
     signed = np.dtype(values.dtype.str.replace("u", "i"))
-    numbers = values.view(signed).astype(np.float64)
-    half = 2.0 ** (8 * values.itemsize - 1)
-    # The next value may be another channel, and the twelfth may lie beyond a sharp edge.
-    return signed if all(_crosses_zero(numbers, half, lag) for lag in (1, 12)) else values.dtype
-
-
-@kernel
-def _crosses_zero(numbers: np.ndarray, half: float, lag: int) -> bool:
-    at_zero = at_middle = minus_one = minus_two = 0
-    least = most = 0.0
-    for run in range(len(numbers)):
-        for at in range(lag, numbers.shape[1]):
-            left, right = numbers[run, at - lag], numbers[run, at]
-            least, most = min(least, right), max(most, right)
-            minus_one += right == -1
-            minus_two += right == -2
-            if left * right < 0 and left != -1 and right != -1:  # unsigned white is -1
-                at_zero += abs(left - right) < half / 4
-                at_middle += abs(left - right) > 7 * half / 4
+    numbers, half = values.view(signed), 2 ** (8 * values.itemsize - 1)
+    least, most = int(numbers.min()), int(numbers.max())
+    if least >= 0:
+        return values.dtype
     is_small = max(most, -least) < half / 2  # unsigned, the middle half would be empty
-    if is_small and (least < 0 if half > 2**16 else half > 2**8 and least < -1 and most > 0):
-        return True
-    return at_zero > 3 * at_middle + 10 and minus_one < 2 * minus_two + 20
+    if is_small and (values.itemsize > 2 or (values.itemsize == 2 and least < -1 and most > 0)):
+        return signed
+    if np.count_nonzero(numbers == -1) >= 2 * np.count_nonzero(numbers == -2) + 20:
+        return values.dtype  # clipped at white
+    # The next value may be another channel, and the twelfth may lie beyond a sharp edge.
+    for lag in (1, 12):
+        left, right = numbers[:, :-lag], numbers[:, lag:]
+        crosses = ((left ^ right) < 0) & (left != -1) & (right != -1) & (left != 0) & (right != 0)
+        jumps = np.abs(left[crosses].astype(np.float64) - right[crosses]) / float(half)
+        if np.count_nonzero(jumps < 1 / 4) <= 3 * np.count_nonzero(jumps > 7 / 4) + 10:
+            return values.dtype
+    return signed
