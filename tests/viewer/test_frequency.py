@@ -53,6 +53,7 @@ def test_a_moving_cutoff_transforms_no_more(viewer, open_widget, run, wait, noti
     assert filtered.data[512, 150] == frequency.spectrum(source.data)[512, 150]
     widget.preview.value = False
     assert_replayable(*run(widget))
+    assert viewer.layers.selection.active.name == "photo low-pass"
     assert not widget.order.enabled
     made = run(widget, method="bandstop", kind="butterworth", pad=True)
     assert widget.order.enabled
@@ -93,6 +94,28 @@ def test_found_peaks_can_be_edited(viewer, open_widget, run):
     np.testing.assert_array_equal(cleaned.data, photo.data)
     assert cell_of(viewer, peaks) == cell_of(viewer, spectrum)
     assert len({cell_of(viewer, layer) for layer in (cleaned, spectrum, removed)}) == 3
+
+
+def test_a_preview_follows_the_points(viewer, open_widget, run, wait, notices):
+    photo = pictures.astronaut()[:200, :240]
+    striped = photo + sinusoid(photo.shape[:2], (21.3, 40.6))[..., None]
+    viewer.add_image(striped, name="color", rgb=True, contrast_limits=(0, 255))
+    widget = open_widget("Remove Periodic Noise")
+    _, spectrum, peaks, _ = run(widget)
+    widget.preview.value = True
+    wait(widget)
+    preview = viewer.layers["color cleaned (preview)"]
+    assert psnr(preview.data, photo) > 50
+    peaks.data = np.empty((0, 2))
+    wait(widget)
+    np.testing.assert_array_equal(preview.data, np.float32(striped))
+    assert cell_of(viewer, peaks) == cell_of(viewer, spectrum) != cell_of(viewer, preview)
+    peaks.add([150, 200])
+    wait(widget)
+    assert "outside the spectrum" in notices[-1]
+    viewer.layers.remove(peaks)  # which starts a new search
+    wait(widget)
+    assert psnr(preview.data, photo) > 50
 
 
 def test_each_plane_of_a_stack_is_cleaned_on_its_own(viewer, open_widget, run):

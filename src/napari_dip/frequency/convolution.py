@@ -99,7 +99,7 @@ def _as_weights(kernel: Any) -> np.ndarray:
 def _laid_on(weights: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     """Put a kernel in the corner of an empty picture; what sticks out wraps around."""
     picture = np.zeros(shape, np.float32)
-    rows, cols = np.indices(weights.shape, sparse=True)
+    rows, cols = np.arange(len(weights))[:, None], np.arange(weights.shape[1])
     np.add.at(picture, (rows % shape[0], cols % shape[1]), weights.astype(np.float32))
     return picture
 

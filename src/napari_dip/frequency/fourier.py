@@ -71,7 +71,7 @@ def multiply(
 
     def do_rows(rows: slice) -> None:
         block = np.empty((rows.stop - rows.start, horizontal.size), filtered.dtype)
-        block[:, :count] = filtered[:, rows].T
+        block[:, :count] = filtered[:, rows].copy().T  # transposing is quick once it is in cache
         block[:, count:] = 0
         result[rows] = along_rows(block, n=width, overwrite_x=True, workers=1)
 

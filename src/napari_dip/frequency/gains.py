@@ -46,7 +46,8 @@ class Disk:
         if self.kind == "ideal":
             _ideal(rows, columns, 0.0, cutoff, gains)
         elif self.kind == "gaussian":  # the one round filter that is a product of two 1-D ones
-            _outer(*(np.exp(-0.5 * (axis / cutoff) ** 2) for axis in (rows, columns)), gains)
+            down, across = (np.exp(-0.5 * (axis / cutoff) ** 2) for axis in (rows, columns))
+            _outer(down, across, gains)
         else:
             _butterworth((rows / cutoff) ** 2, (columns / cutoff) ** 2, self.order, gains)
         return np.subtract(1, gains, out=gains) if self.inverted else gains

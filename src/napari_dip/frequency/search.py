@@ -14,6 +14,7 @@ import numpy as np
 from napari_dip._core import limits
 from napari_dip.frequency import fourier
 from napari_dip.frequency.candidates import LOWEST_FREQUENCY, Landscape
+from napari_dip.frequency.levels import clipped_pixels, rescaled, tone_scale
 from napari_dip.frequency.waves import BEAT_BINS, Fit, Wave
 
 # Amplitudes are in 255ths of the span of the picture's tones.
@@ -40,8 +41,8 @@ def find_waves(plane: np.ndarray, frequencies: np.ndarray | None, harmonics: boo
     if frequencies is None and plane.size < _LEAST_PIXELS:
         return []
     limits.check_memory((10, *plane.shape), np.float32, "search")
-    black, unit = _tone_scale(plane)
-    search = _Search(Fit(_scaled(plane, black, unit), _clipped(plane)))
+    black, unit = tone_scale(plane)
+    search = _Search(Fit(rescaled(plane, black, unit), clipped_pixels(plane)))
     if frequencies is None:
         search.find_all()
     else:
@@ -248,37 +249,3 @@ class _Search:
 
 def _is_everywhere(presence: np.ndarray, tolerance: float, share: float = 0.8) -> bool:
     return len(presence) >= 4 and bool(np.mean(np.abs(presence - 1) < tolerance) >= share)
-
-
-def _tone_scale(plane: np.ndarray) -> tuple[float, float]:
-    """Return black and a 255th of the span of tones, leaving out a few hot or dead pixels."""
-    stride = (plane.size >> 15) | 1
-    while np.gcd(stride, plane.shape[1]) > 1:
-        stride += 2
-    black, white = np.percentile(plane.ravel()[::stride].astype(np.float64), [0.1, 99.9])
-    if black == white:
-        black, white = float(plane.min()), float(plane.max())
-    return black, (white - black) / 255 or 1.0
-
-
-def _scaled(plane: np.ndarray, black: float, unit: float) -> np.ndarray:
-    scaled = np.empty(plane.shape, np.float32)
-
-    def do_rows(rows: slice) -> None:
-        with np.errstate(over="ignore"):
-            tones = np.subtract(plane[rows], black, dtype=np.float64) / unit
-        scaled[rows] = np.clip(tones, -1e4, 1e4)  # wild pixels get no trust anyway
-
-    fourier.for_blocks(do_rows, *scaled.shape)
-    return scaled
-
-
-def _clipped(plane: np.ndarray) -> np.ndarray:
-    """Mark pixels at the end of a common range, where the stripes may have been cut off."""
-    least, most = float(plane.min()), float(plane.max())
-    clipped = np.zeros(plane.shape, bool)
-    if least == 0:
-        clipped |= plane == 0
-    if most in (1, 255, 1023, 4095, 16383, 65535):
-        clipped |= plane == most
-    return clipped

@@ -192,8 +192,13 @@ def _shown(plane: np.ndarray, gains: np.ndarray | None, log: bool) -> np.ndarray
 
     def do_rows(rows: slice) -> None:
         out = result[rows]
-        np.multiply(strengths[rows], 1 if gains is None else gains[rows], out=out)
-        np.abs(out, out=out)
+        if gains is None:
+            out[:] = strengths[rows]
+        elif gains[rows].max() == 0 == gains[rows].min():  # most rows, under a low-pass
+            out[:] = 0
+            return
+        else:
+            np.multiply(strengths[rows], np.abs(gains[rows]), out=out)
         if log:  # NumPy's log is vectorized, and its log1p is not
             np.log(np.add(out, 1, out=out), out=out)
 

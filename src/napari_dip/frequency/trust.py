@@ -25,14 +25,13 @@ def trust_in_differences(
     stripes that are left in the residual then sway the weights more, and their sharp edges pass
     for part of the picture.
     """
-    from scipy import ndimage
-
     weights = []
     for down, across in ((1, 0), (0, 1)):
         squares = np.zeros_like(residual)
         pool.for_bands(_square_differences, *residual.shape, residual, down, across, squares)
         if scope == "neighbors":
-            variances = ndimage.uniform_filter(squares, 3)
+            variances = np.empty_like(squares)
+            pool.for_bands(_by_neighbors, *squares.shape, squares, variances)
         else:
             variances = _by_region(squares, _REGIONS if scope == "region" else 1)
         pool.for_bands(_invert, *residual.shape, variances, clipped, down, across)
@@ -60,6 +59,20 @@ def _by_region(squares: np.ndarray, regions: int) -> np.ndarray:
 
 
 @kernel
+def _by_neighbors(squares: np.ndarray, means: np.ndarray, start: int, stop: int) -> None:
+    """Average over 3×3 pixels, repeating those on the border."""
+    height, width = squares.shape
+    sums = np.empty(width + 2, np.float32)
+    for row in range(start, stop):
+        above, below = squares[max(row - 1, 0)], squares[min(row + 1, height - 1)]
+        for col in range(width):
+            sums[col + 1] = above[col] + squares[row, col] + below[col]
+        sums[0], sums[width + 1] = sums[1], sums[width]
+        for col in range(width):
+            means[row, col] = (sums[col] + sums[col + 1] + sums[col + 2]) * np.float32(1 / 9)
+
+
+@kernel
 def _square_differences(
     residual: np.ndarray, down: int, across: int, squares: np.ndarray, start: int, stop: int
 ) -> None:
@@ -80,7 +93,7 @@ def _invert(
         count = width - across if row + down < height else 0
         here, there = clipped[row], clipped[min(row + down, height - 1), across:]
         for col in range(count):
-            trust = np.float32(1) / (max(line[col], np.float32(0)) + np.float32(_LEAST_VARIANCE))
+            trust = np.float32(1) / (line[col] + np.float32(_LEAST_VARIANCE))
             line[col] = np.float32(_CLIPPED_TRUST) if here[col] | there[col] else trust
         for col in range(count, width):
             line[col] = 0

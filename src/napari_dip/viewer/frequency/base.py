@@ -93,3 +93,5 @@ class Beside:
         source = stage.layer_of(self.image)
         is_slivers = source.ndim > 2 and source.data.shape[-1] == 2
         Grid(self.results if is_slivers else [self.image, *self.results]).show(stage)
+        if not stage.request.preview:  # the next widget should start from the main result
+            stage.viewer.layers.selection.active = stage.layer_of(self.results[0])

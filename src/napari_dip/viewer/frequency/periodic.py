@@ -115,7 +115,7 @@ class _Results:
         peaks.name_overlay.visible = False
         if not stage.request.preview:
             stage.viewer.reset_view()
-            stage.viewer.layers.selection.active = peaks
+            stage.viewer.layers.selection.active = cleaned if given is None else peaks
             if given is None:
                 self.widget.adopt(peaks, spectrum)
 
