@@ -142,7 +142,7 @@ def _mix_pixel(
     y: float,
     x: float,
     line: np.ndarray,
-    j: int,
+    j: int | np.int64,
 ) -> None:
     height, width, channels = source.shape[0], source.shape[1], len(fill)
     if _is_inside(y, x, height, width):
