@@ -170,9 +170,9 @@ class Maker:
             labels[distance < self.rng.uniform(0.03, 0.14) * min(height, width)] = label
         return labels
 
-    def pan(self, image):
+    def pan(self, image, steps=(0, 1, 2)):
         """A film of a camera that drifts."""
-        frames, step = self.pick(5, 6, 9, 12, 20), self.pick(0, 1, 2)
+        frames, step = self.pick(5, 6, 9, 12, 20), self.pick(*steps)
         height, width = min(image.shape[0] - 40, 200), min(image.shape[1] - 40, 260)
         film = np.stack(
             [image[i * step // 2 :, i * step :][:height, :width] for i in range(frames)]
@@ -253,7 +253,8 @@ KINDS = {
     "shapes": lambda m: stored(to_bytes(255 * (m.shapes() > 0))),
     "labels": lambda m: stored(m.shapes().astype(m.pick("u1", "u2", "i4"))),
     "film": lambda m: stored(m.pan(m.either())),
-    "planar film": lambda m: stored(m.pan(m.color()), order="planar"),
+    # Some photos are gray; from a still camera, their planes would be just a gray film's frames.
+    "planar film": lambda m: stored(m.pan(m.color(), (1, 2)), order="planar"),
     "album": lambda m: stored(m.album()),
     "volume": lambda m: stored(m.volume()),
     "tall": lambda m: stored(m.pick(m.gray, m.color)((150, m.pick(300, 450)))),

@@ -85,6 +85,12 @@ def test_channels(save, order):
         assert np.array_equal(read(save(corpus.stored(photo, order=order)[0])), photo)
 
 
+def test_vivid_colors_in_all_16_bits_are_not_taken_for_bytes(save):
+    vivid = COLOR.astype(int) * 250 + [0, 21_000, 43_000]
+    photo = (vivid + np.random.default_rng(0).integers(0, 250, vivid.shape)).astype("<u2")
+    assert guess_layouts(save(photo))[0].layout == corpus.stored(photo)[1]
+
+
 def test_tiles_are_told_from_repeated_rows_by_the_shape(save):
     assert guess_layouts(save(np.tile(GRAY[:, :150], 3)))[0].layout == Layout(450, 311)
     assert guess_layouts(save(GRAY[:150].repeat(2, axis=0)))[0].layout == Layout(429, 300)

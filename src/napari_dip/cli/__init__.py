@@ -6,10 +6,13 @@ import typer
 
 from napari_dip.cli.convert import convert
 from napari_dip.cli.errors import reporting_mistakes
+from napari_dip.cli.evaluate import evaluate
 from napari_dip.cli.info import info
+from napari_dip.cli.run import run
+from napari_dip.cli.train_edges import train_edges
 from napari_dip.cli.view import view
 
-COMMANDS: list[Callable[..., None]] = [view, info, convert]
+COMMANDS: list[Callable[..., None]] = [view, info, convert, run, evaluate, train_edges]
 
 app = typer.Typer(
     name="napari-dip",

@@ -9,7 +9,7 @@ from napari_dip._core.files import FilePath
 from napari_dip.raw import headers, pixels, signatures
 from napari_dip.raw.access import as_path, file_size, opened
 from napari_dip.raw.headers.header import Header
-from napari_dip.raw.layout import SURE, Candidate, Layout
+from napari_dip.raw.layout import SURE, Candidate, Layout, percent
 
 
 class AmbiguousLayoutError(ValueError):
@@ -30,7 +30,7 @@ class AmbiguousLayoutError(ValueError):
     @property
     def doubt(self) -> str:
         """The message without its advice."""
-        options = " or ".join(f"{c.layout} ({c.confidence:.0%})" for c in self.candidates[:3])
+        options = " or ".join(f"{c.layout} ({percent(c.confidence)})" for c in self.candidates[:3])
         return f"Cannot tell the layout of {Path(self.path).name}, which may be {options}"
 
     def __str__(self) -> str:

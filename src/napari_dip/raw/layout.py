@@ -145,7 +145,12 @@ class Candidate:
     reason: str
 
     def __str__(self) -> str:
-        return f"{self.layout} ({self.confidence:.0%}): {self.reason}"
+        return f"{self.layout} ({percent(self.confidence)}): {self.reason}"
+
+
+def percent(confidence: float) -> str:
+    """Round down, so that a confidence just short of `SURE` does not read as that."""
+    return f"{math.floor(100 * confidence + 1e-9)}%"
 
 
 def _as_dtype(value: object) -> np.dtype:

@@ -15,6 +15,7 @@ from napari_dip.raw.layout import Order
 
 Arrangement = tuple[int, Order]  # the channels, and their order
 GRAY: Arrangement = (1, "interleaved")
+ODDS_UNDER_NOISE = -3.5  # the lowest for RGB in a noisy picture, since noise hides a faint color
 _GROUP = 16  # rows to average, which keeps color and cancels noise
 
 
@@ -56,7 +57,7 @@ class _Triples:
         usual_step, triple_step = self._lanes.mean(), distance(self._bands, 0, 3)
         if self.tones[0][0] < 5 and 10 * self.tones[1][1] < usual_step < 0.8 * triple_step:
             return -14.0  # each value is nearest to the next, wherever it lies
-        least = -3.5 if usual_step > 0.96 * triple_step else -7  # noise can hide a faint color
+        least = ODDS_UNDER_NOISE if usual_step > 0.96 * triple_step else -7
         # Exactly gray pixels tell, even at only a few edges.
         odds = [1.0] if np.count_nonzero(self._lanes) == 1 else []
         for (ratio, amplitude), other in zip(self.tones, crosswise.tones, strict=True):
@@ -70,7 +71,7 @@ class _Triples:
 def _tone(spectra: np.ndarray, width: int) -> tuple[float, float]:
     at, reach = width // 3, min(width // 6, 40)
     parts = spectra[:, at - reach : at + reach + 1]
-    nearby = (np.vecdot(parts, parts, axis=0).real / len(spectra)).tolist()
+    nearby = (np.vecdot(parts.T, parts.T).real / len(spectra)).tolist()
     own = nearby.pop(reach)
     quiet = sorted(nearby)[: max(1, len(nearby) * 4 // 5)]
     return own / (1.3 * sum(quiet) / len(quiet) + 1e-6), math.sqrt(own) / width

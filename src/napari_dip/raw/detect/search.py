@@ -144,7 +144,7 @@ class Search:
                         offset=offset, trailer=trailer,
                     )  # fmt: skip
                     shown = placed.margin.shown, odds > 0 and order != "planar", heights[height] > 0
-                    doubt = _doubt(layout, values, placed, planes)
+                    doubt = _doubt(layout, values, placed, pixels, planes)
                     self.add(Guess(layout, score + odds, placed.echo, *shown, doubt))
 
     def _may_count(self, score: float, width: int, height: int, colors: int, depth: int) -> bool:
@@ -152,10 +152,19 @@ class Search:
         return most > self._needed and width * height <= MAX_PLANE_PIXELS
 
 
-def _doubt(layout: Layout, values: Values, placed: _Placed, planes: Planes) -> str:
-    """Say what else the file may be, if that is something that we cannot search for."""
+def _doubt(
+    layout: Layout,
+    values: Values,
+    placed: _Placed,
+    pixels: dict[channels.Arrangement, float],
+    planes: Planes,
+) -> str:
+    """Say what else the file may be, if no sign can rule that out."""
     if planes.has_one_row and layout.width != layout.height:
         return "all rows are the same, so other widths would do as well"
+    is_wide_gray = layout.channels == 1 and layout.width > 1.8 * layout.height
+    if is_wide_gray and pixels.get((3, "interleaved"), -math.inf) >= channels.ODDS_UNDER_NOISE:
+        return "it may be RGB with little color, a third as wide"
     is_tall = (
         layout.depth == 1 and layout.order != "planar" and layout.height > _TALL * layout.width
     )

@@ -48,10 +48,12 @@ def _from_bytes(source: Bytes) -> list[ValueType]:
     length = min(_RUN, source.size // 8 * 8 - 8)
     runs = source.runs(source.busy_starts(48, length + 8, 8), length + 8)
 
-    tally = np.zeros(11, np.int64)
-    _survey(runs, tally)
-    *changes, unequal_even, unequal_odd, wraps = tally.tolist()
-    roughness = [8 * change / (len(runs) * length) for change in changes]
+    # 8 bytes on is the nearest like byte, but in RGB only 24 bytes on is the same color.
+    tallies = np.zeros((2, 11), np.int64)
+    for lag, tally in zip((8, 24), tallies, strict=True):
+        _survey(runs, lag, tally)
+    *changes, unequal_even, unequal_odd, wraps = min(tallies.tolist(), key=lambda t: sum(t[:8]))
+    roughness = [8 * change / (len(runs) * (length - 16)) for change in changes]
     has_twins = not (unequal_even and unequal_odd)
     as_bytes = [ValueType(_with_sign(runs) if wraps > 10 else runs.dtype, 0, 0.0)]
     if max(roughness) < min(1.25 * min(roughness), 50) and not has_twins:
@@ -127,15 +129,15 @@ def _widest_type(roughness: list[float], levels: int, is_opaque: bool) -> int:
 
 
 @kernel
-def _survey(runs: np.ndarray, tally: np.ndarray) -> None:
-    """Add up how much each byte of eight changes, then three counts.
+def _survey(runs: np.ndarray, lag: int, tally: np.ndarray) -> None:
+    """Add up how much each byte of eight changes over ``lag`` bytes, then three counts.
 
     Those are of unequal neighbors at even and at odd places, and of steps around 255 to 0.
     """
     for run in range(len(runs)):
-        for at in range(8, runs.shape[1]):
+        for at in range(24, runs.shape[1]):
             byte, before = np.int64(runs[run, at]), np.int64(runs[run, at - 1])
-            step = (byte - np.int64(runs[run, at - 8])) & 255
+            step = (byte - np.int64(runs[run, at - lag])) & 255
             tally[at & 7] += step if step < 128 else 256 - step
             tally[8 + (at & 1)] += byte != before
             tally[10] += (abs(byte - before) > 224) & (byte != 255) & (before != 255)

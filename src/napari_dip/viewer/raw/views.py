@@ -9,6 +9,7 @@ from qtpy.QtGui import QIcon, QImage, QPainter, QPixmap
 from qtpy.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy, QWidget
 
 from napari_dip.raw import Candidate
+from napari_dip.raw.layout import percent
 
 THUMBNAIL = QSize(104, 66)
 _KEEP_ASPECT = Qt.AspectRatioMode.KeepAspectRatio
@@ -39,7 +40,9 @@ class Gallery(QListWidget):
             colors = rest.partition(f" {candidate.layout.dtype}")[0].replace(
                 "line-interleaved", "lines"
             )
-            item = QListWidgetItem(_icon(picture), f"{sides}\n{colors}, {candidate.confidence:.0%}")
+            item = QListWidgetItem(
+                _icon(picture), f"{sides}\n{colors}, {percent(candidate.confidence)}"
+            )
             item.setToolTip(f"<p>{html.escape(str(candidate))}</p>")
             self.addItem(item)
 
