@@ -36,10 +36,10 @@ class FrequencyDock(Dock):
             outputs = list(self.outputs(request))
         yield from outputs
 
-    def start(self, *, preview: bool = False) -> None:
+    def start(self, *, preview: bool = False, asked: bool = True) -> None:
         if not preview and self.image.value is not None:
             self._index_on_view = visible_index(self.viewer, read_layer(self.image.value))
-        super().start(preview=preview)
+        super().start(preview=preview, asked=asked)
 
     def plane_on_view(self, image: Traced) -> Traced:
         """Take the plane of a stack that was on view when the work was asked for."""

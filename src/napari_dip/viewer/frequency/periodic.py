@@ -109,10 +109,13 @@ class _Results:
         if isinstance(self.peaks, NewLayer):
             self.peaks.show(stage)
         items = [self.cleaned, self.spectrum, self.peaks, self.removed]
-        Grid(items).show(stage)
-        cleaned, spectrum, peaks, removed = map(stage.layer_of, items)
-        _pair_the_middle(stage.viewer, [cleaned, spectrum, peaks, removed])
-        peaks.name_overlay.visible = False
+        cleaned, spectrum, peaks, _ = four = [stage.layer_of(item) for item in items]
+        # Laying the grid out is too slow to repeat while a point is being dragged.
+        visible = [layer for layer in stage.viewer.layers if layer.visible]
+        if visible != four or not stage.request.preview:
+            Grid(items).show(stage)
+            _pair_the_middle(stage.viewer, four)
+            peaks.name_overlay.visible = False
         if not stage.request.preview:
             stage.viewer.reset_view()
             stage.viewer.layers.selection.active = cleaned if given is None else peaks
