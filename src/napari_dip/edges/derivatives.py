@@ -1,8 +1,9 @@
 """Sobel's operator: the two derivatives, their magnitude, and edges by percentile.
 
 The 3×3 filters separate into a step down and a step across. Both run on one row at a time, through
-two buffers that stay in the cache, so no plane is made but the result. Bytes are summed as float32,
-which is exact for them and vectorizes better than numba's 64-bit integers.
+two buffers that stay in the cache, so no plane is made but the result. Bytes are summed as int16,
+16 to an instruction. numba widens every sum to 64 bits, and LLVM undoes that only where the sum is
+cast back and shares no term with another, hence the separate loops.
 """
 
 import math
@@ -19,6 +20,8 @@ from napari_dip._core.stack import Stack
 from napari_dip.edges.brightness import brightness
 
 Percentile = Annotated[float, Range(0, 100, step=0.5)]
+
+_ONE = np.float32(1)
 
 
 @operation
@@ -158,7 +161,7 @@ def _magnitudes(gray: np.ndarray, unit: float | None) -> np.ndarray:
 
 
 def _buffers(gray: np.ndarray) -> np.ndarray:
-    return np.empty((2, gray.shape[1] + 2), np.float32 if gray.dtype == np.uint8 else np.float64)
+    return np.empty((2, gray.shape[1] + 2), np.int16 if gray.dtype == np.uint8 else np.float64)
 
 
 @kernel
@@ -192,15 +195,18 @@ def _filter_down(gray: np.ndarray, row: int, sums: np.ndarray, differences: np.n
     """Apply [1, 2, 1] and [-1, 0, 1] down each column, and mirror the ends."""
     height, width = gray.shape
     above, level, below = gray[max(row - 1, 0)], gray[row], gray[min(row + 1, height - 1)]
-    real = sums.dtype.type
+    signed = sums.dtype.type
     for col in range(width):
-        top, middle, bottom = real(above[col]), real(level[col]), real(below[col])
-        sums[col + 1], differences[col + 1] = top + bottom + (middle + middle), bottom - top
+        sums[col + 1] = signed(above[col]) + signed(below[col]) + 2 * signed(level[col])
+    for col in range(width):
+        differences[col + 1] = signed(below[col]) - signed(above[col])
     sums[0], sums[width + 1] = sums[1], sums[width]
     differences[0], differences[width + 1] = differences[1], differences[width]
 
 
 @kernel(inline=True)
 def _filter_across(sums: np.ndarray, differences: np.ndarray, col: int) -> tuple[float, float]:
-    middle = differences[col + 1]
-    return differences[col] + differences[col + 2] + (middle + middle), sums[col + 2] - sums[col]
+    signed = sums.dtype.type
+    d_row = signed(differences[col] + differences[col + 2] + 2 * differences[col + 1])
+    d_col = signed(sums[col + 2] - sums[col])
+    return d_row * _ONE, d_col * _ONE  # int16 becomes float32, and float64 stays

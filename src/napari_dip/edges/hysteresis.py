@@ -68,7 +68,7 @@ def _follow(
                         count += 1
         while count:
             count -= 1
-            y = np.int64(pending[count] // np.uint32(width))
+            y = int(pending[count] // np.uint32(width))
             x = pending[count] - y * width
             for r in range(max(y - 1, 0), min(y + 2, height)):
                 for c in range(max(x - 1, 0), min(x + 2, width)):

@@ -1,12 +1,11 @@
 """Canny's first three steps: smoothing, gradients and non-maximum suppression.
 
-They run fused, a row at a time, through rings of three rows that stay in the cache. Every inner
+They run fused, a row at a time, through small rings of rows that stay in the cache. Every inner
 loop is free of branches, so it is vectorized. Smoothed values are rounded to 16 bits: gradients
 are then exact, and noise cannot raise a ridge on a ramp. Magnitudes stay squared.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from napari_dip.edges.hysteresis import STRONG, WEAK
 
 _TAN_22_5 = np.float32(13573 / 32768)  # OpenCV's value, so that the same pixels win
 _ZERO, _TWO = np.float32(0), np.float32(2)
+_FIXED_ROWS = 13  # of scratch; the smoothing's ring has one more for each tap
 _COST = 4  # of a pixel, against a light kernel's
 
 
@@ -35,7 +35,7 @@ class Ridges:
     def squares(self) -> np.ndarray:
         """Return the squared magnitude on ridges, and 0 elsewhere."""
         squares = np.empty(self._shape, np.float32)
-        self._trace(squares, np.empty((0, 0), np.uint8), np.float32(0), np.float32(0))
+        self._fill(squares, np.empty((0, 0), np.uint8), np.float32(0), np.float32(0))
         return squares
 
     def classes(self, low: float, high: float, squares: np.ndarray | None = None) -> np.ndarray:
@@ -43,17 +43,20 @@ class Ridges:
         classes = np.empty(self._shape, np.uint8)
         limits = [np.float32(min(limit * self.gain, 1e9) ** 2) for limit in (low, high)]
         if squares is None:
-            self._trace(np.empty((0, 0), np.float32), classes, *limits)
+            self._fill(np.empty((0, 0), np.float32), classes, *limits)
         else:
             _classify(squares.ravel(), classes.ravel(), *limits)
         return classes
 
-    def _trace(self, *outputs: Any) -> None:
+    def _fill(
+        self, squares: np.ndarray, classes: np.ndarray, low: np.float32, high: np.float32
+    ) -> None:
         height, width = self._shape
         taps = 2 * self._arguments[1].size - 1
 
         def on_band(start: int, stop: int) -> None:
-            _trace(*self._arguments, *outputs, _blank_rows(13 + taps, width + taps), start, stop)
+            rows = _blank_rows(_FIXED_ROWS + taps, width + taps)
+            _trace(*self._arguments, squares, classes, low, high, rows, start, stop)
 
         pool.for_bands(on_band, height, _COST * width)
 
@@ -90,7 +93,7 @@ def _trace(
     """Fill a band of ``squares`` or of ``classes``, whichever is not empty, working in ``rows``."""
     height, width = gray.shape
     radius = across.size - 1
-    line, ridge, d_row, d_col, ring = rows[0], rows[1], rows[2:4], rows[4:6], rows[13:]
+    line, ridge, d_row, d_col, ring = rows[0], rows[1], rows[2:4], rows[4:6], rows[_FIXED_ROWS:]
     # These have a spare column on each side. Magnitudes are 0 outside the picture.
     smooth, square, outside = rows[6:9], rows[9:12], rows[12]
     for row in range(start - 4 - 2 * radius, stop):

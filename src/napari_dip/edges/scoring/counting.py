@@ -58,7 +58,7 @@ class Comparison:
         self._padding = (margin, margin), (0, margin + -(width + margin) % 64)
         self._inside = slice(margin, margin + height), slice(width)
         self._thin = thin
-        _check_memory(max(map(np.count_nonzero, annotators)), radius)
+        _check_memory(int(max(map(np.count_nonzero, annotators))), radius)
         self._strengths = np.pad(strengths, self._padding, constant_values=-1)
         self._annotators = [np.pad(mask, self._padding) for mask in annotators]
         self._reach = matching.reach(radius, self._strengths.shape[1])

@@ -39,7 +39,7 @@ def _draw_curves(axes: "Axes", results: Results, x: str, y: str) -> None:
         # Precision is 0 only by convention where nothing is detected.
         shown = curve[curve["detected"] > 0] if y == "precision" else curve
         lines += axes.plot(shown[x], shown[y], clip_on=False)
-        best = curve.loc[curve["f"].idxmax()]
+        best = curve.iloc[int(curve["f"].argmax())]
         axes.plot(best[x], best[y], "o", color=lines[-1].get_color(), markersize=4, clip_on=False)
         f = result.best_f if isinstance(result, Evaluation) else result.ods
         labels.append(f"{f:.3f}  {name}")

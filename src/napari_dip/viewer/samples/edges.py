@@ -38,7 +38,11 @@ def boundaries() -> LayerData:
         truth,
         edge_map(edges.sobel(picture), "Sobel map"),
         edge_map(edges.soft_canny(picture), "Canny map"),
-        (picture, {"name": "scene", "rgb": True, "metadata": {MEANT_FOR_KEY: ("images",)}}, "image"),
+        (
+            picture,
+            {"name": "scene", "rgb": True, "metadata": {MEANT_FOR_KEY: ("images",)}},
+            "image",
+        ),
     ]
 
 
