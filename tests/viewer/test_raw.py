@@ -8,6 +8,7 @@ import pytest
 from napari.components import ViewerModel
 from napari.layers import Labels
 from napari.plugins.utils import get_preferred_reader
+from npe2 import PluginManager
 from PIL import Image
 from qtpy.QtWidgets import QFileDialog
 from skimage import data as samples
@@ -29,6 +30,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def model():
     """A viewer without a window, for all that needs none."""
+    PluginManager.instance().discover()  # which otherwise only a window does
     return ViewerModel()
 
 

@@ -74,10 +74,10 @@ def _credibility(guess: Guess, named: bool) -> float:
 
 def _reason(guess: Guess, named: bool) -> str:
     layout = guess.layout
-    signs = ["the size fits, but the bytes show no such rows"]
+    signs = ["The size fits, but the bytes show no such rows"]
     if guess.echo > _FAINTEST_ECHO:
         degree = "clearly" if guess.echo > 10 else "faintly"
-        signs = [f"rows of {layout.width} pixels {degree} resemble their neighbors"]
+        signs = [f"Rows of {layout.width} pixels {degree} resemble their neighbors"]
     if guess.shows_channels and layout.channels > 1:
         what = "rows" if layout.order == "lines" else "values"
         signs.append(f"{what} come in groups of {layout.channels}")
@@ -92,4 +92,4 @@ def _reason(guess: Guess, named: bool) -> str:
         signs.append(f"{layout.trailer:,} byte{'s' * (layout.trailer > 1)} left over at the end")
     if named:
         signs.append("the name gives this size")
-    return "; ".join(signs).capitalize() + "."
+    return "; ".join(signs) + "."
