@@ -1,0 +1,90 @@
+"""``napari-dip train-edges``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from napari_dip.cli.progress_bar import progress_bar
+
+_RAW_SUFFIXES = (".raw", ".rgb", ".gray")
+_TRUTH_SUFFIXES = (".mat", ".png", ".tif", ".tiff")  # JPEG would blur the labels
+
+
+def train_edges(
+    images: Annotated[Path, typer.Argument(help="A folder of PNG, TIFF, JPEG or raw pictures.")],
+    truth: Annotated[
+        Path, typer.Argument(help="A folder of BSDS .mat files or label images, named alike.")
+    ],
+    out: Annotated[Path, typer.Option("--out", "-o", help="The model file to write.")] = Path(
+        "edge-model.npz"
+    ),
+    trees: Annotated[int, typer.Option(help="How many trees to grow.")] = 8,
+    samples: Annotated[int, typer.Option(help="How many patches a tree learns from.")] = 200_000,
+    min_leaf: Annotated[int, typer.Option(help="The fewest patches in a leaf.")] = 8,
+    augment: Annotated[bool, typer.Option(help="Learn from mirrored, resized copies.")] = True,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same model.")] = 0,
+) -> None:
+    """Train a Structured Edges model on pictures and their regions.
+
+    In a label image, each value or color is one region, and each page of a TIFF one annotator's.
+    """
+    from napari_dip import edges
+    from napari_dip._core.files import replacing
+    from napari_dip.raw import pictures
+
+    found = edges.pair_files(images, truth, pictures.SUFFIXES + _RAW_SUFFIXES, _TRUTH_SUFFIXES)
+    for path in found.unpaired:
+        if path.suffix.lower() in pictures.SUFFIXES + _RAW_SUFFIXES + _TRUTH_SUFFIXES:
+            typer.echo(f"Skipped {typer.format_filename(path)}, which has no partner.", err=True)
+    if out.exists() and any(out.samefile(path) for pair in found.pairs.values() for path in pair):
+        raise ValueError(f"{out.name} is one of the inputs; choose another name for --out.")
+
+    # A folder that cannot be written fails before the work.
+    with replacing(out) as draft, progress_bar("Training"):
+        pairs = [_read_pair(*paths) for paths in found.pairs.values()]
+        forest = edges.train_structured_edges(
+            [picture for picture, _ in pairs],
+            [regions for _, regions in pairs],
+            trees=trees,
+            samples=samples,
+            min_leaf=min_leaf,
+            augment=augment,
+            seed=seed,
+        )
+        forest.save(draft)
+    typer.echo(
+        f"Wrote {typer.format_filename(out)} ({out.stat().st_size / 1e6:.1f} MB): trees "
+        f"{forest.trees}, nodes {forest.nodes:,}, pictures {forest.settings['pictures']}."
+    )
+
+
+def _read_pair(image: Path, truth: Path) -> tuple[Any, Any]:
+    from napari_dip import raw
+    from napari_dip._core.stack import has_channels
+    from napari_dip.raw import pictures
+
+    picture = pictures.read_picture(image) if pictures.is_picture(image) else raw.read(image)
+    regions = _read_regions(truth)
+    size = picture.shape[-3:-1] if has_channels(picture.shape) else picture.shape[-2:]
+    if regions.shape[-2:] != size:
+        raise ValueError(
+            f"{image} is {size[1]}×{size[0]} but {truth} is {regions.shape[-1]}×"
+            f"{regions.shape[-2]}; a picture and its regions must have one size."
+        )
+    return picture, regions
+
+
+def _read_regions(path: Path) -> Any:
+    import numpy as np
+
+    from napari_dip import edges
+    from napari_dip.raw import pictures
+
+    if path.suffix.lower() == ".mat":
+        return edges.read_segmentations(path)
+    labels, is_color = pictures.read_picture_and_color(path)
+    if not is_color:
+        return labels
+    colors = np.ascontiguousarray(labels).view(f"V{labels.shape[-1] * labels.itemsize}")
+    return np.unique(colors, return_inverse=True)[1].reshape(labels.shape[:-1])

@@ -1,0 +1,121 @@
+"""Finding edges with a forest."""
+
+import itertools
+import math
+from typing import Annotated
+
+import numpy as np
+
+from napari_dip._core import pool, progress
+from napari_dip._core.files import FilePath
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, ValueRange
+from napari_dip._core.stack import Stack
+from napari_dip.edges.structured.channels import color_bytes
+from napari_dip.edges.structured.features import MARGIN, PATCH, with_margin
+from napari_dip.edges.structured.filters import resize, scaled_shape, triangle
+from napari_dip.edges.structured.forest import FULL_WEIGHT, EdgeForest, tables_of
+from napari_dip.edges.structured.suppression import suppress
+from napari_dip.edges.structured.voting import Tables, count_votes
+
+_SCALES = (0.5, 1.0, 2.0)
+_GAINS = (2.0, 2.0, 2.0)  # by sharpening, which piles the votes higher
+_TILE = 512  # positions a side; tiles bound the memory and do not change the result
+_HALO = 20  # positions: the farthest probe, and the reach of the filters behind it
+
+
+@operation
+def structured_edges(
+    image: Image,
+    model: EdgeForest | FilePath | None = None,
+    *,
+    multiscale: bool = False,
+    nms: bool = True,
+    sharpen: Annotated[int, Range(0, 2)] = 2,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> ImageResult:
+    """Find object boundaries, and ignore texture, with a structured random forest.
+
+    At every second pixel, half of the trees each predict how the 16×16 patch there divides into
+    segments. The result is the weighted share of the overlapping predictions that put a boundary
+    on a pixel (Dollár and Zitnick, "Fast Edge Detection Using Structured Forests", 2015).
+
+    Parameters
+    ----------
+    image
+        A color or gray picture, or a stack of them.
+    model
+        A trained forest or its file. By default the shipped one, which was trained on the BSDS500
+        photographs and is for non-commercial research and education.
+    multiscale
+        Average the results at half, full and double size: a little better, and five times slower.
+    nms
+        Thin the edges to their crests, by non-maximum suppression.
+    sharpen
+        How many pixels a predicted boundary may move to fit the picture's colors.
+
+    Returns
+    -------
+    ndarray
+        Each pixel's probability of being on a boundary, as float32 from 0 to 1.
+
+    Examples
+    --------
+    >>> picture = np.zeros((40, 40, 3), np.uint8)
+    >>> picture[:, 20:] = 200, 120, 40
+    >>> np.flatnonzero(structured_edges(picture)[20] > 0.3)
+    array([19, 20])
+    """
+    stack = Stack(image, rgb, value_range)
+    tables = tables_of(model)
+
+    def on_plane(plane: np.ndarray) -> np.ndarray:
+        picture = color_bytes(stack, plane)
+        scales = _SCALES if multiscale else (1.0,)
+        shares = np.cumsum([0, *np.square(scales)]) / np.square(scales).sum()
+        edges = np.zeros(stack.plane_shape, np.float32)
+        for scale, share in zip(scales, itertools.pairwise(shares), strict=True):
+            with progress.portion(*share):
+                scaled = resize(picture, scaled_shape(picture.shape, scale))
+                edges += resize(_detect(scaled, tables, sharpen), stack.plane_shape)
+        edges /= len(scales)
+        return np.minimum(suppress(edges) if nms else edges, 1)
+
+    return stack.map_planes(on_plane, np.float32, stack.plane_shape)
+
+
+def _detect(picture: np.ndarray, tables: Tables, sharpen: int) -> np.ndarray:
+    """Return the unthinned edge map at one scale."""
+    padded = with_margin(picture)
+    trees = (len(tables.roots) + 1) // 2
+    rows, cols = (side // 2 - MARGIN for side in padded.shape[:2])
+
+    def on_tile(tile: tuple[range, ...]) -> np.ndarray:
+        # Even starts keep the checkerboard of trees in step from tile to tile.
+        starts = [max(span.start + MARGIN // 2 - _HALO, 0) for span in tile]
+        crop = tuple(
+            slice(2 * start, 2 * (span.stop + _HALO) + MARGIN)
+            for start, span in zip(starts, tile, strict=True)
+        )
+        down, across = (
+            range(span.start + MARGIN // 2 - start, span.stop + MARGIN // 2 - start)
+            for start, span in zip(starts, tile, strict=True)
+        )
+        return count_votes(np.ascontiguousarray(padded[crop]), down, across, tables, trees, sharpen)
+
+    tiles = list(itertools.product(_spans(rows), _spans(cols)))
+    total = np.zeros((2 * rows + PATCH, 2 * cols + PATCH), np.float32)
+    for (down, across), votes in zip(
+        tiles, pool.parallel_map(on_tile, tiles, report=True), strict=True
+    ):
+        total[2 * down.start :, 2 * across.start :][: len(votes), : votes.shape[1]] += votes
+    inside = total[PATCH // 2 :, PATCH // 2 :][: picture.shape[0], : picture.shape[1]]
+    covering = (PATCH // 2) ** 2 * trees  # predictions that overlap at a pixel
+    return triangle(inside * np.float32(_GAINS[sharpen] / covering / FULL_WEIGHT), 1)
+
+
+def _spans(positions: int) -> list[range]:
+    """Cut an even number of positions into nearly equal, even stretches of at most `_TILE`."""
+    length = 2 * math.ceil(positions / 2 / math.ceil(positions / _TILE))
+    return [range(start, min(start + length, positions)) for start in range(0, positions, length)]
