@@ -1,4 +1,9 @@
+from . import batch as batch
+from . import edges as edges
+from . import frequency as frequency
+from . import geometry as geometry
 from . import halftone as halftone
+from . import morphology as morphology
 from . import raw as raw
 from ._core.gray import to_gray as to_gray
 from ._core.pool import set_thread_count as set_thread_count

@@ -1,5 +1,6 @@
 """Reading a run's inputs and writing its results, in any of the formats."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,8 +15,10 @@ from napari_dip._core.parameters import Parameter
 from napari_dip._core.stack import Stack, has_channels
 from napari_dip.raw import headers, pictures
 from napari_dip.raw.guessing import identify
+from napari_dip.raw.overrides import overridden_layout
 
 Format = Literal["raw", "png", "tiff", "jpeg"]
+LayoutChoice = raw.Layout | Mapping[str, Any] | None  # whole, some of its fields, or none
 
 _SUFFIXES = {"raw": ".raw", "png": ".png", "tiff": ".tif", "jpeg": ".jpg"}
 _ALIASES = {"tif": "tiff", "jpg": "jpeg"}
@@ -42,7 +45,7 @@ def read_image(path: FilePath | list[FilePath], layout: raw.Layout | None = None
     return np.stack([read_image(one, layout) for one in path])
 
 
-def open_picture(path: Path, layout: raw.Layout | None = None) -> Picture:
+def open_picture(path: Path, layout: LayoutChoice = None) -> Picture:
     """Read an input. ``layout`` applies to raw files alone."""
     rgb: bool | None
     spacing: tuple[float, ...] = ()
@@ -52,6 +55,8 @@ def open_picture(path: Path, layout: raw.Layout | None = None) -> Picture:
     elif pictures.is_picture(path):
         (data, rgb), layout = pictures.read_picture_and_color(path), None
     else:
+        if isinstance(layout, Mapping):
+            layout = overridden_layout(path, **layout)
         found = identify(path, layout)
         data = raw.read(found.data_path, found.layout, bands_first=True)
         rgb, layout, spacing = found.layout.channels in (3, 4), found.layout, found.spacing

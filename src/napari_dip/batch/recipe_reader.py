@@ -55,12 +55,12 @@ class _Reader:
         steps: list[Step] = []
         for item, line in zip(items, items.lines, strict=True):
             with _at(line):
-                steps.append(self._step(item, line, is_first=not steps))
+                steps.append(self._step(item, line, is_first=not steps, is_main=is_main))
                 if is_main:
                     _check_result(steps[-1], is_last=len(steps) == len(items))
         return tuple(steps)
 
-    def _step(self, item: Any, line: int, *, is_first: bool) -> Step:
+    def _step(self, item: Any, line: int, *, is_first: bool, is_main: bool) -> Step:
         entries = {item: None} if isinstance(item, str) else item
         names = [name for name in entries if name != "pick"] if isinstance(entries, dict) else []
         if len(names) != 1:
@@ -76,10 +76,11 @@ class _Reader:
             for key, value in given.items():
                 with _at(given.lines[key]):
                     arguments[key] = self._argument(parameters[key], value)
-        if first.name in arguments and not (is_first and holds_pictures(first.kind)):
-            raise ValueError(f"{first.name} is the result so far; leave it out.")
-        if first.name not in arguments and not holds_pictures(first.kind):
+        # A branch may start from nothing but numbers, as a transfer function does.
+        if not holds_pictures(first.kind) and (is_main or first.name not in arguments):
             raise ValueError(f"{name} does not work on a picture, so it cannot be a step.")
+        if first.name in arguments and not is_first:
+            raise ValueError(f"{first.name} is the result so far; leave it out.")
         for key, parameter in list(parameters.items())[1:]:
             if parameter.default is REQUIRED and key not in arguments:
                 raise ValueError(f"{name} needs a value for {key!r}.")
@@ -108,6 +109,8 @@ class _Reader:
             return as_limits(value)
         if get_origin(kind.base) is tuple:
             return _numbers(name, get_args(kind.base), value)
+        if isinstance(value, int) and int in types:
+            return value
         if kind.role and not isinstance(value, list):
             raise ValueError(
                 f"{name} needs a list of rows such as [[1, 2], [3, 4]], not {value!r}."

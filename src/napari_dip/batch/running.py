@@ -19,11 +19,10 @@ from napari_dip._core import pool, progress
 from napari_dip._core.files import FilePath, replacing
 from napari_dip.batch import jobs as planning
 from napari_dip.batch import scheduling, stamps
-from napari_dip.batch.files import Format, as_format
+from napari_dip.batch.files import Format, LayoutChoice, as_format
 from napari_dip.batch.jobs import STATE_FOLDER, Job
 from napari_dip.batch.recipe import Recipe
 from napari_dip.batch.worker import Outcome, Worker
-from napari_dip.raw import Layout
 
 _MOST_FILES_A_TASK = 16  # a task costs dask about as much as a small file costs us
 
@@ -63,7 +62,7 @@ def run(
     out: FilePath,
     *,
     format: Format | None = None,
-    layout: Layout | None = None,
+    layout: LayoutChoice = None,
     scheduler: str | None = None,
 ) -> Report:
     """Run a recipe on files. A bad file is reported, and the rest go on.
@@ -81,7 +80,8 @@ def run(
     format
         The outputs' format. By default it is each input's own, and PNG for a JPEG.
     layout
-        The layout of the raw inputs. By default each one's is read from its header or guessed.
+        The raw inputs' `Layout`, or a dict of some of its fields. The rest comes from each one's
+        header, or is guessed.
     scheduler
         The address of a dask.distributed scheduler whose workers share this file system.
     """
@@ -99,7 +99,7 @@ def run(
         return report
 
     with _drafts_folder(out) as drafts:
-        worker = Worker(recipe, _key_of(recipe), layout, out, drafts)
+        worker = Worker(recipe, _key_of(recipe), layout or None, out, drafts)
         _do(worker, jobs, report, scheduler)
         if recipe.gives_table and len(report.failed) < len(jobs):
             rows = [worker.rows_path(job) for job in jobs if job.source not in report.failed]

@@ -10,7 +10,6 @@ from napari_dip._core import progress
 from napari_dip.batch import files, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
 from napari_dip.batch.recipe import Recipe
-from napari_dip.raw import Layout
 
 Status = Literal["done", "skipped", "failed"]
 
@@ -29,7 +28,7 @@ class Worker:
 
     recipe: Recipe
     recipe_key: str
-    layout: Layout | None
+    layout: files.LayoutChoice
     out: Path
     drafts: Path
 

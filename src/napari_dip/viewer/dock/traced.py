@@ -71,8 +71,9 @@ def call(function: Callable[..., Any], /, **arguments: Any) -> Traced:
     are converted to its pixels.
     """
     operation = describe(function)
-    ordered = [arguments[name] for name in operation.parameters if name in arguments]
-    given = [traced for value in ordered for traced in traced_in(value)]
+    # In the signature's order, so that the picture that is worked on comes first.
+    arguments = {n: arguments[n] for n in operation.parameters if n in arguments} | arguments
+    given = [traced for value in arguments.values() for traced in traced_in(value)]
     main = next((traced for traced in given if not _is_points_layer(traced)), None)
     if main:
         implied = _implied_arguments(main)

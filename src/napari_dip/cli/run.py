@@ -1,0 +1,48 @@
+"""``napari-dip run``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from napari_dip.cli import layout_options as flags
+from napari_dip.cli.progress_bar import progress_bar
+
+
+def run(
+    recipe: Annotated[Path, typer.Argument(help="A YAML file, such as History exports.")],
+    inputs: Annotated[list[Path], typer.Argument(help="Raw, PNG, TIFF or JPEG files, or folders.")],
+    out: Annotated[Path, typer.Option("--out", "-o", help="The folder for the results.")],
+    format: Annotated[
+        str | None, typer.Option(help="raw, png, tiff or jpeg. By default each input's own.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="A dask.distributed scheduler.", metavar="ADDRESS")
+    ] = None,
+    width: flags.Width = None,
+    height: flags.Height = None,
+    channels: flags.Channels = None,
+    depth: flags.Depth = None,
+    dtype: flags.Dtype = None,
+    order: flags.Order = None,
+    byteorder: flags.ByteOrder = None,
+    offset: flags.Offset = None,
+    gap: flags.Gap = None,
+    trailer: flags.Trailer = None,
+) -> None:
+    """Run a recipe on files, doing only what is missing or out of date.
+
+    A bad file is named and the rest go on; the exit code is then 1.
+    """
+    fields = flags.layout_fields(locals())
+    from napari_dip import batch
+
+    options: dict[str, Any] = {"format": format, "layout": fields, "scheduler": scheduler}
+    with progress_bar("Running"):
+        report = batch.run(recipe, inputs, out, **options)
+    for kind, messages in (("Warning", report.warnings), ("Error", report.failed)):
+        for source, message in messages.items():
+            typer.echo(typer.format_filename(f"{kind}: {source}: {message}"), err=True)
+    typer.echo(report)
+    if report.failed:
+        raise typer.Exit(1)

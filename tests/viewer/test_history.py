@@ -1,0 +1,89 @@
+import runpy
+
+import numpy as np
+import pytest
+from PIL import Image
+from skimage import data as pictures
+
+import napari_dip as dip
+from napari_dip.batch import Recipe
+from napari_dip.batch.recipe_writer import write_recipe
+from napari_dip.batch.records import in_order
+from napari_dip.batch.script_writer import write_script
+from napari_dip.viewer.dock import Dock
+from tests.viewer.catalog import SAMPLE_FOR
+
+AWKWARD_NAME = 'it\'s """ a\nname\\'
+GRAY = pictures.camera()[::8, ::6]
+
+
+@pytest.mark.parametrize("name", SAMPLE_FOR)
+def test_every_widget_works_on_its_sample_and_exports_exactly(
+    viewer, open_widget, run, notices, tmp_path, name
+):
+    widget = open_widget(name)
+    assert isinstance(widget, Dock)
+    assert run(widget) == []
+    assert len(notices) == 1  # with no layer, it says what it needs
+    assert all(control.tooltip for control in widget)
+    for layer in viewer.open_sample("napari-dip", SAMPLE_FOR[name]):
+        layer.name = f"{AWKWARD_NAME} {layer.name}"
+    for method in widget.method.choices:
+        if method == "direct_binary_search":  # slow, and recorded like any other halftone
+            continue
+        results = [x for x in run(widget, method=method) if not x.metadata.get("dip_view_only")]
+        assert results, widget.status.value
+        for layer in results:
+            record = layer.metadata["dip"]
+            write_script(record, layer.data, tmp_path / "steps.py")
+            found = runpy.run_path(tmp_path / "steps.py")["result"]
+            np.testing.assert_array_equal(found, layer.data, err_msg=method)
+            if sources := [node for node in in_order(record) if "layer" in node]:
+                write_recipe(record, layer.data, tmp_path / "steps.yaml")
+                found = Recipe.load(tmp_path / "steps.yaml")(sources[0]["pixels"].array)
+                np.testing.assert_array_equal(found, layer.data, err_msg=method)
+        assert widget.native.widget().minimumSizeHint().width() <= 430, method
+
+
+def test_a_chain_of_clicks_runs_again_on_a_folder(viewer, open_widget, run, wait, tmp_path):
+    dip.raw.write(tmp_path / "first.raw", GRAY)
+    viewer.open(tmp_path / "first.raw", plugin="napari-dip")
+    history, batch = open_widget("History"), open_widget("Batch")
+    assert not history.script.enabled
+    [blurred] = run(open_widget("Convolve"))
+    [result] = run(open_widget("Halftone"), image=blurred, kernel="stucki")
+    text = history.steps.native.toPlainText()
+    assert text.index("first.raw") < text.index("frequency.convolve") < text.index("stucki")
+
+    history.export_script(tmp_path / "steps.py")
+    history.export_recipe(tmp_path / "steps.yaml")
+    wait(history)
+    assert not list(tmp_path.glob("*.npy"))  # the script reads the file itself
+    np.testing.assert_array_equal(runpy.run_path(tmp_path / "steps.py")["result"], result.data)
+
+    (tmp_path / "in").mkdir()
+    Image.fromarray(GRAY).save(tmp_path / "in/good.png")
+    (tmp_path / "in/bad.png").touch()
+    run(batch, recipe=tmp_path / "steps.yaml", inputs=tmp_path / "in", out=tmp_path / "out")
+    assert list(batch.panel["Files"].frame["status"]) == ["failed", "done"]
+    np.testing.assert_array_equal(Image.open(tmp_path / "out/good.png"), result.data)
+
+
+def test_edits_never_export_as_the_old_steps(viewer, open_widget, run, wait, notices, tmp_path):
+    painted = viewer.add_labels((GRAY > 99).astype(np.uint8))
+    history, morphology = open_widget("History"), open_widget("Morphology")
+    [first] = run(morphology, method="erode")
+    painted.paint((9, 9), 0)
+    first.paint((30, 30), 1)
+    assert "dip" not in first.metadata
+    [second] = run(morphology, method="dilate", mask=first)
+    first.paint((50, 50), 1)
+    history.export_script(tmp_path / "steps.py")
+    wait(history)
+    np.testing.assert_array_equal(runpy.run_path(tmp_path / "steps.py")["result"], second.data)
+
+    second.data[:] = 0  # in the console, which napari cannot notice
+    history.export_script(tmp_path / "stale.py")
+    wait(history)
+    assert "was changed afterwards" in notices[-1]
+    assert not (tmp_path / "stale.py").exists()
