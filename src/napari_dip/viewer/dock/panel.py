@@ -13,7 +13,7 @@ class Panel(QTabWidget):
         super().__init__()
         self.views: dict[str, QWidget] = {}
         self._unlinks: dict[str, Callable[[], object]] = {}
-        self.setMinimumHeight(270)
+        self.setMinimumHeight(220)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.hide()
 

@@ -23,11 +23,7 @@ class RunBar(widgets.Container):
         self.run = widgets.PushButton(text=run_text, tooltip="Run with these settings.")
         self.progress = widgets.ProgressBar(max=100, tooltip="How far the work is.")
         self.cancel = widgets.PushButton(text="Cancel", tooltip="Stop the work.")
-        self.status = widgets.Label(visible=False)
-        self.status.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.status.native.setWordWrap(True)
-        self.status.native.setTextFormat(Qt.TextFormat.PlainText)
-        self.status.native.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.status = wrapping_label(visible=False)
         self._busy_row = row(self.progress, self.cancel)
         self._busy_row.hide()
         first_row = row(self.preview, self.run)
@@ -61,6 +57,16 @@ class RunBar(widgets.Container):
     def _on_cancel(self) -> None:
         self._runner.cancel()
         self.say("Canceled.")
+
+
+def wrapping_label(**options: Any) -> Any:
+    """Make a label for plain text, which wraps to the dock's width and can be copied."""
+    label = widgets.Label(**options)
+    label.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    label.native.setWordWrap(True)
+    label.native.setTextFormat(Qt.TextFormat.PlainText)
+    label.native.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return label
 
 
 def row(*parts: Any) -> Any:

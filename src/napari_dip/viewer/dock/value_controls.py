@@ -5,12 +5,13 @@ from typing import Any
 
 from magicgui import widgets
 from magicgui.widgets.bases import ValuedContainerWidget
-from qtpy.QtWidgets import QSizePolicy
+from qtpy.QtWidgets import QLabel, QSizePolicy
 
 from napari_dip._core.parameters import Kind
 
 _LARGEST = 2**31 - 1  # what Qt's spin boxes can hold
 _DECIMALS, _MOST_DECIMALS = 3, 9
+_AXES = {2: ("row", "col"), 3: ("x", "y", "z")}
 
 
 class Composite(ValuedContainerWidget):
@@ -85,6 +86,8 @@ class TupleControl(Composite):
     def __init__(self, parts: list[NumberControl]) -> None:
         has_sliders = any(part.slider is not None for part in parts)
         super().__init__(parts, "vertical" if has_sliders else "horizontal")
+        for part, axis in zip(parts, _AXES.get(len(parts), ()), strict=False):
+            part.native.layout().insertWidget(0, QLabel(axis, minimumWidth=8 * len(axis)))
         for part in parts:
             part.changed.connect(self.announce)
 

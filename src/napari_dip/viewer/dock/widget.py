@@ -68,8 +68,8 @@ class Dock(widgets.Container):
         """Add a row of the widget's own buttons under ``run``."""
         self._bar.insert(1, row(*buttons))
 
-    def start(self, *, preview: bool = False) -> None:
-        """Read the controls and queue the work."""
+    def start(self, *, preview: bool = False, asked: bool = True) -> None:
+        """Read the controls and queue the work. Unless ``asked``, unfinished input is no error."""
         method = self.method.value
 
         def on_error(error: Exception) -> None:
@@ -81,7 +81,9 @@ class Dock(widgets.Container):
             request = self._form.request(method, preview=preview)
         except USER_ERRORS as error:
             self._runner.cancel(lambda job: job.preview)
-            on_error(error)
+            if asked:
+                on_error(error)
+            self._bar.say(str(error))
             return
         self._runner.submit(
             Job(
@@ -208,11 +210,12 @@ class Dock(widgets.Container):
 
     def _refresh_preview(self, *_: Any) -> None:
         if self._is_open and self.preview.value:
-            self.start(preview=True)
+            self.start(preview=True, asked=False)
 
     def _on_preview(self, ticked: bool) -> None:
-        self._refresh_preview()
-        if not ticked:
+        if ticked:
+            self.start(preview=True)
+        else:
             self._runner.cancel(lambda job: job.preview)
             self._previews.keep_only()
 

@@ -6,9 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from magicgui import widgets
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QSizePolicy
 
 from napari_dip import morphology
 from napari_dip._core.parameters import Image, Parameter, Role
@@ -25,6 +23,7 @@ from napari_dip.viewer.dock import (
     Traced,
     call,
 )
+from napari_dip.viewer.dock.run_bar import wrapping_label
 from napari_dip.viewer.morphology import report
 
 _CLASS_COLORS = {0: "transparent", None: "transparent"} | dict(enumerate(report.COLORS.values(), 1))
@@ -59,12 +58,8 @@ class CountAndClassify(Dock):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
-        self.legend = widgets.Label(tooltip="The colors of the classes layer.")
+        self.legend = wrapping_label(tooltip="The colors of the classes layer.")
         self.legend.native.setTextFormat(Qt.TextFormat.RichText)
-        self.legend.native.setWordWrap(True)
-        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        policy.setHeightForWidth(True)
-        self.legend.native.setSizePolicy(policy)
         self.add_buttons(self.legend)
 
     def compute(self, request: Request) -> Iterator[Output]:

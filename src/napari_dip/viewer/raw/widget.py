@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 from magicgui import widgets
-from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QFileDialog, QFrame, QSizePolicy
+from qtpy.QtWidgets import QFileDialog, QFrame
 
 from napari_dip._core.parameters import Parameter
 from napari_dip.raw import Candidate, Layout, guess_layouts, headers
@@ -19,7 +18,7 @@ from napari_dip.viewer.console import offer_dip
 from napari_dip.viewer.dock.controls import finish_control
 from napari_dip.viewer.dock.lifetime import Lifetime
 from napari_dip.viewer.dock.notices import USER_ERRORS, notify_error
-from napari_dip.viewer.dock.run_bar import RunBar, row
+from napari_dip.viewer.dock.run_bar import RunBar, row, wrapping_label
 from napari_dip.viewer.dock.runner import Job, Runner
 from napari_dip.viewer.raw import preference
 from napari_dip.viewer.raw.fields import LayoutFields, arithmetic
@@ -93,11 +92,9 @@ class ImportRawImage(widgets.Container):
             self._follow()
 
     def _make_controls(self) -> None:
-        self.browse = widgets.PushButton(
-            text="Choose files...", tooltip="Choose raw files to open."
-        )
+        self.browse = widgets.PushButton(text="Choose files…", tooltip="Choose raw files to open.")
         self.layer = finish_control(widgets.ComboBox(choices=self._layer_choices), _LAYER)
-        self.file, self.reason, self.arithmetic = (_readout() for _ in range(3))
+        self.file, self.reason, self.arithmetic = (wrapping_label() for _ in range(3))
         self.gallery, self.preview = Gallery(), Preview()
         self.fields = LayoutFields(self._on_edit)
         self.use_for_others = widgets.CheckBox(
@@ -265,14 +262,6 @@ class ImportRawImage(widgets.Container):
     def _on_end(self, _viewer_lives: bool) -> None:
         self._runner.cancel()
         self._on_view = None
-
-
-def _readout() -> Any:
-    label = widgets.Label()
-    label.native.setWordWrap(True)
-    label.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-    label.native.setTextFormat(Qt.TextFormat.PlainText)
-    return label
 
 
 def _title(source: Source) -> str:
