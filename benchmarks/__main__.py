@@ -11,7 +11,7 @@ import napari_dip as dip
 from benchmarks.harness import Figure, Race, peak_bytes, photo, seconds, take_turns
 
 SIDE = 2048
-TENFOLD_SIDE = round(SIDE * 10**0.5)
+TENFOLD_SIDE = 6480  # 10.01 times the pixels and, like 2048, with only small factors for the FFT
 MOST_GROWTH = 13
 TOPICS = [
     module.name
