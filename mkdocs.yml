@@ -1,0 +1,42 @@
+site_name: napari-dip
+site_description: Classical digital image processing for napari
+strict: true
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections]
+validation:
+  omitted_files: warn
+  anchors: warn
+nav:
+  - Start: index.md
+  - Topics:
+      - raw.md
+      - halftoning.md
+      - morphology.md
+      - geometry.md
+      - frequency.md
+      - edges.md
+      - structured-edges.md
+      - batch.md
+  - Reference:
+      - images.md
+      - other-tools.md
+      - published-values.md
+      - performance.md
+      - api.md
+  - contributing.md
+hooks: [scripts/api_reference.py]
+markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences, {toc: {toc_depth: 3}}]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            docstring_style: numpy
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            heading_level: 3
