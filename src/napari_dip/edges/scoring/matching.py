@@ -34,9 +34,14 @@ def reach(radius: float, stride: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def as_seekers(mask: np.ndarray) -> np.ndarray:
-    """List a mask's pixels out of order: seated one after another, they would push long queues."""
+    """List a mask's pixels out of order: seated one after another, they would push long queues.
+
+    They are shuffled only within blocks, whose rows stay in the cache.
+    """
     pixels = np.flatnonzero(mask)
-    return np.concatenate([pixels[start::8] for start in (0, 4, 2, 6, 1, 5, 3, 7)])
+    place = np.arange(pixels.size)
+    turn = place // 2048 * 8 + np.array([0, 4, 2, 6, 1, 5, 3, 7])[place % 8]
+    return pixels[np.argsort(turn, kind="stable")]
 
 
 class Targets:
