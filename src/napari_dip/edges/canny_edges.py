@@ -7,6 +7,7 @@ import numpy as np
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, MaskResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
+from napari_dip.edges.automatic import strong_level
 from napari_dip.edges.brightness import brightness
 from napari_dip.edges.hysteresis import follow_strong, survival
 from napari_dip.edges.ridges import Ridges
@@ -16,7 +17,6 @@ Low = Annotated[float, Range(0, slider=(0, 200), step=1)]
 High = Annotated[float, Range(0, slider=(0, 400), step=1)]
 
 _LOW_TO_HIGH = 0.4
-_BINS = 1024
 
 
 @operation
@@ -176,15 +176,5 @@ def _completed(low: float | None, high: float | None) -> tuple[float, float] | N
 
 
 def _automatic(squares: np.ndarray, gain: float) -> tuple[float, float]:
-    magnitudes = np.sqrt(np.compress((squares > 0).ravel(), squares))
-    if not magnitudes.size:
-        return 0.0, 0.0
-    step = float(magnitudes.max()) / _BINS
-    counts = np.bincount(np.rint(magnitudes / step).astype(np.intp))
-    sums = np.cumsum(counts * np.arange(counts.size))
-    weak = np.cumsum(counts)[:-1].astype(float)
-    strong = magnitudes.size - weak
-    weak_mean, strong_mean = sums[:-1] / np.maximum(weak, 1), (sums[-1] - sums[:-1]) / strong
-    split = np.argmax(weak * strong * (strong_mean - weak_mean) ** 2)
-    high = float(f"{min(strong_mean[split], _BINS / 2) * step / gain:.3g}")
+    high = float(f"{strong_level(squares) / gain:.3g}")
     return float(f"{_LOW_TO_HIGH * high:.4g}"), high

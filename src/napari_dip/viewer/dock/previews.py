@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from napari_dip.viewer.dock.sources import VIEW_ONLY_KEY
+from napari_dip.viewer.dock.sources import RECORD_KEY, VIEW_ONLY_KEY
 
 # Assigning these is slow, and they follow from the data anyway.
 _FIXED_OPTIONS = ("rgb", "multiscale")
@@ -25,6 +25,8 @@ class Previews:
         form = (layer_type, data.ndim, options.get("rgb"), options.keys())
         layer, old_form, old_options = self._slots.get(slot, (None, None, {}))
         if layer is not None and layer in layers and form == old_form:
+            if options["metadata"][RECORD_KEY] is old_options["metadata"][RECORD_KEY]:
+                return layer  # it was shown ahead of the other outputs
             layer.data = data
             for name, value in options.items():
                 is_per_item = layer_type == "points" and name != "name"

@@ -58,6 +58,12 @@ class Runner:
         if self.current and which(self.current):
             self.current.monitor.cancel()
 
+    def deliver_early(self, action: Callable[[], object]) -> None:
+        """From inside the running job, have a part of its result shown unless it is canceled."""
+        job = self.current
+        assert job
+        _courier().sent.emit(lambda: job.monitor.canceled or action())
+
     def _start_next(self) -> None:
         if self.current is None and self._waiting:
             self.current = self._waiting.popleft()

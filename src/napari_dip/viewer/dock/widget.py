@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
 from magicgui import widgets
@@ -87,7 +89,7 @@ class Dock(widgets.Container):
             return
         self._runner.submit(
             Job(
-                lambda: self._work(request),
+                lambda: self._work(request, hurry=preview),
                 lambda outputs: self._show(request, outputs),
                 on_error,
                 preview,
@@ -165,18 +167,28 @@ class Dock(widgets.Container):
             (self.viewer.dims.events.point, self._on_plane),
         ]
 
-    def _work(self, request: Request) -> list[Output]:
+    def _work(self, request: Request, *, hurry: bool = False) -> list[Output]:
+        """Compute the outputs. In a ``hurry``, the first layer does not wait for the rest."""
         values = {name: _displayable(value) for name, value in request.values.items()}
-        return list(self.compute(Request(request.name, request.method, values, request.preview)))
+        outputs: list[Output] = []
+        for output in self.compute(replace(request, values=values)):
+            if hurry and not outputs and isinstance(output, NewLayer):
+                stage = Stage(self.viewer, request, self.panel, self._previews)
+                self._runner.deliver_early(partial(self._show_each, [output], stage))
+            outputs.append(output)
+        return outputs
 
-    def _show(self, request: Request, outputs: list[Output]) -> None:
-        stage = Stage(self.viewer, request, self.panel, self._previews)
+    def _show_each(self, outputs: list[Output], stage: Stage) -> None:
         try:
             for output in outputs:
                 output.show(stage)
         except USER_ERRORS as error:
             notify_error(error)
             stage.lines.append(str(error))
+
+    def _show(self, request: Request, outputs: list[Output]) -> None:
+        stage = Stage(self.viewer, request, self.panel, self._previews)
+        self._show_each(outputs, stage)
         if request.preview:
             self._previews.keep_only(range(len(stage.layers)))
         self.panel.keep_only(stage.titles)
