@@ -67,6 +67,14 @@ def test_unusual_layers(viewer, open_widget, run, tmp_path):
     np.testing.assert_array_equal(result.data[2], expected)
 
 
+def test_an_edited_copy_loses_its_record_and_the_original_keeps_it(viewer, open_widget, run):
+    viewer.add_image(PICTURE)
+    [result] = run(open_widget("Halftone"))
+    copy = viewer.add_image(result.data.copy(), metadata=result.metadata)
+    copy.data = ~copy.data
+    assert ("dip" in result.metadata, "dip" in copy.metadata) == (True, False)
+
+
 def test_mistakes_are_notifications(viewer, open_widget, run, notices):
     widget = open_widget("Halftone")
     assert run(widget) == []

@@ -11,7 +11,7 @@ from qtpy.QtWidgets import QApplication
 
 from napari_dip import raw
 from napari_dip._core.files import replacing
-from napari_dip.viewer.dock.notices import USER_ERRORS
+from napari_dip._core.wording import USER_ERRORS
 from napari_dip.viewer.reader import get_reader, open_files
 
 

@@ -6,14 +6,13 @@ from pathlib import Path
 from napari.utils import notifications
 from qtpy.QtWidgets import QFileDialog, QWidget
 
-# These mean that the input or the machine was at fault, and their messages say what to do.
-USER_ERRORS = (ValueError, OSError, MemoryError)
+from napari_dip._core.wording import USER_ERRORS, explain
 
 
 def notify_error(error: Exception) -> None:
     """Show a user's mistake as a sentence; a fault of ours keeps its traceback, to be reported."""
     if isinstance(error, USER_ERRORS):
-        notifications.show_error(str(error) or "There is not enough memory for this.")
+        notifications.show_error(explain(error))
     else:
         notifications.notification_manager.receive_error(type(error), error, error.__traceback__)
 

@@ -18,7 +18,7 @@ from napari_dip.viewer.dock.method import Request
 from napari_dip.viewer.dock.panel import Panel
 from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.previews import Previews
-from napari_dip.viewer.dock.sources import RECORD_KEY, forget_record_on_edit
+from napari_dip.viewer.dock.sources import RECORD_KEY
 from napari_dip.viewer.dock.table_view import TableView
 from napari_dip.viewer.dock.traced import Traced
 
@@ -106,7 +106,6 @@ class NewLayer:
             layer = stage.previews.show(len(stage.layers), self.layer_type, self.data, options)
         else:
             layer = getattr(stage.viewer, f"add_{self.layer_type}")(self.data, **options)
-            forget_record_on_edit(layer)
         stage.layers[self] = layer
 
 

@@ -52,12 +52,21 @@ def read_layer(layer: Any) -> Traced:
     return Traced(data, _record_of(layer, data), source, role, None if is_default else limits)
 
 
-def forget_record_on_edit(layer: Any) -> None:
-    """Make a result layer a source in its own right once the user paints or replaces its data."""
-    metadata = layer.metadata
-    for name in ("data", "paint"):
-        if hasattr(layer.events, name):
-            getattr(layer.events, name).connect(lambda: metadata.pop(RECORD_KEY, None))
+def forget_records_on_edit(viewer: Any) -> None:
+    """Make each result, and each copy of one, a source in its own right once the user edits it."""
+    viewer.layers.events.inserted.connect(_watch_for_edits)  # napari connects a function only once
+
+
+def _watch_for_edits(event: Any) -> None:
+    layer = event.value
+    if RECORD_KEY in layer.metadata and not layer.metadata.get(VIEW_ONLY_KEY):
+        for name in ("data", "paint"):
+            if hasattr(layer.events, name):
+                getattr(layer.events, name).connect(_forget_record)
+
+
+def _forget_record(event: Any) -> None:
+    event.sources[0].metadata.pop(RECORD_KEY, None)
 
 
 def _record_of(layer: Any, data: Any) -> Record:

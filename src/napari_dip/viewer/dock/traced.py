@@ -43,6 +43,17 @@ class Traced:
         is_picture = self.role in (Role.IMAGE, None)
         return is_picture and len(shape) > self.source.placement.ndim and has_channels(shape)
 
+    @property
+    def is_stack(self) -> bool:
+        """Whether the source has axes before its rows and columns."""
+        return self.source.placement.ndim > 2
+
+    @property
+    def plane_shape(self) -> tuple[int, int]:
+        """The picture's height and width."""
+        height, width = self.data.shape[: self.source.placement.ndim][-2:]
+        return height, width
+
     def pick(self, part: str | int | tuple[int, ...], role: Role | None = None) -> "Traced":
         """Take an attribute, a key or an index of the value."""
         record = {"pick": part, "of": self.record}
@@ -52,6 +63,10 @@ class Traced:
         """Take one plane of a stack."""
         source = replace(self.source, placement=self.source.placement.last(2))
         return replace(self.pick(index), source=source) if index else self
+
+    def first_plane(self) -> "Traced":
+        """Take a stack's first plane, or the picture itself."""
+        return self.plane((0,) * (self.source.placement.ndim - 2))
 
     def in_pixels_of(self, image: "Traced") -> np.ndarray:
         """Convert points, through the world, to ``(row, col)`` in an image."""

@@ -11,17 +11,19 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFrame
 
 from napari_dip._core.parameters import Parameter, Role
+from napari_dip._core.wording import USER_ERRORS
 from napari_dip.viewer.console import offer_dip
 from napari_dip.viewer.dock.controls import finish_control
 from napari_dip.viewer.dock.form import ControlFactory, Form
 from napari_dip.viewer.dock.lifetime import Lifetime
 from napari_dip.viewer.dock.method import Method, Request
-from napari_dip.viewer.dock.notices import USER_ERRORS, notify_error
+from napari_dip.viewer.dock.notices import notify_error
 from napari_dip.viewer.dock.outputs import NewLayer, Output, Stage
 from napari_dip.viewer.dock.panel import Panel
 from napari_dip.viewer.dock.previews import Previews
 from napari_dip.viewer.dock.run_bar import RunBar, row
 from napari_dip.viewer.dock.runner import Job, Runner
+from napari_dip.viewer.dock.sources import forget_records_on_edit
 from napari_dip.viewer.dock.traced import Traced, gray
 
 _METHOD = Parameter("method", str, description="What to do. Only its controls are shown.")
@@ -61,6 +63,7 @@ class Dock(widgets.Container):
         self._connect()
         self._on_method()
         offer_dip(self.viewer)
+        forget_records_on_edit(self.viewer)
 
     def compute(self, request: Request) -> Iterable[Output]:
         """Do the work. This runs in the background, so it reads ``request`` and no control."""
