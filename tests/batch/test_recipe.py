@@ -109,3 +109,11 @@ def test_a_second_picture_lies_beside_the_recipe(tmp_path):
     recipe = Recipe.load(tmp_path / "a.yaml")
     np.testing.assert_array_equal(recipe(~COLOR), dip.geometry.overlay(~COLOR, COLOR, corners))
     assert recipe.files() == [tmp_path / "top.png"]
+
+
+def test_weights_may_be_fractions():
+    step = "halftone.error_diffusion: {kernel: [[0, 0, 0], [0, 0, 7/16], [3/16, 5/16, 1/16]]}"
+    recipe = Recipe.parse(f"version: 1\nsteps:\n  - {step}")
+    np.testing.assert_array_equal(recipe(COLOR), dip.halftone.error_diffusion(COLOR))
+    with pytest.raises(ValueError, match="line 3: The kernel must hold real numbers, not text"):
+        Recipe.parse(f"version: 1\nsteps:\n  - {step.replace('7/16', '7/0')}")

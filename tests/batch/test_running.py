@@ -154,3 +154,80 @@ def test_cancel_leaves_only_whole_files(recipe, many_files, out, contents):
     assert 0 < len(contents(out)) < 150
     assert len(run(recipe("halftone.ordered"), many_files, out).skipped) > 0
     assert not list(out.glob(".napari-dip/drafts*"))
+
+
+def test_a_filter_that_overshoots_0_to_1_still_fills_a_png(recipe, folder, out):
+    shares = (GRAY > 99).astype(np.float32)
+    tifffile.imwrite(folder / "a.tif", shares)
+    report = run(recipe("frequency.lowpass: {cutoff: 20, kind: ideal}"), folder, out, format="png")
+    expected = np.rint(255 * dip.frequency.lowpass(shares, 20, "ideal")).clip(0, 255)
+    np.testing.assert_array_equal(read_image(out / "a.png"), expected)
+    assert "clipped" in report.warnings[str(folder / "a.tif")]
+
+
+def test_the_points_of_pictures_and_stacks_share_their_columns(recipe, folder, out):
+    dot = np.zeros((9, 9), np.uint8)
+    dot[2, 5] = 255
+    save(folder / "a.png", dot)
+    tifffile.imwrite(folder / "b.tif", np.stack([dot] * 2), photometric="minisblack")
+    table = pd.read_csv(run(recipe("morphology.centroids"), folder, out).table)
+    assert table[["row", "col"]].to_numpy().tolist() == [[2, 5]] * 3
+    assert list(table["axis_0"][1:]) == [0, 1]
+
+
+@pytest.mark.parametrize("format", ["png", "tiff", "jpeg"])
+def test_outputs_keep_the_resolution(recipe, folder, out, format):
+    turned = Image.Exif()
+    turned[0x0112] = 6
+    save(folder / "a.png", dpi=(600, 300))
+    save(folder / "b.tif", COLOR, dpi=(600, 300), compression="tiff_lzw")
+    save(folder / "c.jpg", dpi=(300, 600), exif=turned)
+    report = run(recipe("halftone.ordered"), folder, out, format=format)
+    assert len(report.done) == 3
+    for path in out.glob("[abc].*"):
+        with Image.open(path) as picture:
+            assert tuple(map(float, picture.info["dpi"])) == pytest.approx((600, 300), abs=0.01)
+
+
+def test_patterns_and_folders_as_people_name_them(recipe, tmp_path, out, monkeypatch):
+    scans, steps = tmp_path / "scans [2024]", recipe("halftone.ordered")
+    top = save(scans / "a.png")
+    (scans / "old.raw").mkdir()
+    deep = save(scans / "old.raw/deep/b.png")
+    assert run(steps, scans, out).failed == {}
+    assert run(steps, scans / "*.png", out).skipped == [str(top)]
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    report = run(steps, "~/scans [2024]/**/*.png", "~/out")
+    assert (report.skipped, report.done) == ([str(top)], [str(deep)])
+    with pytest.raises(ValueError, match="subfolders, give a pattern"):
+        run(steps, scans / "old.raw", out)
+
+
+def test_files_that_cannot_run_say_what_helps(recipe, folder, out):
+    (folder / "flat.raw").write_bytes(bytes(4096))
+    inputs = [folder / "flat.raw", save(folder / "a.bmp"), save(folder / "b.pgm")]
+    flat, *others = run(recipe("halftone.ordered"), inputs, out).failed.values()
+    assert "--width and --height" in flat
+    assert [why.endswith("save it as TIFF first.") for why in others] == [True, True]
+
+
+def test_a_long_series_of_files_is_read_lazily(folder, monkeypatch):
+    paths = [save(folder / "a.png"), save(folder / "b.png", ~GRAY), save(folder / "c.png", COLOR)]
+    with pytest.raises(ValueError, match=r"c\.png is uint8 of shape .* make no stack"):
+        read_image(paths)
+    monkeypatch.setattr("napari_dip.batch.files.LAZY_FROM_BYTES", 0)
+    series = read_image(paths)
+    np.testing.assert_array_equal(series[:2].compute(), [GRAY, ~GRAY])
+    with pytest.raises(ValueError, match="make no stack"):
+        series[2].compute()
+
+
+def test_a_file_system_without_modes_takes_the_outputs(recipe, folder, out, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(1, "Operation not permitted")
+
+    monkeypatch.setattr(shutil, "copymode", refuse)
+    for _ in range(2):  # the second replaces the first
+        dip.raw.write(folder / "a.raw", GRAY)
+    assert run(recipe("halftone.ordered"), folder, out).done

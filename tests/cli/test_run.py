@@ -1,8 +1,12 @@
+import io
+import sys
+
 import numpy as np
+import pytest
 from typer.testing import CliRunner
 
 import napari_dip as dip
-from napari_dip.cli import app
+from napari_dip.cli import app, main
 
 NOISE = np.random.default_rng(0).integers(0, 256, (30, 50), np.uint8)
 
@@ -29,3 +33,13 @@ def test_a_bad_recipe_stops_before_any_work(tmp_path, monkeypatch):
     assert outcome.exit_code == 1
     assert "line 2" in outcome.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_output_survives_a_code_page_without_our_signs(tmp_path, monkeypatch):
+    dip.raw.write(tmp_path / "a.raw", NOISE)
+    redirected = io.TextIOWrapper(io.BytesIO(), "cp1251")
+    monkeypatch.setattr(sys, "stdout", redirected)
+    monkeypatch.setattr(sys, "argv", ["napari-dip", "info", str(tmp_path / "a.raw")])
+    with pytest.raises(SystemExit, match="0"):
+        main()
+    assert b"50?30 gray" in redirected.buffer.getvalue()

@@ -110,3 +110,13 @@ def test_tone_curves_show_a_gamma_mismatch():
     np.testing.assert_allclose(given, asked, atol=2)
     asked, given = halftone.tone_curve(halftone.ordered, gamma=2.2)
     assert given[asked == 125] == pytest.approx(255 * (31 / 64) ** (1 / 2.2))
+
+
+def test_a_stack_can_have_a_row_for_each_plane():
+    stack, dots = np.stack([GRAY, ~GRAY]), np.stack([DOTS, DOTS])
+    table = halftone.compare(stack, {"a": dots, "b": ~dots}, per_plane=True)
+    assert list(zip(table.pop("plane"), table.index, strict=True)) == [
+        (plane, name) for plane in (0, 1) for name in "ab"
+    ]
+    assert table.loc["b"].to_numpy().tolist() == [figures(plane, ~DOTS) for plane in stack]
+    assert "plane" not in halftone.compare(GRAY, {"a": DOTS}, per_plane=True)

@@ -61,6 +61,8 @@ def test_compare_on_a_lazy_color_stack_and_its_preview(viewer, open_widget, run,
     np.testing.assert_array_equal(exact.data, expected)
     fidelity = dip.halftone.fidelity(stack, expected)
     assert compare.panel["Errors"].frame["fidelity"].tolist() == [fidelity] * 2
+    by_plane = compare.panel["By plane"].frame.loc["mask"].set_index("plane")
+    assert by_plane.loc[1, "fidelity"] == dip.halftone.fidelity(stack[1], expected[1])
 
     compare.layers.value, compare.preview.value = [], True
     wait(compare)

@@ -50,7 +50,7 @@ def test_the_reader_opens_a_file_and_records_how(model, name):
 @pytest.mark.parametrize("lazy", [False, True])
 def test_several_files_open_as_a_stack(model, monkeypatch, lazy):
     if lazy:
-        monkeypatch.setattr(reader, "_LAZY_FROM_BYTES", 0)
+        monkeypatch.setattr(reader, "LAZY_FROM_BYTES", 0)
     paths = [str(raw.write(f"{k}.raw", NOISE[k], spacing=(2, 3))[0]) for k in range(3)]
     [layer] = open_raw(model, paths, stack=True)
     assert isinstance(layer.data, np.ndarray) != lazy

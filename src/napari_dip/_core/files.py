@@ -1,5 +1,6 @@
-"""Writing files so that they appear whole or not at all."""
+"""Files as people keep them: written whole or not at all, and typed in any editor."""
 
+import codecs
 import os
 import shutil
 import uuid
@@ -25,7 +26,7 @@ def replacing(path: FilePath) -> Iterator[Path]:
             raise PermissionError(13, "It is read-only")
         draft.touch()
         yield draft
-        if target.exists():
+        with suppress(OSError):  # there may be no older file, and some file systems have no modes
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
@@ -40,3 +41,14 @@ def replacing(path: FilePath) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def decode_text(content: bytes) -> str:
+    """Decode a text file in any encoding that editors save."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", "replace")
+    content = content.removeprefix(codecs.BOM_UTF8)
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")

@@ -47,6 +47,13 @@ def gray_plane(plane: np.ndarray) -> np.ndarray:
     return frozen(gray)
 
 
+def with_colors(plane: np.ndarray, colors: int) -> np.ndarray:
+    """Turn an ``(H, W, 1)`` or ``(H, W, 3)`` plane into one with ``colors`` channels."""
+    if plane.shape[2] > colors:
+        return gray_plane(frozen(plane))[..., None]
+    return np.broadcast_to(plane, (*plane.shape[:2], colors))
+
+
 @kernel
 def _weigh_bytes(plane: np.ndarray, gray: np.ndarray, start: int, stop: int) -> None:
     for row in range(start, stop):

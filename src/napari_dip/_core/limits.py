@@ -41,7 +41,8 @@ def as_matrix(values: ArrayLike, name: str) -> np.ndarray:
     except ValueError:
         raise ValueError(f"The rows of the {name} must all have the same length.") from None
     if matrix.dtype.kind not in "biuf":
-        raise ValueError(f"The {name} must hold real numbers, not {matrix.dtype.name} values.")
+        held = "text" if matrix.dtype.kind in "US" else f"{matrix.dtype.name} values"
+        raise ValueError(f"The {name} must hold real numbers, not {held}.")
     if matrix.ndim != 2 or matrix.size == 0:
         raise ValueError(
             f"The {name} must be 2-D and not empty, such as [[1, 2], [3, 4]], but has shape "

@@ -78,6 +78,10 @@ class Stack:
         """Read one plane with all its channels."""
         return self._prepare(self._read(index))
 
+    def without_alpha(self, plane: np.ndarray) -> np.ndarray:
+        """View one of this image's planes as ``(H, W, self.colors)``."""
+        return np.atleast_3d(plane)[..., : self.colors]
+
     def single_plane(self, purpose: str) -> np.ndarray:
         """Read the only plane, for work that has no meaning on a stack."""
         if math.prod(self.leading) > 1:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from napari_dip._core.files import FilePath
-from napari_dip.batch import files
+from napari_dip.batch import names
 
 STATE_FOLDER = ".napari-dip"
 
@@ -23,36 +23,27 @@ class Job:
 
 def find_inputs(inputs: Iterable[FilePath]) -> list[str]:
     """Expand folders and patterns to absolute paths, with each picture listed once."""
-    found: list[str] = []
-    for given in (os.fspath(path) for path in inputs):
-        if Path(given).is_dir():
-            names = sorted(name for name in os.listdir(given) if files.is_image_name(name))  # noqa: PTH208
-            if not names:
-                raise ValueError(f"The folder {given} holds no .raw, PNG, TIFF or JPEG files.")
-            found += [str(Path(given, name)) for name in names]
-        else:  # Windows shells leave patterns to the program
-            matches = [] if Path(given).exists() else sorted(glob.glob(given))  # noqa: PTH207
-            found += matches or [given]
+    found = [path for given in inputs for path in _expanded(Path(given))]
     if not found:
         raise ValueError("There are no inputs; name some files or a folder.")
     # A header wins over its data file: it may be the only way to the layout.
     by_pixels: dict[str, str] = {}
-    for path in (Path(name).absolute() for name in found):
-        data_path = files.data_file(path)
+    for path in map(Path.absolute, found):
+        data_path = names.data_file(path)
         if (key := _place(data_path)) not in by_pixels or data_path != path:
             by_pixels[key] = str(path)
     return list(by_pixels.values())
 
 
 def plan_pictures(
-    sources: list[str], out: Path, format: files.Format | None, also_read: list[Path]
+    sources: list[str], out: Path, format: names.Format | None, also_read: list[Path]
 ) -> tuple[list[Job], dict[str, str]]:
     """Name each input's output. Returns the jobs, and the inputs that are refused with why."""
-    jobs = [Job(source, files.output_name(Path(source), format)) for source in sources]
+    jobs = [Job(source, names.output_name(Path(source), format)) for source in sources]
     read_in_out = paths_read_in(out, [*sources, *also_read])
     claims = defaultdict(list)
     for job in jobs:
-        for name in files.names_written(job.output):
+        for name in names.names_written(job.output):
             claims[name.casefold()].append(job)  # many file systems ignore letter case
     refused = {}
     for name, rivals in claims.items():
@@ -80,14 +71,36 @@ def plan_table(sources: list[str]) -> list[Job]:
 def paths_read_in(out: Path, sources: Iterable[FilePath]) -> set[str]:
     """Return the case-folded names in ``out`` that these inputs use, also through links."""
     folder = os.path.normcase(os.path.realpath(out))
-    names = set()
+    used = set()
     for source in map(Path, sources):
-        for path in files.files_of(source):
+        for path in names.files_of(source):
             for place in (_place(path), os.path.normcase(os.path.realpath(path))):
                 parent, name = os.path.split(place)
                 if parent == folder:
-                    names.add(name.casefold())
-    return names
+                    used.add(name.casefold())
+    return used
+
+
+def _expanded(given: Path) -> list[Path]:
+    """List a folder's pictures, or a pattern's matches: Windows shells leave that to us."""
+    given = given if given.exists() else Path(os.path.expanduser(given))  # noqa: PTH111 (never raises)
+    if given.is_dir():
+        with os.scandir(given) as entries:
+            found = sorted(
+                e.name for e in entries if names.is_image_name(e.name) and not e.is_dir()
+            )
+        if not found:
+            raise ValueError(
+                f"The folder {given} holds no .raw, PNG, TIFF or JPEG files; for those in its "
+                f'subfolders, give a pattern such as "{given / "**" / "*.png"}".'
+            )
+        return [given / name for name in found]
+    if given.exists():
+        return [given]
+    # Brackets in the name of a folder that exists are no pattern.
+    folder = next((parent for parent in given.parents if parent.is_dir()), Path(given.anchor))
+    matches = glob.glob(str(given.relative_to(folder)), root_dir=folder, recursive=True)  # noqa: PTH207
+    return [folder / match for match in sorted(matches)] or [given]
 
 
 def _place(path: Path) -> str:

@@ -5,7 +5,7 @@ import os
 import shutil
 import socket
 import sys
-import tempfile
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -19,8 +19,9 @@ from napari_dip._core import pool, progress
 from napari_dip._core.files import FilePath, replacing
 from napari_dip.batch import jobs as planning
 from napari_dip.batch import scheduling, stamps
-from napari_dip.batch.files import Format, LayoutChoice, as_format
+from napari_dip.batch.files import LayoutChoice
 from napari_dip.batch.jobs import STATE_FOLDER, Job
+from napari_dip.batch.names import Format, as_format
 from napari_dip.batch.recipe import Recipe
 from napari_dip.batch.worker import Outcome, Worker
 
@@ -88,7 +89,7 @@ def run(
     recipe = recipe if isinstance(recipe, Recipe) else Recipe.load(recipe)
     format = format and as_format(format)
     sources = planning.find_inputs([inputs] if isinstance(inputs, str | os.PathLike) else inputs)
-    out, report = Path(out).absolute(), Report()
+    out, report = Path(os.path.expanduser(out)).absolute(), Report()  # noqa: PTH111 (never raises)
     if recipe.gives_table:
         jobs, table = planning.plan_table(sources), out / f"{recipe.name}.csv"
         if format or table.name.casefold() in planning.paths_read_in(out, sources):
@@ -145,8 +146,10 @@ def _drafts_folder(out: Path) -> Iterator[Path]:
     state, prefix = out / STATE_FOLDER, f"drafts-{stamps.digest(socket.gethostname())[:8]}-"
     try:
         state.mkdir(parents=True, exist_ok=True)
-        drafts = state / Path(tempfile.mkdtemp(prefix=f"{prefix}{os.getpid()}-", dir=state)).name
-        shutil.copymode(state, drafts)  # a cluster's workers may be other users
+        drafts = state / f"{prefix}{os.getpid()}-{uuid.uuid4().hex[:8]}"
+        drafts.mkdir()  # on Windows, files from a mkdtemp folder would stay their owner's alone
+        with suppress(OSError):  # some file systems have no modes
+            shutil.copymode(state, drafts)  # a cluster's workers may be other users
     except OSError as error:
         raise type(error)(f"Cannot write in {out}: {error.strerror}; choose another.") from error
     for old in state.glob(f"{prefix}*"):

@@ -4,12 +4,18 @@ import shutil
 import uuid
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from napari_dip._core import progress
-from napari_dip.batch import files, stamps
+from napari_dip._core.parameters import Role
+from napari_dip._core.wording import USER_ERRORS, explain
+from napari_dip.batch import files, names, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
 from napari_dip.batch.recipe import Recipe
+from napari_dip.raw import AmbiguousLayoutError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Status = Literal["done", "skipped", "failed"]
 
@@ -55,8 +61,11 @@ class Worker:
             return self._make(job, folder)
         except progress.Canceled:
             raise
-        except (ValueError, OSError) as error:
-            return Outcome("failed", [str(error).replace(str(folder), str(self.out))])
+        except AmbiguousLayoutError as error:
+            advice = "give the layout, as with napari-dip run --width and --height"
+            return Outcome("failed", [f"{error.doubt}; {advice}."])
+        except USER_ERRORS as error:
+            return Outcome("failed", [explain(error).replace(str(folder), str(self.out))])
         except Exception as error:  # whatever one file does, the rest go on
             return Outcome("failed", [f"{type(error).__name__}: {error}"])
 
@@ -67,7 +76,7 @@ class Worker:
         is_table = self.recipe.gives_table
         target = self.rows_path(job) if is_table else self.out / job.output
         stamp = self.out / STATE_FOLDER / f"{stamps.digest(target.name)}.json"
-        read = stamps.state_of(files.files_of(source))
+        read = stamps.state_of(names.files_of(source))
         key = stamps.digest(self.recipe_key, self.layout, job.source, read)
         if (notes := stamps.read_if_current(stamp, key, target.parent)) is not None:
             return Outcome("skipped", notes)
@@ -76,7 +85,7 @@ class Worker:
         result = self.recipe(picture.data, rgb=picture.rgb)
         draft = folder / target.name
         if is_table:
-            written, notes = [_write_rows(draft, result, job.output)], []
+            written, notes = [_write_rows(draft, self._table(result), job.output)], []
         else:
             written, notes = files.write_result(draft, result, picture)
         stamps.write(stamp, key, written, notes)
@@ -84,14 +93,22 @@ class Worker:
             path.replace(target.with_name(path.name))
         return Outcome("done", notes)
 
+    def _table(self, result: Any) -> "pd.DataFrame":
+        """Make a table of a result that is points, an array or a single figure."""
+        import pandas as pd
 
-def _write_rows(path: Path, result: Any, name: str) -> Path:
-    import pandas as pd
+        if isinstance(result, pd.DataFrame):
+            return result
+        if self.recipe.steps[-1].declared.result.role is Role.POINTS:
+            # By name, so that a picture's rows line up with a stack's.
+            leading = [f"axis_{axis}" for axis in range(result.shape[1] - 2)]
+            return pd.DataFrame(result, columns=[*leading, "row", "col"])
+        return pd.DataFrame(result if hasattr(result, "__len__") else {"value": [result]})
 
+
+def _write_rows(path: Path, result: "pd.DataFrame", name: str) -> Path:
     from napari_dip._core.tables import write_csv
 
-    if not isinstance(result, pd.DataFrame):  # points, or a single figure
-        result = pd.DataFrame(result if hasattr(result, "__len__") else {"value": [result]})
     table = result.reset_index(drop=result.index.names == [None])
     table.insert(0, "file", name)
     write_csv(table, path)

@@ -1,12 +1,13 @@
 """Reading YAML that people typed, keeping the line of each value."""
 
-import codecs
 import re
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from napari_dip._core.files import decode_text
 from napari_dip._core.limits import MAX_TEXT_BYTES
 
 _MOST_ALIASED_VALUES = 20_000  # aliases can make a short text stand for billions
@@ -34,7 +35,7 @@ class Items(list[Any]):
 
 
 class _Loader(yaml.SafeLoader):
-    """Reads numbers as YAML 1.2 does: 1e-3 is one, 010 is ten, and 1:30 is text."""
+    """Reads numbers as YAML 1.2 does (1e-3 is one, 010 is ten, 1:30 is text), and 7/16 too."""
 
 
 _Loader.yaml_implicit_resolvers = {
@@ -45,12 +46,16 @@ _Loader.add_implicit_resolver("!int", re.compile(r"^[-+]?[0-9]+$"), list("-+0123
 _Loader.add_implicit_resolver(
     "!float", re.compile(r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"), [*"-+.0123456789"]
 )
+_Loader.add_implicit_resolver(
+    "!fraction", re.compile(r"^[-+]?[0-9]+/0*[1-9][0-9]*$"), [*"-+0123456789"]
+)
+_Loader.add_constructor("!fraction", lambda _, node: float(Fraction(node.value)))
 _Loader.add_constructor("!int", lambda _, node: int(node.value))
 _Loader.add_constructor("!float", lambda _, node: float(node.value))
 
 
 def read_text(path: Path) -> str:
-    """Read a small text file in any encoding that editors save."""
+    """Read a recipe's text."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_TEXT_BYTES + 1)
@@ -58,12 +63,7 @@ def read_text(path: Path) -> str:
         raise type(error)(f"Cannot read {path}: {error.strerror}; check the name.") from error
     if len(content) > MAX_TEXT_BYTES:
         raise ValueError(f"{path} is over the limit of 1 MB for a recipe; is it the right file?")
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
+    return decode_text(content)
 
 
 def parse(text: str) -> Any:
@@ -102,7 +102,7 @@ def _build(node: yaml.Node, loader: _Loader, budget: list[int]) -> Any:
     if not isinstance(node, yaml.MappingNode):
         try:
             return loader.construct_object(node)
-        except (ValueError, LookupError, AttributeError):
+        except (ValueError, LookupError, AttributeError, ArithmeticError):
             raise LineError(line, f"{node.value[:40]!r} is not a valid value here.") from None
     entries = Entries()
     entries.line, entries.lines = line, {}

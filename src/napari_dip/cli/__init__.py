@@ -1,5 +1,7 @@
 """The ``napari-dip`` command. Each subcommand is a plain function in a module of its name."""
 
+import io
+import sys
 from collections.abc import Callable
 
 import typer
@@ -28,4 +30,6 @@ for command in COMMANDS:
 
 def main() -> None:
     """Run the command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="replace")  # a Windows code page may lack even "×"
     app()

@@ -5,38 +5,30 @@ from typing import Annotated, Any
 
 import typer
 
-from napari_dip.cli import layout_options as flags
+from napari_dip.cli.layout_options import Fields, with_layout_flags
 
-_RAW_SUFFIXES = (".raw", ".rgb", ".gray", ".bin")
 _OUTPUT_FIELDS = {"order", "byteorder"}
 
 
+@with_layout_flags
 def convert(
     source: Annotated[Path, typer.Argument(help="A raw file, its header, a PNG, TIFF or JPEG.")],
     target: Annotated[Path, typer.Argument(help="A name that ends in .raw, .png, .tif or .jpg.")],
     header: Annotated[bool, typer.Option(help="Write a .mhd header beside a raw target.")] = True,
-    width: flags.Width = None,
-    height: flags.Height = None,
-    channels: flags.Channels = None,
-    depth: flags.Depth = None,
-    dtype: flags.Dtype = None,
-    order: flags.Order = None,
-    byteorder: flags.ByteOrder = None,
-    offset: flags.Offset = None,
-    gap: flags.Gap = None,
-    trailer: flags.Trailer = None,
+    *,
+    fields: Fields,
 ) -> None:
     """Convert between raw files and PNG or TIFF, keeping every value.
 
     Layout flags describe a raw source. From a picture, --order and --byteorder shape the target.
     """
-    fields = flags.layout_fields(locals())
     from napari_dip import raw
     from napari_dip.raw import headers, pictures
+    from napari_dip.raw.signatures import RAW_SUFFIXES
 
-    to_raw = target.suffix.lower() in _RAW_SUFFIXES
+    to_raw = target.suffix.lower() in RAW_SUFFIXES
     if not (to_raw or pictures.is_picture(target)):
-        valid = ", ".join((*_RAW_SUFFIXES, *pictures.SUFFIXES))
+        valid = ", ".join((*RAW_SUFFIXES, *pictures.SUFFIXES))
         raise ValueError(f"Cannot convert to {target.name}; choose a name that ends in {valid}.")
     if pictures.is_picture(source):
         if unused := sorted(fields.keys() - (_OUTPUT_FIELDS if to_raw else set())):
@@ -49,11 +41,12 @@ def convert(
     if to_raw:
         written = raw.write(target, image, header=header, rgb=rgb, **options)
     else:
-        written = pictures.write_picture(target, image, rgb=rgb)
+        dpi = pictures.read_dpi(source, image.shape[-1 - rgb])
+        written = pictures.write_picture(target, image, rgb=rgb, dpi=dpi)
     typer.echo("Wrote " + " and ".join(map(typer.format_filename, written)))
 
 
-def _read_raw(source: Path, fields: dict[str, Any]) -> tuple[Any, bool, dict[str, Any]]:
+def _read_raw(source: Path, fields: Fields) -> tuple[Any, bool, dict[str, Any]]:
     """Return the pixels, whether their last axis is color, and what a new header should keep."""
     from napari_dip.raw import pixels
     from napari_dip.raw.guessing import identify

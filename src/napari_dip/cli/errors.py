@@ -6,16 +6,16 @@ from typing import ParamSpec
 
 import typer
 
-Arguments = ParamSpec("Arguments")
+from napari_dip._core.wording import USER_ERRORS, explain
 
-USER_ERRORS = (ValueError, OSError, MemoryError)
+Arguments = ParamSpec("Arguments")
 
 
 def report(error: Exception) -> None:
     """Print a mistake as one line on standard error."""
     from napari_dip.raw import AmbiguousLayoutError
 
-    text = " ".join(str(error).splitlines()) or "There is not enough memory for this."
+    text = " ".join(explain(error).splitlines())
     if isinstance(error, AmbiguousLayoutError):
         text = f"{error.doubt}; give the layout, as with --width and --height."
     typer.echo(f"Error: {text}", err=True)

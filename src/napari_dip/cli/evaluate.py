@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from napari_dip._core.wording import counted
 from napari_dip.cli.progress_bar import progress_bar
 
 if TYPE_CHECKING:
     from napari_dip.edges import DatasetEvaluation
-
-_RAW_SUFFIXES = (".raw", ".gray", ".bin")
 
 
 def evaluate(
@@ -36,8 +35,9 @@ def evaluate(
     """
     from napari_dip import edges
     from napari_dip.raw import pictures
+    from napari_dip.raw.signatures import RAW_SUFFIXES
 
-    suffixes = (*pictures.SUFFIXES, *_RAW_SUFFIXES)
+    suffixes = (*pictures.SUFFIXES, *RAW_SUFFIXES)
     beside_maps = maps.is_dir() and truth.is_dir() and maps.samefile(truth)
     found = edges.pair_files(maps, truth, suffixes, (".mat", *(() if beside_maps else suffixes)))
     for path in found.unpaired:
@@ -62,7 +62,7 @@ def evaluate(
     _write(result, typer.format_filename(maps.resolve().name), out)
     typer.echo(
         f"ODS {result.ods:.4f} (threshold {result.ods_threshold:.3f}), OIS {result.ois:.4f}, "
-        f"AP {result.ap:.4f} on {len(truths)} picture{'s' * (len(truths) > 1)}"
+        f"AP {result.ap:.4f} on {counted(len(truths), 'picture')}"
     )
     typer.echo(f"Wrote the tables and the plot to {typer.format_filename(out)}")
 

@@ -5,26 +5,19 @@ from typing import Annotated
 
 import typer
 
-from napari_dip.cli import layout_options as flags
-from napari_dip.cli.errors import USER_ERRORS, report
+from napari_dip._core.wording import USER_ERRORS
+from napari_dip.cli.errors import report
+from napari_dip.cli.layout_options import Fields, with_layout_flags
 
 
+@with_layout_flags
 def info(
     files: Annotated[list[Path], typer.Argument(help="Raw files or their headers.")],
     every: Annotated[bool, typer.Option("--all", help="List unlikely candidates too.")] = False,
-    width: flags.Width = None,
-    height: flags.Height = None,
-    channels: flags.Channels = None,
-    depth: flags.Depth = None,
-    dtype: flags.Dtype = None,
-    order: flags.Order = None,
-    byteorder: flags.ByteOrder = None,
-    offset: flags.Offset = None,
-    gap: flags.Gap = None,
-    trailer: flags.Trailer = None,
+    *,
+    fields: Fields,
 ) -> None:
     """Print each file's layout, or its candidates if the bytes do not settle it."""
-    fields = flags.layout_fields(locals())
     has_failed = False
     for file in files:
         try:
@@ -38,7 +31,7 @@ def info(
         raise typer.Exit(1)
 
 
-def _describe(file: Path, fields: dict[str, object], every: bool) -> list[str]:
+def _describe(file: Path, fields: Fields, every: bool) -> list[str]:
     from napari_dip.raw import guess_layouts, pictures
     from napari_dip.raw.layout import SURE
     from napari_dip.raw.overrides import overridden_layout

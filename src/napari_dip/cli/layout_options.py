@@ -1,28 +1,46 @@
-"""The flags that override a guessed layout. None stands for a flag that was not given."""
+"""The flags that override a guessed layout."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 
+Fields = dict[str, Any]  # the flags that were given, by their field of a `Layout`
 
-def _option(text: str, metavar: str = "N") -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Layout of raw files")
-
-
-Width = Annotated[int | None, _option("Pixels in a row.")]
-Height = Annotated[int | None, _option("Rows in a frame.")]
-Channels = Annotated[int | None, _option("1 for gray, 3 for RGB, 4 for RGBA.")]
-Depth = Annotated[int | None, _option("Frames in the file.")]
-Dtype = Annotated[str | None, _option("uint8, uint16, int16, float32, ...", "TYPE")]
-Order = Annotated[str | None, _option("interleaved, planar or lines.", "WORD")]
-ByteOrder = Annotated[str | None, _option("little or big.", "WORD")]
-Offset = Annotated[int | None, _option("Bytes before the first frame.")]
-Gap = Annotated[int | None, _option("Bytes between frames.")]
-Trailer = Annotated[int | None, _option("Bytes to ignore after the last frame.")]
-
-_NAMES = "width height channels depth dtype order byteorder offset gap trailer".split()  # noqa: SIM905
+_FLAGS = {
+    "width": (int, "N", "Pixels in a row."),
+    "height": (int, "N", "Rows in a frame."),
+    "channels": (int, "N", "1 for gray, 3 for RGB, 4 for RGBA."),
+    "depth": (int, "N", "Frames in the file."),
+    "dtype": (str, "TYPE", "uint8, uint16, int16, float32, ..."),
+    "order": (str, "WORD", "interleaved, planar or lines."),
+    "byteorder": (str, "WORD", "little or big."),
+    "offset": (int, "N", "Bytes before the first frame."),
+    "gap": (int, "N", "Bytes between frames."),
+    "trailer": (int, "N", "Bytes to ignore after the last frame."),
+}
 
 
-def layout_fields(arguments: dict[str, Any]) -> dict[str, Any]:
-    """Pick the layout flags that were given from a command's ``locals()``."""
-    return {name: arguments[name] for name in _NAMES if arguments.get(name) is not None}
+def with_layout_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the layout flags in place of its parameter ``fields``, which gets them."""
+
+    @functools.wraps(command)
+    def gathering(**arguments: Any) -> None:
+        given = {name: value for name in _FLAGS if (value := arguments.pop(name)) is not None}
+        command(**arguments, fields=given)
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "fields"]
+    parameters = own + [_flag(name, *details) for name, details in _FLAGS.items()]
+    gathering.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    gathering.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return gathering
+
+
+def _flag(name: str, kind: type, metavar: str, text: str) -> inspect.Parameter:
+    option = typer.Option(help=text, metavar=metavar, rich_help_panel="Layout of raw files")
+    annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )

@@ -5,10 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from napari_dip.cli import layout_options as flags
+from napari_dip.cli.layout_options import Fields, with_layout_flags
 from napari_dip.cli.progress_bar import progress_bar
 
 
+@with_layout_flags
 def run(
     recipe: Annotated[Path, typer.Argument(help="A YAML file, such as History exports.")],
     inputs: Annotated[list[Path], typer.Argument(help="Raw, PNG, TIFF or JPEG files, or folders.")],
@@ -19,22 +20,13 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(help="A dask.distributed scheduler.", metavar="ADDRESS")
     ] = None,
-    width: flags.Width = None,
-    height: flags.Height = None,
-    channels: flags.Channels = None,
-    depth: flags.Depth = None,
-    dtype: flags.Dtype = None,
-    order: flags.Order = None,
-    byteorder: flags.ByteOrder = None,
-    offset: flags.Offset = None,
-    gap: flags.Gap = None,
-    trailer: flags.Trailer = None,
+    *,
+    fields: Fields,
 ) -> None:
     """Run a recipe on files, doing only what is missing or out of date.
 
     A bad file is named and the rest go on; the exit code is then 1.
     """
-    fields = flags.layout_fields(locals())
     from napari_dip import batch
 
     options: dict[str, Any] = {"format": format, "layout": fields, "scheduler": scheduler}

@@ -5,24 +5,16 @@ from typing import Annotated
 
 import typer
 
-from napari_dip.cli import layout_options as flags
+from napari_dip.cli.layout_options import Fields, with_layout_flags
 
 
+@with_layout_flags
 def view(
     files: Annotated[list[Path], typer.Argument(help="Raw files, their headers, or any picture.")],
-    width: flags.Width = None,
-    height: flags.Height = None,
-    channels: flags.Channels = None,
-    depth: flags.Depth = None,
-    dtype: flags.Dtype = None,
-    order: flags.Order = None,
-    byteorder: flags.ByteOrder = None,
-    offset: flags.Offset = None,
-    gap: flags.Gap = None,
-    trailer: flags.Trailer = None,
+    *,
+    fields: Fields,
 ) -> None:
     """Open files in napari."""
-    fields = flags.layout_fields(locals())
     from napari_dip.raw import pictures
     from napari_dip.raw.access import file_size
     from napari_dip.raw.overrides import overridden_layout

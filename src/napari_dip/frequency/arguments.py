@@ -5,26 +5,16 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import limits
-from napari_dip.frequency.fourier import Shape
+from napari_dip._core.arguments import Shape, as_shape
 
 _MOST_FREQUENCIES = 1024
 
 
-def as_shape(shape: Any) -> Shape:
+def as_result_shape(shape: Any) -> Shape:
     """Check the ``(height, width)`` of a result that is made from no picture."""
-    try:
-        height, width = (int(side) for side in shape)
-        is_valid = (height, width) == tuple(shape) and min(height, width) > 0
-    except (TypeError, ValueError, OverflowError):
-        is_valid = False
-    if not is_valid:
-        raise ValueError(
-            f"shape must be (height, width), two whole numbers from 1, not {shape!r}; for a color "
-            "picture pass image.shape[:2]."
-        )
-    limits.check_plane(height, width, "result")
-    limits.check_memory((height, width), np.float32)
-    return height, width
+    sides = as_shape(shape, "shape")
+    limits.check_memory(sides, np.float32)
+    return sides
 
 
 def as_frequencies(frequencies: Any, shape: Shape) -> np.ndarray:

@@ -9,7 +9,7 @@ from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Matrix, Rgb
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.frequency import fourier
-from napari_dip.frequency.arguments import as_shape
+from napari_dip.frequency.arguments import as_result_shape
 from napari_dip.frequency.spectra import magnitudes
 
 Kernel = Literal["gaussian", "laplacian"] | Matrix
@@ -87,7 +87,7 @@ def frequency_response(kernel: Kernel, shape: tuple[int, int] = (256, 256)) -> I
     >>> frequency_response("gaussian", (1, 4))
     array([[0. , 0.5, 1. , 0.5]], dtype=float32)
     """
-    return magnitudes(_laid_on(_as_weights(kernel), as_shape(shape)))
+    return magnitudes(_laid_on(_as_weights(kernel), as_result_shape(shape)))
 
 
 def _as_weights(kernel: Any) -> np.ndarray:

@@ -11,9 +11,9 @@ from collections.abc import Callable
 import numpy as np
 
 from napari_dip._core import limits, pool, progress
+from napari_dip._core.arguments import Shape
 from napari_dip.frequency import reuse
 
-Shape = tuple[int, int]
 # Gives the factors for (horizontal, vertical) frequencies, with a row for each horizontal one.
 Gains = Callable[[np.ndarray, np.ndarray], np.ndarray]
 

@@ -6,9 +6,10 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from napari_dip._core.arguments import Shape
 from napari_dip._core.jit import kernel
 from napari_dip._core.parameters import Range
-from napari_dip.frequency.fourier import Shape, wrapped
+from napari_dip.frequency.fourier import wrapped
 
 FilterKind = Literal["gaussian", "ideal", "butterworth"]
 Cutoff = Annotated[float, Range(0, above=True, slider=(1, 256), step=1)]

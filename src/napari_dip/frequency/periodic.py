@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip._core.arguments import Shape
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Points, PointsResult, Rgb
 from napari_dip._core.stack import Stack, frozen
@@ -148,7 +149,7 @@ def _waves(plane: np.ndarray, frequencies: np.ndarray | None, harmonics: bool) -
     return reuse.kept(purpose, plane, lambda: find_waves(plane, frequencies, harmonics))
 
 
-def _in_right_half(frequency: np.ndarray, shape: fourier.Shape) -> np.ndarray:
+def _in_right_half(frequency: np.ndarray, shape: Shape) -> np.ndarray:
     frequency = fourier.wrapped(frequency, shape)
     down, across = frequency
     return (-frequency if (down if abs(across) < 0.5 else across) < 0 else frequency) + 0.0

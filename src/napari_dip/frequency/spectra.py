@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from napari_dip._core.arguments import Shape
 from napari_dip._core.gray import gray_plane
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Rgb
 from napari_dip._core.stack import Stack
 from napari_dip.frequency import fourier, reuse
-from napari_dip.frequency.arguments import as_shape
+from napari_dip.frequency.arguments import as_result_shape
 from napari_dip.frequency.gains import Cutoff, Disk, FilterKind, Order, Ring
 
 
@@ -138,7 +139,7 @@ def transfer_function(
     >>> transfer_function((1, 5), "butterworth", 1, order=1)
     array([[0.2, 0.5, 1. , 0.5, 0.2]], dtype=float32)
     """
-    return _draw(Disk(kind, cutoff, order, highpass), as_shape(shape))
+    return _draw(Disk(kind, cutoff, order, highpass), as_result_shape(shape))
 
 
 @operation
@@ -178,7 +179,7 @@ def band_transfer_function(
     >>> band_transfer_function((1, 7), "ideal", 1, 2)
     array([[0., 1., 1., 0., 1., 1., 0.]], dtype=float32)
     """
-    return _draw(Ring(kind, low, high, order, bandstop), as_shape(shape))
+    return _draw(Ring(kind, low, high, order, bandstop), as_result_shape(shape))
 
 
 def magnitudes(plane: np.ndarray) -> np.ndarray:
@@ -206,7 +207,7 @@ def _shown(plane: np.ndarray, gains: np.ndarray | None, log: bool) -> np.ndarray
     return result
 
 
-def _draw(gains: Disk | Ring, shape: fourier.Shape) -> np.ndarray:
+def _draw(gains: Disk | Ring, shape: Shape) -> np.ndarray:
     """Work out the top left quarter, and mirror it."""
     height, width = shape
     vertical, horizontal = (fourier.centered_frequencies(n)[: n // 2 + 1] for n in shape)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from napari_dip._core import pool, progress
+from napari_dip._core.arguments import Shape
 from napari_dip.frequency import fourier, passes
 from napari_dip.frequency.trust import Scope, trust_in_differences
 
@@ -162,7 +163,7 @@ class Fit:
         return np.exp(2j * np.pi * frequency / self.shape) - 1
 
 
-def draw(waves: list[Wave], shape: fourier.Shape) -> np.ndarray:
+def draw(waves: list[Wave], shape: Shape) -> np.ndarray:
     """Return the sum of some waves as a picture."""
     total = np.zeros(shape, np.float32)
     for wave in waves:
@@ -172,7 +173,7 @@ def draw(waves: list[Wave], shape: fourier.Shape) -> np.ndarray:
     return total
 
 
-def _places(shape: fourier.Shape) -> list[np.ndarray]:
+def _places(shape: Shape) -> list[np.ndarray]:
     """Return the phase of each row and of each column, at one cycle per image."""
     return [2 * np.pi * fourier.centered_frequencies(size) / size for size in shape]
 

@@ -1,23 +1,11 @@
-"""Checks of what geometry takes besides pictures: numbers, shapes, points and quadrilaterals."""
+"""Checks of what geometry takes besides pictures: numbers, points and quadrilaterals."""
 
 import numpy as np
 
 from napari_dip._core import limits
-
-Shape = tuple[int, int]
+from napari_dip._core.arguments import Shape, as_reals, as_shape
 
 _LARGEST = 1e15  # beyond this, float64 cannot tell one pixel from the next
-
-
-def as_reals(value: object, name: str, wanted: str) -> np.ndarray:
-    """Convert to float64, or say that ``name`` must be what is ``wanted``."""
-    try:
-        array = np.asarray(value)
-    except ValueError:  # rows of unequal length
-        array = np.asarray(None)
-    if array.dtype.kind not in "iuf":
-        raise ValueError(f"{name} must be {wanted}, not {value!r:.80}.")
-    return array.astype(np.float64)
 
 
 def as_numbers(value: object, count: int, name: str, *, spread: bool = False) -> np.ndarray:
@@ -29,21 +17,6 @@ def as_numbers(value: object, count: int, name: str, *, spread: bool = False) ->
     if numbers.shape != (count,) or not (np.abs(numbers) < _LARGEST).all():
         raise ValueError(f"{name} must be {wanted}, not {value!r:.80}.")
     return numbers
-
-
-def as_shape(value: object, name: str = "output_shape") -> Shape:
-    """Check a ``(rows, cols)`` pair, and the limit for a plane."""
-    wanted = "two whole numbers (rows, cols), each at least 1"
-    sides = as_reals(value, name, wanted)
-    if sides.shape != (2,) or not all(side >= 1 and side.is_integer() for side in sides):
-        raise ValueError(f"{name} must be {wanted}, not {value!r:.80}.")
-    rows, cols = map(int, sides)
-    if rows * cols > limits.MAX_PLANE_PIXELS:
-        raise ValueError(
-            f"The result would be {cols:.7g}×{rows:.7g} pixels, and the limit for a plane is "
-            f"{limits.MAX_PLANE_PIXELS:,} (under 2³¹); ask for a smaller {name}."
-        )
-    return rows, cols
 
 
 def shape_holding(extent: np.ndarray) -> Shape:

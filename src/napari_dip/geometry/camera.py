@@ -6,9 +6,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
+from napari_dip._core.arguments import as_reals, as_shape
 from napari_dip._core.parameters import Parameter, not_one_of
-from napari_dip.geometry.arguments import as_numbers, as_reals, as_shape
-from napari_dip.geometry.patches import homogeneous
+from napari_dip.geometry.arguments import as_numbers
+from napari_dip.geometry.points import homogeneous
 
 Vector = tuple[float, float, float]
 

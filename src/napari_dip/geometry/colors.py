@@ -4,8 +4,7 @@ from functools import reduce
 
 import numpy as np
 
-from napari_dip._core.gray import gray_plane
-from napari_dip._core.stack import Stack, frozen
+from napari_dip._core.stack import Stack
 from napari_dip._core.tones import BYTE_RANGE, Limits, default_range, to_tones
 from napari_dip.geometry.sampler import value_limits
 
@@ -19,7 +18,7 @@ def compact_tones(values: np.ndarray, limits: Limits) -> np.ndarray:
 
 def color_tones(stack: Stack, plane: np.ndarray) -> np.ndarray:
     """Return a plane's tones as ``(H, W, 1)`` or ``(H, W, 3)``, without alpha."""
-    return compact_tones(np.atleast_3d(plane)[..., : stack.colors], stack.value_range)
+    return compact_tones(stack.without_alpha(plane), stack.value_range)
 
 
 def alpha_tones(plane: np.ndarray) -> np.ndarray:
@@ -31,13 +30,6 @@ def alpha_tones(plane: np.ndarray) -> np.ndarray:
 def darkest_channel(tones: np.ndarray) -> np.ndarray:
     """Return each pixel's least tone, which says whether all its channels are white."""
     return reduce(np.minimum, np.moveaxis(tones, 2, 0))  # far quicker than min(axis=2)
-
-
-def with_colors(tones: np.ndarray, colors: int) -> np.ndarray:
-    """Turn gray into color or color into gray, to have ``colors`` channels."""
-    if tones.shape[2] > colors:
-        return gray_plane(frozen(tones))[..., None]
-    return np.broadcast_to(tones, (*tones.shape[:2], colors))
 
 
 def from_tones(tones: np.ndarray, stack: Stack) -> np.ndarray:

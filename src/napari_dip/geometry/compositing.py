@@ -79,11 +79,8 @@ def overlay(
     inverse = np.linalg.inv(onto_quadrilateral(over.plane_shape, outline))
     mapping = polygons(outline[None], inverse[None])
     first = np.clip(np.floor(outline.min(axis=0)), 0, under.plane_shape).astype(int)
-    rows, cols = (
-        (np.clip(np.floor(outline.max(axis=0)) + 2, 0, under.plane_shape) - first)
-        .astype(int)
-        .tolist()
-    )
+    stop = np.clip(np.floor(outline.max(axis=0)) + 2, 0, under.plane_shape).astype(int)
+    rows, cols = (stop - first).tolist()
     precision = np.uint8 if under.dtype == np.uint8 else np.float32
     cutout = cut_out(over, key, defringe, under.colors, precision)
     mode = get_args(Blend).index(blend)

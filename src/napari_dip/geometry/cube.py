@@ -8,14 +8,16 @@ from typing import Annotated, Any
 import numpy as np
 
 from napari_dip._core import limits, pool, progress
+from napari_dip._core.arguments import Shape, as_shape
+from napari_dip._core.gray import with_colors
 from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb
 from napari_dip._core.stack import Stack, frozen
-from napari_dip.geometry.arguments import Shape, as_shape
 from napari_dip.geometry.camera import Camera, as_camera, projection
-from napari_dip.geometry.colors import alpha_tones, color_tones, with_colors
-from napari_dip.geometry.patches import projective, shift
+from napari_dip.geometry.colors import alpha_tones, color_tones
+from napari_dip.geometry.patches import projective
+from napari_dip.geometry.points import shift
 from napari_dip.geometry.sampler import (
     Fill,
     Interpolation,

@@ -5,11 +5,13 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from napari_dip._core.arguments import Shape, as_shape
 from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Points, Range, Rgb
-from napari_dip.geometry.arguments import Shape, as_pairs, as_points, as_shape
-from napari_dip.geometry.patches import corners_of, homogeneous, triangles
+from napari_dip.geometry.arguments import as_pairs, as_points
+from napari_dip.geometry.patches import triangles
+from napari_dip.geometry.points import corners_of, homogeneous
 from napari_dip.geometry.sampler import Fill, Interpolation, Mapping, open_picture, remap
 
 

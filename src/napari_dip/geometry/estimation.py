@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from napari_dip._core.arguments import Shape
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Points
-from napari_dip.geometry.arguments import Shape, as_pairs
-from napari_dip.geometry.patches import corners_of, homogeneous, move, shift
+from napari_dip.geometry.arguments import as_pairs
+from napari_dip.geometry.points import corners_of, homogeneous, move, shift
 
 _DEGENERATE = 1e-9  # of the largest singular value
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from napari_dip import morphology
 from napari_dip._core import pool
+from napari_dip._core.gray import with_colors
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import Stack, frozen
-from napari_dip.geometry.colors import alpha_tones, color_tones, darkest_channel, with_colors
+from napari_dip.geometry.colors import alpha_tones, color_tones, darkest_channel
 
 _SPECK, _INK = 40, 100  # tones under the key: a speck is within the first, ink beyond the second
 _SPECK_REACH = 8  # pixels from ink, and from the background, at which compression leaves specks

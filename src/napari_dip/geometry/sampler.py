@@ -10,9 +10,9 @@ from typing import Any, Literal
 import numpy as np
 
 from napari_dip._core import pool, progress
+from napari_dip._core.arguments import Shape, as_reals
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.geometry import interpolation as kernels
-from napari_dip.geometry.arguments import Shape, as_reals
 
 Interpolation = Literal["nearest", "bilinear", "bicubic"]
 Fill = float | tuple[float, ...]

@@ -5,19 +5,15 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from napari_dip._core import limits
+from napari_dip._core.arguments import Shape, as_shape
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Matrix, Points, Range, Rgb
 from napari_dip._core.stack import Stack
-from napari_dip.geometry.arguments import (
-    Shape,
-    as_numbers,
-    as_quadrilateral,
-    as_shape,
-    shape_holding,
-)
+from napari_dip.geometry.arguments import as_numbers, as_quadrilateral, shape_holding
 from napari_dip.geometry.estimation import onto_quadrilateral
 from napari_dip.geometry.matrices import turn
-from napari_dip.geometry.patches import corners_of, homogeneous, move, projective, shift
+from napari_dip.geometry.patches import projective
+from napari_dip.geometry.points import corners_of, homogeneous, move, shift
 from napari_dip.geometry.sampler import Fill, Interpolation, open_picture, remap
 
 Canvas = Literal["fit"] | tuple[int, int] | None

@@ -95,7 +95,7 @@ def tone_curve(
             f"The method turned a ramp of shape {ramp.shape} into {halftone.data.shape}; pass one "
             "that returns a halftone of the same size."
         )
-    plane = np.atleast_3d(halftone.single_plane("tone_curve"))[..., : halftone.colors]
+    plane = halftone.without_alpha(halftone.single_plane("tone_curve"))
     settled = plane[2 * _PATCH :]  # diffusion takes many rows to place the first sparse dots
     light = block_means(settled, ToneMap(halftone.value_range, gamma), _PATCH).mean(axis=(0, 2))
     return _RAMP_TONES.copy(), apply_gamma(light, 1 / gamma)

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from napari_dip._core.gray import with_colors
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Rgb, ValueRange
 from napari_dip._core.stack import Stack, frozen
@@ -127,8 +128,7 @@ def palette_diffusion(
 
 
 def _map_as_color(stack: Stack, work: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    shape = (*stack.plane_shape, 3)
-    return stack.map_colors(lambda plane: work(np.broadcast_to(plane, shape)), np.uint8, colors=3)
+    return stack.map_colors(lambda plane: work(with_colors(plane, 3)), np.uint8, colors=3)
 
 
 def _diffuse(

@@ -3,17 +3,18 @@
 All figures are sums over bands of rows, so a plane is read once and never copied as floats.
 """
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core.gray import gray_plane
+from napari_dip._core.gray import with_colors
 from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, ValueRange
-from napari_dip._core.stack import Stack, frozen
+from napari_dip._core.stack import Stack
 from napari_dip.halftone import bands, eye
 from napari_dip.halftone.pairing import Partner, partner_of
 from napari_dip.halftone.tone import DISPLAY_GAMMA, Gamma, ToneMap
@@ -44,8 +45,7 @@ def rmse(
     >>> rmse(np.full((2, 2), 55, np.uint8), np.full((2, 2), 255, np.uint8))
     200.0
     """
-    stack = Stack(original, rgb, value_range, name="original")
-    return float(_measure(stack, [partner_of(stack, halftone)], ["rmse"])[0, 0])
+    return _figure("rmse", Stack(original, rgb, value_range, name="original"), halftone)
 
 
 @operation
@@ -70,8 +70,7 @@ def fidelity(
     >>> fidelity(np.eye(8), np.eye(8))
     0.0
     """
-    stack = Stack(original, rgb, value_range, name="original")
-    return float(_measure(stack, [partner_of(stack, halftone)], ["fidelity"])[0, 1])
+    return _figure("fidelity", Stack(original, rgb, value_range, name="original"), halftone)
 
 
 @operation
@@ -80,6 +79,7 @@ def compare(
     halftones: Mapping[str, Image],
     *,
     gamma: Gamma = 1.0,
+    per_plane: bool = False,
     rgb: Rgb = None,
     value_range: ValueRange = None,
 ) -> DataFrame:
@@ -96,6 +96,9 @@ def compare(
     gamma
         For ``tone_error`` only: the means are those of 255 (x/255)^gamma. Give the gamma that the
         halftones were made with.
+    per_plane
+        Give a stack a row for each plane and halftone, with a first column ``plane``. Otherwise
+        the figures are those of the whole stack.
 
     Examples
     --------
@@ -104,6 +107,8 @@ def compare(
     """
     import pandas as pd
 
+    from napari_dip._core.tables import join_planes
+
     if not isinstance(halftones, Mapping):
         raise ValueError(
             f"halftones must give each a name, as in {{'mine': halftone}}, and not be a "
@@ -111,14 +116,34 @@ def compare(
         )
     stack = Stack(original, rgb, value_range, name="original")
     partners = [partner_of(stack, image, f"halftone {name!r}") for name, image in halftones.items()]
-    figures = _measure(stack, partners, _COLUMNS, gamma)
-    return pd.DataFrame(figures, pd.Index(list(halftones), name="name"), list(_COLUMNS))
+    sums = _measure(stack, partners, _COLUMNS, gamma)
+
+    def table(planes: list[np.ndarray]) -> DataFrame:
+        names = pd.Index(list(halftones), name="name")
+        return pd.DataFrame(_figures(stack, planes), names, list(_COLUMNS))
+
+    if not per_plane:
+        return table(sums)
+    indices = np.ndindex(stack.leading)
+    return join_planes({index: table([one]) for index, one in zip(indices, sums, strict=True)})
+
+
+def _figure(name: str, original: Stack, halftone: Any) -> float:
+    sums = _measure(original, [partner_of(original, halftone)], [name])
+    return float(_figures(original, sums)[0, _COLUMNS.index(name)])
+
+
+def _figures(original: Stack, sums: list[np.ndarray]) -> np.ndarray:
+    """Turn the sums of some planes into a row of `_COLUMNS` for each halftone."""
+    means = np.mean(sums, axis=0) / math.prod(original.plane_shape)
+    means[:, :2] = np.sqrt(means[:, :2])
+    return means
 
 
 def _measure(
     original: Stack, partners: Sequence[Partner], wanted: Collection[str], gamma: float = 1.0
-) -> np.ndarray:
-    """Return a row of `_COLUMNS` for each halftone, with zeros for what is not wanted."""
+) -> list[np.ndarray]:
+    """Sum each plane's errors: a row for each halftone, with zeros for what is not wanted."""
     height, width = original.plane_shape
     limits = original.value_range
     # The bands are the same for any number of threads or halftones, and so are the sums.
@@ -136,9 +161,9 @@ def _measure(
         return found
 
     def on_plane(index: tuple[int, ...]) -> np.ndarray:
-        source = _colors(original, index)
-        planes = [_colors(partner.stack, index) for partner in partners]
-        sources = {n: _with_colors(source, n) for n in {plane.shape[2] for plane in planes}}
+        source = original.without_alpha(original.plane(index))
+        planes = [stack.without_alpha(stack.plane(index)) for stack, _ in partners]
+        sources = {n: with_colors(source, n) for n in {plane.shape[2] for plane in planes}}
 
         def on_band(rows: slice) -> np.ndarray:
             sums = np.zeros((len(partners), len(_COLUMNS)))
@@ -153,20 +178,7 @@ def _measure(
 
         return np.sum(pool.parallel_map(on_band, row_bands, report=True), axis=0)
 
-    indices = list(np.ndindex(original.leading))
-    means = np.mean(pool.parallel_map(on_plane, indices, report=True), axis=0) / (height * width)
-    means[:, :2] = np.sqrt(means[:, :2])
-    return means
-
-
-def _colors(stack: Stack, index: tuple[int, ...]) -> np.ndarray:
-    return np.atleast_3d(stack.plane(index))[..., : stack.colors]
-
-
-def _with_colors(plane: np.ndarray, colors: int) -> np.ndarray:
-    if plane.shape[2] > colors:
-        return gray_plane(frozen(plane))[..., None]
-    return np.broadcast_to(plane, (*plane.shape[:2], colors))
+    return pool.parallel_map(on_plane, list(np.ndindex(original.leading)), report=True)
 
 
 @kernel(fastmath={"reassoc"})

@@ -49,7 +49,7 @@ def _white(stack: Stack, most: float = 255.0) -> float | None:
     low, high = np.inf, -np.inf
     for index in np.ndindex(stack.leading):
         progress.checkpoint()
-        colors = np.atleast_3d(stack.plane(index))[..., : stack.colors]
+        colors = stack.without_alpha(stack.plane(index))
         high = max(high, float(colors.max()))
         if high > most:
             return None

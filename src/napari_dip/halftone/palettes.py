@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from napari_dip._core.gray import with_colors
 from napari_dip._core.limits import as_matrix
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Matrix, Range, Rgb, ValueRange
@@ -68,8 +69,7 @@ def choose_palette(
     [[0, 0, 90], [255, 0, 0]]
     """
     stack = Stack(image, rgb, value_range)
-    plane = np.atleast_3d(stack.single_plane("choose_palette"))[..., : stack.colors]
-    plane = np.broadcast_to(plane, (*stack.plane_shape, 3))
+    plane = with_colors(stack.without_alpha(stack.single_plane("choose_palette")), 3)
     return colors_of_plane(plane, stack.value_range, colors)
 
 

@@ -33,7 +33,7 @@ def write_1bit_png(path: FilePath, halftone: Any) -> None:
     stack = Stack(halftone, name="halftone")
     plane = np.atleast_3d(stack.single_plane("A 1-bit PNG"))
     black, white = halftone_range(stack)
-    colors = plane[..., : stack.colors]
+    colors = stack.without_alpha(plane)
     is_white = (colors == white).all(axis=2)
     if others := int(np.count_nonzero(~is_white & (colors != black).any(axis=2))):
         raise ValueError(

@@ -10,6 +10,7 @@ from .erosion import erode as erode
 from .erosion import hit_or_miss as hit_or_miss
 from .erosion import isolated_points as isolated_points
 from .erosion import opening as opening
+from .films import thinning_rounds as thinning_rounds
 from .footprints import footprint as footprint
 from .measuring import centroids as centroids
 from .measuring import classify as classify
@@ -20,6 +21,5 @@ from .table import measure as measure
 from .thinning import shrink as shrink
 from .thinning import skeletonize as skeletonize
 from .thinning import thin as thin
-from .thinning import thinning_rounds as thinning_rounds
 from .thresholding import binarize as binarize
 from .thresholding import otsu_threshold as otsu_threshold

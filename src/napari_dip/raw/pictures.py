@@ -1,6 +1,7 @@
 """PNG, TIFF and JPEG files, through Pillow and tifffile. No value is ever rounded silently."""
 
 import math
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +10,17 @@ from numpy.typing import ArrayLike
 
 from napari_dip._core import limits
 from napari_dip._core.files import FilePath, replacing
+from napari_dip._core.mapped import MAP_FROM_BYTES
 from napari_dip._core.stack import Stack
 from napari_dip.raw.access import as_path, opened
+
+Dpi = tuple[float, float]  # across, down
 
 TIFF_SUFFIXES = (".tif", ".tiff")
 JPEG_SUFFIXES = (".jpg", ".jpeg")
 SUFFIXES = (".png", *TIFF_SUFFIXES, *JPEG_SUFFIXES)
 
 _TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_MAP_FROM_BYTES = 1 << 26
 
 
 def is_picture(path: FilePath) -> bool:
@@ -49,7 +52,24 @@ def read_picture_and_color(path: FilePath) -> tuple[np.ndarray, bool]:
         raise ValueError(f"Cannot read {path.name}: {cause}{advice}.") from error
 
 
-def write_picture(path: FilePath, image: ArrayLike, *, rgb: bool | None = None) -> list[Path]:
+def read_dpi(path: Path, width: int) -> Dpi | None:
+    """Return the resolution that a picture states. ``width`` is the picture's when upright."""
+    from PIL import JpegImagePlugin, PngImagePlugin, TiffImagePlugin
+
+    headers: dict[str, Any] = {".png": PngImagePlugin.PngImageFile}
+    headers |= dict.fromkeys(TIFF_SUFFIXES, TiffImagePlugin.TiffImageFile)
+    headers |= dict.fromkeys(JPEG_SUFFIXES, JpegImagePlugin.JpegImageFile)
+    # Pillow opens fewer files than we read, and a resolution is no reason to fail.
+    with suppress(Exception), headers[path.suffix.lower()](path) as picture:
+        across, down = (round(float(dots), 2) for dots in picture.info["dpi"])  # PNG is metric
+        if min(across, down) > 1 and max(across, down) < 65536:  # 1 stands for unknown
+            return (across, down) if picture.width == width else (down, across)
+    return None
+
+
+def write_picture(
+    path: FilePath, image: ArrayLike, *, rgb: bool | None = None, dpi: Dpi | None = None
+) -> list[Path]:
     """Write a picture in the format of its suffix, whole or not at all, and return ``[path]``.
 
     TIFF holds any stack and dtype, and takes a lazy stack plane by plane. PNG and JPEG hold one
@@ -63,13 +83,14 @@ def write_picture(path: FilePath, image: ArrayLike, *, rgb: bool | None = None) 
     stack = Stack(image, rgb, finite=False)
     with replacing(path) as draft:
         if path.suffix.lower() in TIFF_SUFFIXES:
-            _write_tiff(draft, stack)
+            _write_tiff(draft, stack, dpi)
         else:
             from PIL import Image
 
             options: dict[str, Any] = (
                 {"quality": 95} if path.suffix.lower() in JPEG_SUFFIXES else {"compress_level": 3}
             )
+            options |= {"dpi": dpi} if dpi else {}
             Image.fromarray(_one_picture(stack, path)).save(draft, **options)
     return [path]
 
@@ -106,14 +127,8 @@ def _read_tiff(path: Path) -> tuple[np.ndarray, bool]:
         series = _only_series(tiff)
         page = series.keyframe
         is_plain = page.photometric in (1, 2) and page.tags.valueof("Orientation", 1) == 1
-        has_codec = page.compression in tifffile.TIFF.DECOMPRESSORS and page.bitspersample in (
-            1,
-            8,
-            16,
-            32,
-            64,
-        )
-        if not (is_plain and has_codec):
+        has_codec = page.compression in tifffile.TIFF.DECOMPRESSORS
+        if not (is_plain and has_codec and page.bitspersample in (1, 8, 16, 32, 64)):
             if page.bitspersample > 8 and (page.samplesperpixel > 1 or page.photometric != 1):
                 raise ValueError(
                     f"it has {page.bitspersample} bits a value in an encoding that would lose "
@@ -123,7 +138,7 @@ def _read_tiff(path: Path) -> tuple[np.ndarray, bool]:
         if len(tiff.series) > 1:
             limits.check_memory((len(tiff.series), *series.shape), series.dtype, "picture")
             array = np.stack([one.asarray() for one in tiff.series])
-        elif series.nbytes >= _MAP_FROM_BYTES and series.dataoffset is not None:
+        elif series.nbytes >= MAP_FROM_BYTES and series.dataoffset is not None:
             array = tifffile.memmap(path, mode="r")
         else:
             limits.check_memory(series.shape, series.dtype, "picture")
@@ -142,7 +157,7 @@ def _only_series(tiff: Any) -> Any:
     return first
 
 
-def _write_tiff(draft: Path, stack: Stack) -> None:
+def _write_tiff(draft: Path, stack: Stack, dpi: Dpi | None) -> None:
     import tifffile
 
     as_bytes = stack.rgb and stack.dtype == bool  # hardly any program reads one-bit color
@@ -158,6 +173,7 @@ def _write_tiff(draft: Path, stack: Stack) -> None:
         photometric="rgb" if stack.colors == 3 else "minisblack",
         planarconfig="contig" if stack.rgb else None,
         extrasamples=["unassalpha"] if stack.has_alpha else None,
+        resolution=dpi,
         bigtiff=math.prod(shape) * stack.dtype.itemsize > 2**32 - 2**26,
     )
 

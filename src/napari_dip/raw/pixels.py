@@ -4,10 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from napari_dip._core.mapped import MAP_FROM_BYTES
 from napari_dip.raw.access import opened
 from napari_dip.raw.layout import Layout
-
-MAP_FROM_BYTES = 1 << 26
 
 # The axes of a frame in the order in which a file holds them: 0 rows, 1 columns, 2 channels.
 STORED_AXES = {"interleaved": (0, 1, 2), "planar": (2, 0, 1), "lines": (0, 2, 1)}

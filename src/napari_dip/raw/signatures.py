@@ -7,6 +7,7 @@ from typing import NamedTuple
 from napari_dip.raw.access import opened
 
 HEAD_BYTES = 512
+RAW_SUFFIXES = (".raw", ".rgb", ".gray", ".bin")
 
 
 class Format(NamedTuple):
@@ -15,10 +16,11 @@ class Format(NamedTuple):
     name: str
     advice: str
     shares_suffix: bool = False
+    suffixes: tuple[str, ...] = ()
 
 
-def _misnamed(name: str, suffix: str) -> Format:
-    return Format(name, f"rename it to end in {suffix} and open that")
+def _misnamed(name: str, *suffixes: str) -> Format:
+    return Format(name, f"rename it to end in {suffixes[0]} and open that", suffixes=suffixes)
 
 
 def _other(name: str) -> Format:
@@ -36,7 +38,9 @@ _SIGNATURES = {
     rb"GIF8[79]a": _misnamed("a GIF picture", ".gif"),
     rb"BM....\0\0\0\0...\0[\x0c\x28\x38\x6c\x7c]\0\0\0": _misnamed("a BMP picture", ".bmp"),
     rb"RIFF....WEBP": _misnamed("a WebP picture", ".webp"),
-    rb"P[56]\s+(?:#[^\n]*\n\s*)*\d+\s+\d+\s+\d+\s": _misnamed("a Netpbm picture", ".pnm"),
+    rb"P[56]\s+(?:#[^\n]*\n\s*)*\d+\s+\d+\s+\d+\s": _misnamed(
+        "a Netpbm picture", ".pnm", ".pgm", ".ppm"
+    ),
     rb"\x93NUMPY": _misnamed("a NumPy array", ".npy"),
     rb"\x1f\x8b\x08[\0\x08]....[\0\x02\x04]": Format("a gzip archive", "unpack it first"),
     rb"PK\x03\x04.\0": Format("a ZIP archive", "unpack it first"),
@@ -64,4 +68,6 @@ def other_format(path: Path) -> Format | None:
 def require_headerless(path: Path) -> None:
     """Refuse a file of another format, and say what it is."""
     if kind := other_format(path):
-        raise ValueError(f"{path.name} is {kind.name}, not headerless pixels; {kind.advice}.")
+        is_named_right = path.suffix.lower() in kind.suffixes
+        advice = "open it in napari, or save it as TIFF first" if is_named_right else kind.advice
+        raise ValueError(f"{path.name} is {kind.name}, not headerless pixels; {advice}.")

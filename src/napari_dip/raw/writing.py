@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, get_args
 
@@ -74,16 +74,16 @@ def write(
     written = [data_path]
     steps = _as_spacing(spacing, len(stack.leading) + 2)
     outdated = _our_headers(data_path)
-    # Both drafts are complete before either replaces an older file.
-    with replacing(data_path) as data_draft:
+    # Both drafts are complete before either replaces an older file. The pixels go first, since
+    # Windows refuses that while they are mapped, and then the older header must stay too.
+    with ExitStack() as afterwards, replacing(data_path) as data_draft:
         with data_draft.open("wb") as file:
             for block in _stored_blocks(stack, layout):
                 file.write(block.data)
         if header:
             written.append(_header_path(data_path))
             text = metaimage.compose(layout, data_path.name, steps, bool(labels))
-            with replacing(written[1]) as header_draft:
-                header_draft.write_bytes(text.encode())
+            afterwards.enter_context(replacing(written[1])).write_bytes(text.encode())
     for stale in outdated:
         if stale.exists() and not (header and stale.samefile(written[1])):
             stale.unlink()  # it would make the new file open with the old layout

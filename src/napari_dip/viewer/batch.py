@@ -8,7 +8,7 @@ from magicgui.widgets import FileEdit
 
 from napari_dip import batch
 from napari_dip._core.parameters import Parameter
-from napari_dip.batch.files import Format
+from napari_dip.batch.names import Format
 from napari_dip.viewer.dock import Dock, Message, Method, Output, Request, Table
 
 

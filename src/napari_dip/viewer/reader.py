@@ -13,6 +13,7 @@ import napari
 from npe2 import PluginManager
 
 from napari_dip._core.files import FilePath
+from napari_dip._core.mapped import LAZY_FROM_BYTES, lazy_series
 from napari_dip.raw import AmbiguousLayoutError, Layout, headers, pictures, pixels, signatures
 from napari_dip.raw.guessing import identify_alike
 from napari_dip.raw.headers.header import Header
@@ -22,8 +23,7 @@ Result = TypeVar("Result")
 LayerData = tuple[Any, dict[str, Any], str]
 Source = str | list[str]  # one file, or several as a stack
 
-SUFFIXES = (".raw", ".rgb", ".gray", ".bin", *headers.SUFFIXES)
-_LAZY_FROM_BYTES = 1 << 28
+SUFFIXES = (*signatures.RAW_SUFFIXES, *headers.SUFFIXES)
 
 
 def get_reader(path: Source) -> Callable[[Source], list[Any]] | None:
@@ -148,10 +148,7 @@ def _while_painting(application: Any, work: Callable[[], Result]) -> Result:
 
 def _stacked(files: list[Header]) -> Any:
     layout = files[0].layout
-    if len(files) * layout.nbytes < _LAZY_FROM_BYTES:
+    if len(files) * layout.nbytes < LAZY_FROM_BYTES:
         return load_stack(files)
-    import dask
-    import dask.array as da
-
-    loads = (dask.delayed(partial(load_stack, [file]))() for file in files)
-    return da.concatenate([da.from_delayed(one, (1, *layout.shape), layout.dtype) for one in loads])
+    readers = [partial(pixels.load, file.data_path, file.layout) for file in files]
+    return lazy_series(readers, layout.shape, layout.dtype)

@@ -6,12 +6,14 @@ from typing import Annotated, Any
 import numpy as np
 
 from napari_dip._core import progress
+from napari_dip._core.gray import with_colors
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, Tone, ValueRange
 from napari_dip._core.stack import Stack
-from napari_dip.geometry.colors import color_tones, darkest_channel, from_tones, with_colors
+from napari_dip.geometry.colors import color_tones, darkest_channel, from_tones
 from napari_dip.geometry.matrices import turn
-from napari_dip.geometry.patches import corners_of, move, projective, shift
+from napari_dip.geometry.patches import projective
+from napari_dip.geometry.points import corners_of, move, shift
 from napari_dip.geometry.puzzle.holes import Hole, find_holes, surroundings
 from napari_dip.geometry.puzzle.pieces import Piece, find_pieces, on_its_grid
 from napari_dip.geometry.sampler import kept_dtype, resample, sample

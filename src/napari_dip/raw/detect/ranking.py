@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from napari_dip._core.wording import counted
 from napari_dip.raw.detect.hints import Hints
 from napari_dip.raw.detect.measures import sigmoid
 from napari_dip.raw.detect.sampling import Bytes, Values
@@ -89,7 +90,7 @@ def _reason(guess: Guess, named: bool) -> str:
         verb = "look like" if guess.shows_margin else "would be"
         signs.append(f"the first {layout.offset:,} bytes {verb} a header")
     if layout.trailer:
-        signs.append(f"{layout.trailer:,} byte{'s' * (layout.trailer > 1)} left over at the end")
+        signs.append(f"{counted(layout.trailer, 'byte')} left over at the end")
     if named:
         signs.append("the name gives this size")
     return "; ".join(signs) + "."

@@ -1,6 +1,5 @@
 """What every kind of detached header tells, and what their parsers share."""
 
-import codecs
 import math
 import os
 import re
@@ -9,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
+from napari_dip._core.files import decode_text
 from napari_dip._core.limits import MAX_TEXT_BYTES
 from napari_dip.raw.access import file_size, opened
 from napari_dip.raw.layout import Layout
@@ -101,14 +101,7 @@ class Fields:
 def read_lines(path: Path) -> list[str]:
     """Read a header's lines as any editor saves them, without blank ones or spaces at the ends."""
     with opened(path) as (file, size):
-        content = file.read(MAX_TEXT_BYTES)
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16", "replace")
-    else:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        text = decode_text(file.read(MAX_TEXT_BYTES))
     if size > MAX_TEXT_BYTES:
         if re.search(r"(?i)ElementDataFile[ =]{1,9}LOCAL\b", text):
             raise unsupported("pixels inside the header (ElementDataFile = LOCAL)")

@@ -1,4 +1,4 @@
-"""NRRD headers (.nhdr), parsed by pynrrd once their spelling is tidied."""
+"""NRRD headers (.nhdr). pynrrd reads only their vectors: it takes no other spelling of a field."""
 
 import math
 import re

@@ -97,7 +97,7 @@ class _Scored:
 def _score(request: Request, layer: Traced) -> _Scored:
     name = layer.source.name
     # Turning up the contrast to see faint edges must not change the score.
-    if layer.role is Role.IMAGE and layer.source.placement.ndim == 2:
+    if layer.role is Role.IMAGE and not layer.is_stack:
         layer = replace(layer, data=np.asarray(layer.data))
         layer = replace(layer, value_range=None) if natural_range(layer.data) else layer
     truth = [annotator.data for annotator in request["truth"]]

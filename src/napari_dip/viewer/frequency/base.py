@@ -31,10 +31,8 @@ class FrequencyDock(Dock):
 
     def compute(self, request: Request) -> Iterator[Output]:
         # The transforms of a whole stack would be too much to keep.
-        is_stack = request["image"].source.placement.ndim > 2
-        with nullcontext() if is_stack else self._transforms.in_use():
-            outputs = list(self.outputs(request))
-        yield from outputs
+        with nullcontext() if request["image"].is_stack else self._transforms.in_use():
+            yield from self.outputs(request)
 
     def start(self, *, preview: bool = False, asked: bool = True) -> None:
         if not preview and self.image.value is not None:
@@ -43,16 +41,10 @@ class FrequencyDock(Dock):
 
     def plane_on_view(self, image: Traced) -> Traced:
         """Take the plane of a stack that was on view when the work was asked for."""
-        return image.plane(self._index_on_view) if image.source.placement.ndim > 2 else image
+        return image.plane(self._index_on_view) if image.is_stack else image
 
     def _enable_order(self) -> None:
         self.order.enabled = self.kind.value == "butterworth"
-
-
-def plane_shape(image: Traced) -> tuple[int, int]:
-    """Return a picture's height and width."""
-    height, width = image.data.shape[: image.source.placement.ndim][-2:]
-    return height, width
 
 
 def in_frequency_plane(result: Traced, image: Traced, title: str, **options: Any) -> NewLayer:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from napari_dip import frequency
 from napari_dip._core.parameters import Parameter
 from napari_dip.viewer.dock import Method, NewLayer, Output, Request, Traced, call
-from napari_dip.viewer.frequency.base import Beside, FrequencyDock, in_frequency_plane, plane_shape
+from napari_dip.viewer.frequency.base import Beside, FrequencyDock, in_frequency_plane
 
 _SPECTRA = Parameter(
     "show_spectra", bool, True, "Also show the transfer function and the filtered spectrum."
@@ -56,14 +56,14 @@ class Convolve(FrequencyDock):
         image, result = request["image"], NewLayer(request.call())
         yield result
         if request["show_response"]:
-            gains = request.call(frequency.frequency_response, shape=plane_shape(image))
+            gains = request.call(frequency.frequency_response, shape=image.plane_shape)
             response = in_frequency_plane(gains, image, "frequency response", **_LOOK)
             yield response
             yield Beside(image, [result, response])
 
 
 def _transfer_function(request: Request) -> Traced:
-    shape, name = plane_shape(request["image"]), request.name
+    shape, name = request["image"].plane_shape, request.name
     if name in ("lowpass", "highpass"):
         return request.call(frequency.transfer_function, shape=shape, highpass=name == "highpass")
     return request.call(frequency.band_transfer_function, shape=shape, bandstop=name == "bandstop")

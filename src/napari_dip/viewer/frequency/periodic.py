@@ -1,25 +1,25 @@
 """The Remove Periodic Noise widget."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from napari_dip import frequency
 from napari_dip._core.parameters import Image, Parameter, Points
+from napari_dip._core.wording import counted
 from napari_dip.viewer.dock import (
-    Grid,
     Message,
     Method,
     NewLayer,
     Output,
     Request,
-    Stage,
     Traced,
     call,
 )
 from napari_dip.viewer.frequency.base import FrequencyDock, in_frequency_plane, spectrum_limits
+from napari_dip.viewer.frequency.peak_view import FoundPeaks, PeakView
 
 _INPUTS = (
     Parameter("image", Image, description="The picture with stripes."),
@@ -44,10 +44,10 @@ class RemovePeriodicNoise(FrequencyDock):
     }
 
     def __init__(self, napari_viewer: Any) -> None:
-        self._own_peaks: Any = None
-        self._own_spectrum: Any = None
+        self._found = FoundPeaks()  # first, since opening starts a rehearsal
         super().__init__(napari_viewer)
-        self.image.changed.connect(self._forget_peaks)
+        self._found.chooser = self.frequencies
+        self.image.changed.connect(self._found.forget)
 
     def outputs(self, request: Request) -> Iterator[Output]:
         image, points = request["image"], request["frequencies"]
@@ -55,86 +55,24 @@ class RemovePeriodicNoise(FrequencyDock):
         found = None if points else call(frequency.find_peaks, image=plane)
         peaks = found.data if found else _in_world(points)
         if request.name == "notch":
-            chosen = {"frequencies": found or peaks.tolist()}
-            cleaned, removed = request.call(**chosen), request.call(**chosen, invert=True)
+            clean = partial(request.call, frequencies=found or peaks.tolist())
+            isolate = partial(clean, invert=True)
         else:  # a harmonic whose point was deleted must stay
             chosen = {} if found else {"frequencies": peaks.tolist(), "harmonics": False}
-            cleaned = call(frequency.remove_periodic_noise, image=image, **chosen)
-            removed = call(frequency.periodic_noise, image=image, **chosen)
+            clean = partial(call, frequency.remove_periodic_noise, image=image, **chosen)
+            isolate = partial(call, frequency.periodic_noise, image=image, **chosen)
+        cleaned = NewLayer(clean(), "cleaned", **image.source.look)
+        yield cleaned
         spectrum = call(frequency.spectrum, image=plane)
         limits = spectrum_limits(np.asarray(spectrum.data), log=True)
-        yield _Results(
-            self,
-            NewLayer(cleaned, "cleaned", **image.source.look),
+        yield PeakView(
+            self._found,
+            cleaned,
             in_frequency_plane(spectrum, plane, "spectrum", contrast_limits=limits),
             _circles(found, plane, max(spectrum.data.shape)) if found else points,
-            NewLayer(removed, "removed"),
+            NewLayer(isolate(), "removed"),
         )
         yield Message(_report(peaks, was_searched=bool(found), is_stack=plane is not image))
-
-    def spectrum_under(self, peaks: Any) -> Any:
-        """Return the spectrum layer that came with these peaks, if it is still there."""
-        is_there = peaks is self._own_peaks and self._own_spectrum in self.viewer.layers
-        return self._own_spectrum if is_there else None
-
-    def adopt(self, peaks: Any, spectrum: Any) -> None:
-        """Make the peaks that were just found the next run's input."""
-        self._own_peaks, self._own_spectrum = peaks, spectrum
-        self.frequencies.value = peaks
-
-    def _forget_peaks(self) -> None:
-        if self.frequencies.value is self._own_peaks:  # they belong to the other picture
-            self.frequencies.value = None
-        self._own_peaks = self._own_spectrum = None
-
-
-@dataclass
-class _Results:
-    """Shows three cells: the cleaned picture, the spectrum under its peaks, and the stripes."""
-
-    widget: RemovePeriodicNoise
-    cleaned: NewLayer
-    spectrum: NewLayer
-    peaks: NewLayer | Traced
-    removed: NewLayer
-
-    def show(self, stage: Stage) -> None:
-        self.cleaned.show(stage)
-        self.removed.show(stage)
-        given = stage.layer_of(self.peaks) if isinstance(self.peaks, Traced) else None
-        if (earlier := self.widget.spectrum_under(given)) is None:
-            self.spectrum.show(stage)
-        else:
-            stage.layers[self.spectrum] = earlier
-        if isinstance(self.peaks, NewLayer):
-            self.peaks.show(stage)
-        items = [self.cleaned, self.spectrum, self.peaks, self.removed]
-        cleaned, spectrum, peaks, _ = four = [stage.layer_of(item) for item in items]
-        # Laying the grid out is too slow to repeat while a point is being dragged.
-        visible = [layer for layer in stage.viewer.layers if layer.visible]
-        if visible != four or not stage.request.preview:
-            Grid(items).show(stage)
-            _pair_the_middle(stage.viewer, four)
-            peaks.name_overlay.visible = False
-        if not stage.request.preview:
-            stage.viewer.reset_view()
-            stage.viewer.layers.selection.active = cleaned if given is None else peaks
-            if given is None:
-                self.widget.adopt(peaks, spectrum)
-
-
-def _pair_the_middle(viewer: Any, four: list[Any]) -> None:
-    """Put the second and third of four layers in one cell of the grid.
-
-    With a stride of 2, napari pairs layers by their place in the list, hidden ones included.
-    """
-    layers = viewer.layers
-    others = [layer for layer in layers if layer not in four]
-    start = len(others) - 1 + len(others) % 2
-    for place, layer in enumerate(others[:start] + four + others[start:]):
-        if layers[place] is not layer:
-            layers.move(layers.index(layer), place)
-    viewer.canvas.grid.stride = 2
 
 
 def _circles(found: Traced, plane: Traced, side: int) -> NewLayer:
@@ -163,7 +101,7 @@ def _report(peaks: np.ndarray, *, was_searched: bool, is_stack: bool) -> str:
     # Adding 0 turns −0.0 into 0.0.
     listed = [f"({v:.1f}, {u:.1f})" for v, u in peaks[:_MOST_LISTED].round(1) + 0.0]
     listed += ["…"] * (len(peaks) > _MOST_LISTED)
-    count = f"{len(peaks)} peak{'s' * (len(peaks) != 1)}"
+    count = counted(len(peaks), "peak")
     return (
         f"{'Found and removed' if was_searched else 'Removed'} {count}{where}, at "
         f"{', '.join(listed)} cycles per image. To change them, edit the points and run again."

@@ -98,8 +98,7 @@ def _render(request: Request, widget: CubeCamera) -> Iterator[Output]:
 
 def _unproject(request: Request) -> Iterator[Output]:
     image = request["image"]
-    shape = image.data.shape[: image.source.placement.ndim][-2:]
-    found = request.call(camera=_camera(request, shape), **unmixed(image))
+    found = request.call(camera=_camera(request, image.plane_shape), **unmixed(image))
     layers = [
         NewLayer(found.pick("faces", Role.IMAGE), "faces", like_source=True, placed=False),
         NewLayer(found.pick("visible", Role.MASK), "visible", placed=False),

@@ -29,7 +29,7 @@ class SolvePuzzle(Dock):
                 "corners",
                 features={"piece": [1 + corner // 4 for corner in range(4 * len(placements))]},
                 face_color=["red", "yellow", "yellow", "yellow"] * len(placements),
-                size=max(sheet.data.shape[:2]) / 50,
+                size=max(sheet.plane_shape) / 50,
             )
             yield Table("Placements", _table(placements))
             yield Message(

@@ -9,7 +9,7 @@ from magicgui import widgets
 
 from napari_dip import geometry
 from napari_dip._core.parameters import Image, Parameter, Range
-from napari_dip.geometry.patches import move
+from napari_dip.geometry.points import move
 from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Output, Request, Table
 from napari_dip.viewer.geometry.shared import PointsInFront, control_for, unmixed
 
@@ -74,7 +74,7 @@ class WarpByPoints(Dock):
         src, dst = request["src"].in_pixels_of(image), request["dst"].in_pixels_of(onto or image)
         settings: dict[str, Any] = {**unmixed(image)}
         if onto:
-            settings["output_shape"] = onto.data.shape[: onto.source.placement.ndim][-2:]
+            settings["output_shape"] = onto.plane_shape
         if request.name == "piecewise_affine":
             result = request.call(src=src, dst=dst, **settings)
             yield Message(f"Each of the {len(src)} points lands exactly on its partner.")

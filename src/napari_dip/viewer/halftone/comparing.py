@@ -1,18 +1,15 @@
 """The widget that lays halftones side by side."""
 
 import math
-import time
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from napari_dip import halftone
 from napari_dip._core import progress
 from napari_dip._core.parameters import Image, Parameter
-from napari_dip._core.stack import is_lazy
 from napari_dip.halftone.tone import DISPLAY_GAMMA, Gamma
 from napari_dip.viewer.dock import (
     Grid,
@@ -23,40 +20,10 @@ from napari_dip.viewer.dock import (
     Request,
     Table,
     Traced,
-    call,
 )
 from napari_dip.viewer.halftone.base import GRAY, LINEAR_LIGHT, TRUE_TONES, HalftoneDock, picture_of
+from napari_dip.viewer.halftone.contenders import CONTENDERS, curve_of, draw_curves, run_timed
 from napari_dip.viewer.halftone.views import TrueTones
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_CONTENDERS: dict[str, tuple[Callable[..., Any], dict[str, Any]]] = {
-    "threshold": (halftone.threshold, {}),
-    "Bayer 2": (halftone.ordered, {"size": 2}),
-    "Bayer 4": (halftone.ordered, {"size": 4}),
-    "Bayer 8": (halftone.ordered, {"size": 8}),
-    "Floyd-Steinberg": (halftone.error_diffusion, {}),
-    "Stucki": (halftone.error_diffusion, {"kernel": "stucki"}),
-    "search": (halftone.direct_binary_search, {}),
-    "serpentine": (halftone.error_diffusion, {"serpentine": True}),
-    "adaptive": (halftone.adaptive_diffusion, {}),
-    "Jarvis-Judice-Ninke": (halftone.error_diffusion, {"kernel": "jarvis-judice-ninke"}),
-    "Burkes": (halftone.error_diffusion, {"kernel": "burkes"}),
-    "Sierra": (halftone.error_diffusion, {"kernel": "sierra"}),
-    "Sierra two-row": (halftone.error_diffusion, {"kernel": "sierra-two-row"}),
-    "Sierra lite": (halftone.error_diffusion, {"kernel": "sierra-lite"}),
-    "Atkinson": (halftone.error_diffusion, {"kernel": "atkinson"}),
-    "blue noise": (halftone.ordered, {"matrix": "blue-noise", "size": 64}),
-    "Bayer 32": (halftone.ordered, {"size": 32}),
-    "clustered": (halftone.ordered, {"matrix": "clustered"}),
-    "random": (halftone.random_threshold, {}),
-    "manga dots": (halftone.dots, {}),
-}
-# A quick method is timed a few times, since any hiccup would dwarf it.
-_MOST_TIMINGS, _QUICK_SECONDS = 3, 0.03
-
-Curve = tuple[np.ndarray, np.ndarray]
 
 
 class CompareHalftones(HalftoneDock):
@@ -69,7 +36,7 @@ class CompareHalftones(HalftoneDock):
             Parameter("image", Image, description="The original picture."),
             Parameter(
                 "halftones",
-                list[Literal[tuple(_CONTENDERS)]],  # type: ignore[misc]
+                list[Literal[tuple(CONTENDERS)]],  # type: ignore[misc]
                 ["threshold", "Bayer 2", "Bayer 8", "Floyd-Steinberg", "Stucki"],
                 "The methods to run.",
             ),
@@ -93,21 +60,27 @@ class CompareHalftones(HalftoneDock):
             raise ValueError("Tick at least one method or layer to compare.")
         picture = picture_of(request)
         with progress.portion(0, 0.7):
-            runs = progress.steps(partial(_run, picture, gamma), names)
+            runs = progress.steps(partial(run_timed, picture, gamma), names)
         made = [layer for layer, _ in runs]
         halftones = {name: layer.result for name, layer in zip(names, made, strict=True)}
         for layer in given:
             name = layer.source.name
             halftones[f"{name} (layer)" if name in halftones else name] = layer
+        measure = partial(
+            request.call, halftone.compare, original=request["image"], halftones=halftones
+        )
         with progress.portion(0.7, 1):
-            table = request.call(halftone.compare, original=request["image"], halftones=halftones)
+            whole, *by_plane = progress.steps(
+                lambda per_plane: measure(per_plane=per_plane).data.round({"tone_error": 3}),
+                [False, True] if picture.is_stack else [False],
+            )
         times = [milliseconds for _, milliseconds in runs] + [math.nan] * len(given)
-        errors = table.data.round({"tone_error": 3}).assign(time_ms=np.round(times, 2))
+        errors = whole.assign(time_ms=np.round(times, 2))
 
         rows: Sequence[NewLayer | Traced] = [*made, *given]
         shown = rows
         with progress.portion(0, 0):
-            curves = {name: _curve(name, gamma) for name in names}
+            curves = {name: curve_of(name, gamma) for name in names}
             views = []
             if request["true_tones"]:
                 shown = views = [TrueTones(layer, _gamma_of(layer, gamma)) for layer in rows]
@@ -116,27 +89,10 @@ class CompareHalftones(HalftoneDock):
         yield from made
         yield from views
         yield Table("Errors", errors, rows)
+        yield from (Table("By plane", table) for table in by_plane)
         if curves:
-            yield Plot("Tone curve", partial(_draw, curves))
+            yield Plot("Tone curve", partial(draw_curves, curves))
         yield Grid([request["image"], *shown])
-
-
-def _run(picture: Traced, gamma: float, name: str) -> tuple[NewLayer, float]:
-    """Make one halftone, and say how many milliseconds a plane took."""
-    function, settings = _CONTENDERS[name]
-    leading = picture.data.shape[: picture.data.ndim - 2 - picture.rgb]
-    with progress.portion(0, 0):  # on a corner first, so that compiling is not timed
-        corner = np.asarray(picture.data[(slice(1),) * len(leading) + (slice(8),) * 2])
-        call(function, image=replace(picture, data=corner), gamma=gamma, **settings)
-    times: list[float] = []
-    while len(times) < _MOST_TIMINGS and sum(times) < _QUICK_SECONDS:
-        start = time.perf_counter()
-        result = call(function, image=picture, gamma=gamma, **settings)
-        eager_seconds = time.perf_counter() - start
-        layer = NewLayer(result, name)  # this computes the first plane of a lazy result
-        is_eager = not is_lazy(result.data)
-        times.append(eager_seconds if is_eager else time.perf_counter() - start)
-    return layer, 1000 * min(times) / (math.prod(leading) if is_eager else 1)
 
 
 def _gamma_of(layer: NewLayer | Traced, otherwise: float) -> float:
@@ -145,18 +101,3 @@ def _gamma_of(layer: NewLayer | Traced, otherwise: float) -> float:
     while "of" in record:  # one plane of it
         record = record["of"]
     return record.get("arguments", {}).get("gamma", otherwise)
-
-
-@lru_cache(maxsize=64)
-def _curve(name: str, gamma: float) -> Curve:
-    function, settings = _CONTENDERS[name]
-    return halftone.tone_curve(partial(function, gamma=gamma, **settings), gamma=gamma)
-
-
-def _draw(curves: dict[str, Curve], figure: "Figure") -> None:
-    axes = figure.subplots()
-    axes.plot([0, 255], [0, 255], color="gray", linestyle=":", linewidth=1)
-    for number, (name, curve) in enumerate(curves.items()):
-        axes.plot(*curve, "-" if number < 10 else "--", label=name, linewidth=1)
-    axes.set(xlabel="tone of the ramp", ylabel="mean tone of its halftone")
-    axes.legend(fontsize=7, frameon=False, ncols=1 + len(curves) // 10)

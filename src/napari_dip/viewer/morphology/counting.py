@@ -128,8 +128,7 @@ def _labels(request: Request) -> Traced:
 def _objects_are_dark(request: Request) -> bool:
     if request["objects"] != "automatic":
         return bool(request["objects"] == "dark")
-    image = request["image"]
-    first_plane = image.plane((0,) * (image.source.placement.ndim - 2))
+    first_plane = request["image"].first_plane()
     bright = np.asarray(request.call(morphology.binarize, image=first_plane).data)
     return bool(np.concatenate([bright[0], bright[-1], bright[:, 0], bright[:, -1]]).mean() > 0.5)
 

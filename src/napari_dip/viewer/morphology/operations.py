@@ -7,9 +7,9 @@ import numpy as np
 
 from napari_dip import morphology
 from napari_dip._core.parameters import Parameter, Role
+from napari_dip._core.wording import counted
 from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Output, Request, Traced, call
 from napari_dip.viewer.morphology.footprint_control import FootprintControl
-from napari_dip.viewer.morphology.report import counted
 
 _SHOW_ROUNDS = Parameter(
     "show_rounds", bool, False, "Add a stack with the mask after each round, to scrub through."

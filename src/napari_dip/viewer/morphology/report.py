@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from napari_dip._core.wording import counted
 from napari_dip.morphology import SHAPES
 
 if TYPE_CHECKING:
@@ -17,15 +18,13 @@ COLORS = dict(zip(SHAPES, _PALETTE, strict=True))
 _BINS = 20
 
 
-def counted(count: int, noun: str) -> str:
-    """Word a count, such as "1 hole" or "1,200 holes"."""
-    return f"{count:,} {noun}{'s' * (count != 1 and noun != 'other')}"
-
-
 def summary(table: pd.DataFrame) -> str:
     """Word a table, such as "15 objects, 9 holes: 7 circles, 8 squares"."""
     totals = f"{counted(len(table), 'object')}, {counted(int(table['holes'].sum()), 'hole')}"
-    classes = ", ".join(counted(len(areas), shape) for shape, areas in _areas(table).items())
+    classes = ", ".join(
+        f"{len(areas):,} other" if shape == "other" else counted(len(areas), shape)
+        for shape, areas in _areas(table).items()
+    )
     return f"{totals}: {classes}" if classes else totals
 
 

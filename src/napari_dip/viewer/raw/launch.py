@@ -7,8 +7,9 @@ from pathlib import Path
 
 import napari
 
+from napari_dip._core.wording import USER_ERRORS
 from napari_dip.raw import Layout
-from napari_dip.viewer.dock.notices import USER_ERRORS, notify_error
+from napari_dip.viewer.dock.notices import notify_error
 from napari_dip.viewer.reader import open_files
 
 _DISPLAY_SETTINGS = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")

@@ -1,44 +1,30 @@
 """Choosing, editing and correcting the layout of raw files."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from magicgui import widgets
 from qtpy.QtWidgets import QFileDialog, QFrame
 
 from napari_dip._core.parameters import Parameter
-from napari_dip.raw import Candidate, Layout, guess_layouts, headers
-from napari_dip.raw.access import file_size
+from napari_dip.raw import Layout
 from napari_dip.raw.thumbnails import thumbnail
 from napari_dip.viewer.console import offer_dip
 from napari_dip.viewer.dock.controls import finish_control
 from napari_dip.viewer.dock.lifetime import Lifetime
-from napari_dip.viewer.dock.notices import USER_ERRORS, notify_error
+from napari_dip.viewer.dock.notices import notify_error
 from napari_dip.viewer.dock.run_bar import RunBar, row, wrapping_label
 from napari_dip.viewer.dock.runner import Job, Runner
 from napari_dip.viewer.raw import preference
 from napari_dip.viewer.raw.fields import LayoutFields, arithmetic
-from napari_dip.viewer.raw.views import THUMBNAIL, Gallery, Preview
-from napari_dip.viewer.reader import SUFFIXES, LayerData, Source, add_layer, layer_data
+from napari_dip.viewer.raw.views import Gallery, Preview
+from napari_dip.viewer.raw.work import Survey, read_all, survey_file
+from napari_dip.viewer.reader import SUFFIXES, LayerData, Source, add_layer
 
 _PREVIEW_SIDE = 512
 _LAYER = Parameter("layer", str, description="A raw layer whose layout you want to correct.")
 _NO_FILE = "Choose raw files, or a layer to correct."
-
-
-@dataclass(frozen=True)
-class _Survey:
-    """What is known of the file on view. ``problem`` says why there are no candidates."""
-
-    data_path: Path
-    size: int
-    candidates: list[Candidate]
-    thumbnails: list[np.ndarray]
-    problem: str = ""
 
 
 class ImportRawImage(widgets.Container):
@@ -55,7 +41,7 @@ class ImportRawImage(widgets.Container):
         self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
         self._runner = Runner()
         self._waiting: list[Source] = []
-        self._survey: _Survey | None = None
+        self._survey: Survey | None = None
         self._on_view: tuple[Any, Source | None] | None = None
         self._make_controls()
         self._lay_out()
@@ -162,7 +148,7 @@ class ImportRawImage(widgets.Container):
         self.fields.setEnabled(False)
         self.reason.value = self.arithmetic.value = ""
         if source := self._source():
-            self._submit(lambda: _survey(source), self._show_survey)
+            self._submit(lambda: survey_file(source), self._show_survey)
 
     def _show_queue(self) -> None:
         source, is_new = self._source(), self.layer.value is None
@@ -173,7 +159,7 @@ class ImportRawImage(widgets.Container):
         self.use_for_others.visible = bool(others)
         self.run.text = "Open" if is_new else "Correct the layer"
 
-    def _show_survey(self, survey: _Survey) -> None:
+    def _show_survey(self, survey: Survey) -> None:
         self._survey = survey
         self.gallery.fill(survey.candidates, survey.thumbnails)
         self.fields.setEnabled(True)
@@ -231,9 +217,7 @@ class ImportRawImage(widgets.Container):
             return
         self._runner.cancel()  # a double click must not open the file twice
         others = self._waiting[1:] if self.use_for_others.value and target is None else []
-        self._submit(
-            lambda: _read_all(source, others, layout), lambda read: self._add(read, target)
-        )
+        self._submit(lambda: read_all(source, others, layout), lambda read: self._add(read, target))
 
     def _add(self, read: list[tuple[Source, LayerData]], target: Any) -> None:
         self._bar.say("")
@@ -272,31 +256,6 @@ def _title(source: Source) -> str:
 
 def _was_read_by_us(layer: Any) -> bool:
     return isinstance(layer.metadata.get("layout"), Layout) and "path" in layer.metadata
-
-
-def _survey(source: Source) -> _Survey:
-    path = Path(source if isinstance(source, str) else source[0])
-    data_path = headers.data_path_of(path)
-    size = file_size(data_path)
-    try:
-        candidates = guess_layouts(path)
-    except ValueError as error:  # the user may know better than a broken header
-        return _Survey(data_path, size, [], [], str(error))
-    side = 2 * THUMBNAIL.width()
-    return _Survey(
-        data_path, size, candidates, [thumbnail(data_path, c.layout, side) for c in candidates]
-    )
-
-
-def _read_all(
-    source: Source, others: list[Source], layout: Layout
-) -> list[tuple[Source, LayerData]]:
-    """Read a file, and those others that the layout fits."""
-    read = [(source, layer_data(source, layout))]
-    for other in others:
-        with suppress(*USER_ERRORS):  # it keeps waiting, and gets its own turn
-            read.append((other, layer_data(other, layout)))
-    return read
 
 
 def _replace(viewer: Any, old: Any, found: LayerData) -> Any:

@@ -1,7 +1,4 @@
-"""Samples for geometry, made from CC0 and public-domain pictures that ship inside scikit-image.
-
-A layer's ``dip_for`` names the controls that it is meant for.
-"""
+"""Samples for geometry, made from CC0 and public-domain pictures that ship inside scikit-image."""
 
 from typing import Any
 
@@ -9,6 +6,7 @@ import numpy as np
 from skimage import data, transform
 
 from napari_dip import geometry
+from napari_dip.viewer.dock.sources import MEANT_FOR_KEY
 from napari_dip.viewer.samples import LayerData
 
 _PITCH_CORNERS = np.array([(170.0, 200), (180, 500), (400, 590), (360, 50)])
@@ -62,13 +60,17 @@ def cube() -> LayerData:
 
 
 def _picture(pixels: np.ndarray, name: str, *controls: str, **options: Any) -> Any:
-    return pixels, {"name": name, "rgb": True, "metadata": {"dip_for": controls}} | options, "image"
+    return (
+        pixels,
+        {"name": name, "rgb": True, "metadata": {MEANT_FOR_KEY: controls}} | options,
+        "image",
+    )
 
 
 def _points(points: np.ndarray, name: str, color: str, *controls: str) -> Any:
     return (
         points,
-        {"name": name, "face_color": color, "size": 14, "metadata": {"dip_for": controls}},
+        {"name": name, "face_color": color, "size": 14, "metadata": {MEANT_FOR_KEY: controls}},
         "points",
     )
 
