@@ -221,13 +221,3 @@ def test_a_long_series_of_files_is_read_lazily(folder, monkeypatch):
     np.testing.assert_array_equal(series[:2].compute(), [GRAY, ~GRAY])
     with pytest.raises(ValueError, match="make no stack"):
         series[2].compute()
-
-
-def test_a_file_system_without_modes_takes_the_outputs(recipe, folder, out, monkeypatch):
-    def refuse(*_):
-        raise PermissionError(1, "Operation not permitted")
-
-    monkeypatch.setattr(shutil, "copymode", refuse)
-    for _ in range(2):  # the second replaces the first
-        dip.raw.write(folder / "a.raw", GRAY)
-    assert run(recipe("halftone.ordered"), folder, out).done

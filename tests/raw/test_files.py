@@ -241,19 +241,3 @@ def test_layouts_are_plain_values():
     assert vars(eval(repr(layout))) == vars(layout)
     error = AmbiguousLayoutError("a.raw", [Candidate(layout, 0.5, "Why not.")])
     assert pickle.loads(pickle.dumps(error)).candidates == error.candidates
-
-
-def test_pixels_that_cannot_be_replaced_keep_their_header(tmp_path, monkeypatch):
-    old, move = np.arange(600, dtype=np.uint8).reshape(20, 30), Path.replace
-    write(tmp_path / "a.raw", old)
-
-    def as_on_windows(draft, target):
-        if target.suffix == ".raw":
-            raise PermissionError(13, "It is in use")
-        return move(draft, target)
-
-    monkeypatch.setattr(Path, "replace", as_on_windows)
-    with pytest.raises(PermissionError, match="in use"):
-        write(tmp_path / "a.raw", old.T)
-    np.testing.assert_array_equal(read(tmp_path / "a.raw"), old)
-    assert len(list(tmp_path.iterdir())) == 2

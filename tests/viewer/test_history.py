@@ -81,6 +81,7 @@ def test_edits_never_export_as_the_old_steps(viewer, open_widget, run, wait, not
     history.export_script(tmp_path / "steps.py")
     wait(history)
     np.testing.assert_array_equal(runpy.run_path(tmp_path / "steps.py")["result"], second.data)
+    assert next(tmp_path.glob("*.npy")).name in history.status.value
 
     second.data[:] = 0  # in the console, which napari cannot notice
     history.export_script(tmp_path / "stale.py")

@@ -22,10 +22,11 @@ from napari_dip.batch.recipe_reader import INPUT, VERSION, parse_recipe
 from napari_dip.batch.records import Record, in_order, map_input
 
 
-def write_recipe(record: Record, data: Any, path: FilePath) -> None:
+def write_recipe(record: Record, data: Any, path: FilePath) -> list[Path]:
     """Save a recipe that gives a layer's exact ``data`` from the first layer it was made from.
 
     Other source layers are named by their files, and saved beside the recipe if they have none.
+    Returns those saved files.
     """
     nodes = in_order(record)
     sources = [node for node in nodes if "layer" in node]
@@ -34,18 +35,21 @@ def write_recipe(record: Record, data: Any, path: FilePath) -> None:
     if any("pick" in node and "layer" in node["of"] for node in nodes):
         raise ValueError("This layer is one plane's preview; click Run, then export the result.")
     check_replay(record, data)
+    writer = _Writer(Path(path), sources[0])
     with replacing(path) as draft:
-        steps = _Writer(Path(path), sources[0]).branch(record)["steps"]
+        steps = writer.branch(record)["steps"]
         text = f"# Made from the layer {sources[0]['layer']!a}\n" + yaml.safe_dump(
             {"version": VERSION, "steps": steps}, sort_keys=False, default_flow_style=None, width=96
         )
         parse_recipe(text, Path(path))  # never leave a recipe that cannot be read
         draft.write_text(text, encoding="utf-8")
+    return writer.saved
 
 
 class _Writer:
     def __init__(self, path: Path, main: Record) -> None:
         self._path, self._main = path, main
+        self.saved: list[Path] = []
 
     def branch(self, node: Record) -> dict[str, Any]:
         """Return ``{"from": ..., "steps": [...]}`` for a record."""
@@ -67,7 +71,8 @@ class _Writer:
         if source["layer"] == main["layer"] and same_pixels(pixels, main["pixels"].array):
             return {"from": INPUT}
         if not isinstance(path := file_of(source), str):
-            return {"from": save_beside(self._path, pixels).name}
+            self.saved.append(save_beside(self._path, pixels))
+            return {"from": self.saved[-1].name}
         layout = {"layout": _plain(source["layout"])} if "layout" in source else {}
         return {"from": path} | layout
 

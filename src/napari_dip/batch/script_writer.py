@@ -22,21 +22,23 @@ from napari_dip.batch.records import Record, in_order, is_attribute, map_input
 _LINE_LENGTH = 100
 
 
-def write_script(record: Record, data: Any, path: FilePath) -> None:
+def write_script(record: Record, data: Any, path: FilePath) -> list[Path]:
     """Save a script that leaves a layer's exact ``data`` in its variable ``result``.
 
     Sources that are in no file, or have changed since they were read, are saved beside it.
+    Returns those files.
     """
     values = check_replay(record, data)
     nodes = in_order(record)
     names = _variable_names(nodes)
     with replacing(path) as draft:
         body = []
+        saved: list[Path] = []
         for node in nodes:
             name = names[id(node)]
             if "layer" in node:
                 # ascii() keeps quotes and line breaks in a name from becoming code.
-                body += [f"# The layer {node['layer']!a}", _load(name, node, Path(path))]
+                body += [f"# The layer {node['layer']!a}", _load(name, node, Path(path), saved)]
             elif "pick" in node:
                 part, owner = node["pick"], id(node["of"])
                 access = f".{part}" if is_attribute(values[owner], part) else f"[{literal(part)}]"
@@ -48,6 +50,7 @@ def write_script(record: Record, data: Any, path: FilePath) -> None:
         head += ["from pathlib import Path"] * ("Path(" in text)
         head += ["import numpy as np"] * ("np." in text) + ["import napari_dip as dip"]
         draft.write_text("\n\n".join([*head, text]) + "\n", encoding="utf-8")
+    return saved
 
 
 def summarize(record: Record) -> str:
@@ -117,12 +120,13 @@ def _arguments(call: Record, names: dict[int, str]) -> list[str]:
     return [f"{key}={literal(value)}" for key, value in (inputs | changed_arguments(call)).items()]
 
 
-def _load(name: str, source: Record, script: Path) -> str:
+def _load(name: str, source: Record, script: Path, saved: list[Path]) -> str:
     if path := file_of(source):
         layout = [literal(source["layout"])] if "layout" in source else []
         return _statement(name, "dip.batch.read_image", [literal(path), *layout])
-    saved = save_beside(script, source["pixels"].array)
-    return _statement(name, "dip.batch.read_image", [f"Path(__file__).with_name({saved.name!a})"])
+    saved.append(save_beside(script, source["pixels"].array))
+    beside = f"Path(__file__).with_name({saved[-1].name!a})"
+    return _statement(name, "dip.batch.read_image", [beside])
 
 
 def _statement(name: str, function: str, arguments: list[str]) -> str:

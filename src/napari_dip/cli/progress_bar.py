@@ -13,7 +13,10 @@ def progress_bar(title: str) -> Iterator[None]:
     from rich.progress import Progress
 
     console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+    if not console.is_terminal:  # some versions of rich print a blank line even for a disabled bar
+        yield
+        return
+    with Progress(console=console, transient=True) as bar:
         task = bar.add_task(title, total=1)
         with Monitor(lambda done: bar.update(task, completed=done)):
             yield

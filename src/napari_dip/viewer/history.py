@@ -72,19 +72,22 @@ class History(widgets.Container):
     def _ask(self, filters: str, export: Callable[[Path], None]) -> None:
         ask_and_save(self.native, "steps", filters, export)
 
-    def _export(self, write: Callable[[Record, Any, Path], None], path: Path) -> None:
+    def _export(self, write: Callable[[Record, Any, Path], list[Path]], path: Path) -> None:
         def on_error(error: Exception) -> None:
             notify_error(error)
             self._bar.say(str(error))
+
+        def on_saved(sources: list[Path]) -> None:
+            names = " and ".join(dict.fromkeys(source.name for source in sources))
+            done = f"Saved {path.name}, and checked that its steps give this layer exactly."
+            self._bar.say(f"{done} It reads {names}; keep them together." if names else done)
 
         self._refresh()
         if not (record := self._record()):
             on_error(ValueError(_NO_STEPS))
             return
         data = self._layers.selection.active.data
-        done = f"Saved {path.name}, and checked that its steps give this layer exactly."
-        job = Job(lambda: write(record, data, path), lambda _: self._bar.say(done), on_error)
-        self._runner.submit(job)
+        self._runner.submit(Job(lambda: write(record, data, path), on_saved, on_error))
         self._bar.watch()
 
     def _open(self) -> None:
