@@ -1,7 +1,8 @@
 """What every widget shares. A widget module lists its methods and says what they produce."""
 
+from napari_dip.viewer.dock.grid import Grid
 from napari_dip.viewer.dock.method import Method, Request
-from napari_dip.viewer.dock.outputs import Grid, Message, NewLayer, Output, Plot, Stage, Table
+from napari_dip.viewer.dock.outputs import Message, NewLayer, Output, Plot, Stage, Table
 from napari_dip.viewer.dock.traced import Traced, call, gray
 from napari_dip.viewer.dock.widget import Dock
 

@@ -1,7 +1,7 @@
 """What a widget's work produces. Each is made in the background and shown on the GUI thread."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -164,28 +164,6 @@ class Message:
         stage.lines.append(self.text)
         if self.warning and not stage.request.preview:
             notifications.show_warning(self.text)
-
-
-@dataclass
-class Grid:
-    """Lays these layers side by side under their names, and hides the others."""
-
-    items: Sequence[NewLayer | Traced]
-
-    def show(self, stage: Stage) -> None:
-        viewer = stage.viewer
-        shown = [stage.layer_of(item) for item in self.items]
-        for layer in viewer.layers:
-            if layer.visible != (layer in shown):  # napari redraws even for the same value
-                layer.visible = layer in shown
-        for layer in shown:
-            layer.name_overlay.update(_CAPTION)
-        if not (stage.request.preview and viewer.canvas.grid.enabled):
-            viewer.canvas.grid.update({"enabled": True, "stride": 1, "spacing": 4})
-            viewer.reset_view()
-
-
-_CAPTION: Mapping[str, Any] = {"visible": True, "font_size": 9, "box": True}
 
 
 def _fitting_limits(values: np.ndarray) -> tuple[float, float]:

@@ -22,7 +22,7 @@ class TickList(Composite):
         self._view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._view.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         # napari's theme leaves an empty box the color of the list.
-        self._view.setStyleSheet("QListView::indicator { border: 1px solid gray; }")
+        self._view.setStyleSheet("QListView::indicator:unchecked { border: 1px solid gray; }")
         self._view.itemChanged.connect(lambda item: self.announce())
         self.native.layout().addWidget(self._view)
         self.offer(choices, ticked)
