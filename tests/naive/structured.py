@@ -103,7 +103,8 @@ def votes(padded, planes, roots, per_position, sharpen):
             values = features(planes, row, col)
             patch = np.s_[2 * row - 8 : 2 * row + 8, 2 * col - 8 : 2 * col + 8]
             for slot in range(per_position):
-                node = roots[((row + col) % 2 * per_position + slot) % len(roots)]
+                phase = row % 2 * 2 + (row + col) % 2
+                node = roots[(phase * per_position + slot) % len(roots)]
                 while "children" in node:
                     node = node["children"][int(values[node["feature"]] >= node["threshold"])]
                 if node:

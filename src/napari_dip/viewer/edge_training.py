@@ -1,7 +1,9 @@
 """The Train Edge Model widget."""
 
 import tempfile
+import uuid
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +14,8 @@ from napari_dip._core import progress
 from napari_dip._core.files import replacing
 from napari_dip._core.parameters import Parameter
 from napari_dip._core.stack import Stack
-from napari_dip._core.tones import to_bytes
 from napari_dip.edges import structured_edges, train_structured_edges
+from napari_dip.edges.structured.channels import color_bytes
 from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Output, Request, Traced, call
 
 _SAVE_AS = Parameter(
@@ -78,17 +80,11 @@ def _paired(images: list[Traced], segmentations: list[Traced]) -> list[tuple[Tra
 def _as_seen(image: Traced) -> Any:
     """Return a layer as RGB bytes, because each has contrast limits of its own."""
     stack = Stack(image.data, image.rgb, image.value_range, name=f'layer "{image.source.name}"')
-    shape = (*stack.plane_shape, 3)
-
-    def on_plane(plane: np.ndarray) -> np.ndarray:
-        colors = plane.reshape(*stack.plane_shape, -1)[..., : stack.colors]
-        return np.broadcast_to(to_bytes(colors, stack.value_range), shape)
-
     with progress.portion(0, 0):
-        return stack.map_planes(on_plane, np.uint8, shape)
+        return stack.map_planes(partial(color_bytes, stack), np.uint8, (*stack.plane_shape, 3))
 
 
 def _destination(chosen: Path) -> Path:
     if not chosen.name:
-        return Path(tempfile.mkdtemp(prefix="napari-dip-"), "edge-model.npz")
+        return Path(tempfile.gettempdir(), f"edge-model-{uuid.uuid4().hex[:8]}.npz")
     return chosen.expanduser().absolute()

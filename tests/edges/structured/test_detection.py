@@ -63,17 +63,19 @@ def test_suppression_only_removes(forest):
     assert 0 < (thin > 0.2).sum() < (thick > 0.2).sum() / 2
 
 
-def test_multiscale_averages_three_sizes(forest):
+def test_multiscale_blends_three_sizes(forest):
     def resized(picture, size, method=Image.Resampling.BILINEAR):
         return np.asarray(Image.fromarray(picture).resize(size, method))
 
     half, double = resized(PICTURE, (56, 48), Image.Resampling.BOX), resized(PICTURE, (224, 192))
-    maps = [structured_edges(picture, forest, nms=False) for picture in (half, PICTURE, double)]
-    total = (
-        resized(maps[0], (112, 96)) + maps[1] + resized(maps[2], (112, 96), Image.Resampling.BOX)
-    )
-    ours = structured_edges(PICTURE, forest, nms=False, multiscale=True)
-    assert np.isclose(ours, total / 3, atol=1e-5).mean() > 0.97  # the three were clipped at 1
+    maps = [
+        structured_edges(picture, forest, nms=False, sharpen=1)
+        for picture in (half, PICTURE, double)
+    ]
+    coarse, fine = resized(maps[0], (112, 96)), resized(maps[2], (112, 96), Image.Resampling.BOX)
+    expected = (5 * coarse + 5 * maps[1] + 2 * fine) / 12
+    ours = structured_edges(PICTURE, forest, nms=False, sharpen=1, multiscale=True)
+    assert np.isclose(ours, expected, atol=1e-5).mean() > 0.97  # the three were clipped at 1
 
 
 def test_tiles_and_threads_do_not_change_the_result(monkeypatch):

@@ -50,8 +50,8 @@ def test_votes(forest, sharpen, tmp_path):
     forest.save(tmp_path / "model.npz")
     roots = naive.trees(np.load(tmp_path / "model.npz"))
     padded = with_margin(scene(10, (36, 28))[0])
-    expected = naive.votes(padded, channels.byte_channels(padded), roots, 2, sharpen)
-    ours = voting.count_votes(padded, range(8, 26), range(8, 22), tables_of(forest), 2, sharpen)
+    expected = naive.votes(padded, channels.byte_channels(padded), roots, 3, sharpen)
+    ours = voting.count_votes(padded, range(8, 26), range(8, 22), tables_of(forest), 3, sharpen)
     assert expected.any()
     assert np.array_equal(ours, expected[8:-10, 8:-10])
 

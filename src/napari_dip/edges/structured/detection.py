@@ -18,8 +18,10 @@ from napari_dip.edges.structured.forest import FULL_WEIGHT, EdgeForest, tables_o
 from napari_dip.edges.structured.suppression import suppress
 from napari_dip.edges.structured.voting import Tables, count_votes
 
-_SCALES = (0.5, 1.0, 2.0)
-_GAINS = (2.0, 2.0, 2.0)  # by sharpening, which piles the votes higher
+# A scale, its share of the result, and its most sharpening; chosen on BSDS500's validation split.
+_ONE_SCALE = ((1.0, 1.0, 2),)
+_THREE_SCALES = ((0.5, 5 / 12, 1), (1.0, 5 / 12, 2), (2.0, 2 / 12, 2))
+_GAIN = 2.0  # the votes for even a sure boundary spread over neighboring pixels
 _TILE = 512  # positions a side; tiles bound the memory and do not change the result
 _HALO = 20  # positions: the farthest probe, and the reach of the filters behind it
 
@@ -37,7 +39,7 @@ def structured_edges(
 ) -> ImageResult:
     """Find object boundaries, and ignore texture, with a structured random forest.
 
-    At every second pixel, half of the trees each predict how the 16×16 patch there divides into
+    At every second pixel, four of the trees each predict how the 16×16 patch there divides into
     segments. The result is the weighted share of the overlapping predictions that put a boundary
     on a pixel (Dollár and Zitnick, "Fast Edge Detection Using Structured Forests", 2015).
 
@@ -49,7 +51,7 @@ def structured_edges(
         A trained forest or its file. By default the shipped one, which was trained on the BSDS500
         photographs and is for non-commercial research and education.
     multiscale
-        Average the results at half, full and double size: a little better, and five times slower.
+        Blend the results at half, full and double size: a little better, in five times as long.
     nms
         Thin the edges to their crests, by non-maximum suppression.
     sharpen
@@ -65,21 +67,21 @@ def structured_edges(
     >>> picture = np.zeros((40, 40, 3), np.uint8)
     >>> picture[:, 20:] = 200, 120, 40
     >>> np.flatnonzero(structured_edges(picture)[20] > 0.3)
-    array([19, 20])
+    array([19])
     """
     stack = Stack(image, rgb, value_range)
     tables = tables_of(model)
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
         picture = color_bytes(stack, plane)
-        scales = _SCALES if multiscale else (1.0,)
-        shares = np.cumsum([0, *np.square(scales)]) / np.square(scales).sum()
+        scales = _THREE_SCALES if multiscale else _ONE_SCALE
+        work = np.cumsum([0] + [scale**2 for scale, _, _ in scales])
         edges = np.zeros(stack.plane_shape, np.float32)
-        for scale, share in zip(scales, itertools.pairwise(shares), strict=True):
-            with progress.portion(*share):
-                scaled = resize(picture, scaled_shape(picture.shape, scale))
-                edges += resize(_detect(scaled, tables, sharpen), stack.plane_shape)
-        edges /= len(scales)
+        for index, (scale, share, most_sharpening) in enumerate(scales):
+            scaled = resize(picture, scaled_shape(picture.shape, scale))
+            with progress.portion(work[index] / work[-1], work[index + 1] / work[-1]):
+                found = _detect(scaled, tables, min(sharpen, most_sharpening))
+            edges += share * resize(found, stack.plane_shape)
         return np.minimum(suppress(edges) if nms else edges, 1)
 
     return stack.map_planes(on_plane, np.float32, stack.plane_shape)
@@ -88,11 +90,11 @@ def structured_edges(
 def _detect(picture: np.ndarray, tables: Tables, sharpen: int) -> np.ndarray:
     """Return the unthinned edge map at one scale."""
     padded = with_margin(picture)
-    trees = (len(tables.roots) + 1) // 2
+    trees = max(min(len(tables.roots), 4), math.ceil(len(tables.roots) / 4))  # at each position
     rows, cols = (side // 2 - MARGIN for side in padded.shape[:2])
 
     def on_tile(tile: tuple[range, ...]) -> np.ndarray:
-        # Even starts keep the checkerboard of trees in step from tile to tile.
+        # Even starts keep the pattern of trees in step from tile to tile.
         starts = [max(span.start + MARGIN // 2 - _HALO, 0) for span in tile]
         crop = tuple(
             slice(2 * start, 2 * (span.stop + _HALO) + MARGIN)
@@ -112,7 +114,7 @@ def _detect(picture: np.ndarray, tables: Tables, sharpen: int) -> np.ndarray:
         total[2 * down.start :, 2 * across.start :][: len(votes), : votes.shape[1]] += votes
     inside = total[PATCH // 2 :, PATCH // 2 :][: picture.shape[0], : picture.shape[1]]
     covering = (PATCH // 2) ** 2 * trees  # predictions that overlap at a pixel
-    return triangle(inside * np.float32(_GAINS[sharpen] / covering / FULL_WEIGHT), 1)
+    return triangle(inside * np.float32(_GAIN / covering / FULL_WEIGHT), 1)
 
 
 def _spans(positions: int) -> list[range]:

@@ -29,7 +29,9 @@ def train_structured_edges(
     segmentations: list[Labels],
     *,
     trees: Annotated[int, Range(1, MAX_TREES, slider=(1, 32))] = 8,
-    samples: Annotated[int, Range(100, 20_000_000, step=10_000)] = 200_000,
+    samples: Annotated[
+        int, Range(100, 20_000_000, slider=(10_000, 1_000_000), step=10_000)
+    ] = 200_000,
     min_leaf: Annotated[int, Range(1, 1000, slider=(1, 64))] = 8,
     augment: bool = True,
     seed: Seed = 0,
@@ -50,7 +52,7 @@ def train_structured_edges(
         For each picture its regions, as whole numbers: a boundary is wherever two of them meet, and
         0 is a region like any other. Several annotators go in one (annotators, H, W) array.
     trees
-        How many trees to grow. Detection runs half of them at each position.
+        How many trees to grow. Detection runs four at each position, or a quarter of over 16.
     samples
         About how many patches a tree learns from. More are better, slower and larger on disk.
     min_leaf

@@ -103,17 +103,17 @@ def _find_leaves(
     """Walk each tree for all positions at once, a level at a time.
 
     One walk would wait for memory at every node. Side by side and free of branches, the walks'
-    loads overlap. Neighboring positions use different trees, in a checkerboard.
+    loads overlap. The four positions of each 2×2 block take turns through the trees.
     """
     height, width, trees = leaves.shape
     values, found = planes.reshape(-1), leaves.reshape(-1)
     walks = np.empty(height * width, np.int64)  # the index in `values`, and the one in `found`
     reached = np.empty(height * width, np.int64)
-    for turn in range(2 * trees):
-        parity, slot = divmod(turn, trees)
+    for turn in range(4 * trees):
+        phase, slot = divmod(turn, trees)
         root, walking = nodes[roots[turn % roots.size]], 0
-        for row in range(height):
-            for col in range((top + row + left + parity) % 2, width, 2):
+        for row in range((top + phase // 2) % 2, height, 2):
+            for col in range((top + row + left + phase) % 2, width, 2):
                 place = (top + row) * planes.shape[3] + left + col
                 walks[walking] = place << 32 | (row * width + col) * trees + slot
                 reached[walking] = root
@@ -131,7 +131,9 @@ def _find_leaves(
                 first = np.int64(values[u64(place + offsets[u64(node >> 13 & 0x1FFF)])])
                 second = np.int64(values[u64(place + offsets[u64(node & 0x1FFF)])])
                 goes_right = first - second + 256 >= (node >> 26 & 0x3FF)
-                reached[index] = nodes[u64((node >> 36) + goes_right)]
+                reached[index] = (node >> 36) + goes_right
+            for index in range(walking):  # the shorter this loop, the more cache misses overlap
+                reached[index] = nodes[u64(reached[index])]
 
 
 @kernel
