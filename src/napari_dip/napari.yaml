@@ -66,7 +66,7 @@ contributions:
       python_name: napari_dip.viewer.edges:EvaluateEdges
     - id: napari-dip.train_edge_model
       title: Train Edge Model
-      python_name: napari_dip.viewer.edge_training:TrainEdgeModel
+      python_name: napari_dip.viewer.edges:TrainEdgeModel
     - id: napari-dip.history
       title: History
       python_name: napari_dip.viewer.history:History

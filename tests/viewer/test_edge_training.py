@@ -1,8 +1,10 @@
+import runpy
 import tempfile
 
 import numpy as np
 
 import napari_dip as dip
+from napari_dip.batch.script_writer import write_script
 from tests.edges.structured.scenes import scene
 
 
@@ -30,6 +32,8 @@ def test_layers_train_the_model_that_the_function_would(
     assert np.array_equal(layer.data, dip.edges.structured_edges(color, expected))
     assert (layer.name, tuple(layer.scale)) == ("color trained edges", (2, 2))
     assert str(path) in widget.status.value
+    write_script(layer.metadata["dip"], layer.data, tmp_path / "steps.py")
+    assert np.array_equal(runpy.run_path(tmp_path / "steps.py")["result"], layer.data)
 
     assert run(widget, segmentations=labels[:1]) == []
     assert "2 and 1 are ticked" in notices[-1]

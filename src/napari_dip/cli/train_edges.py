@@ -7,7 +7,6 @@ import typer
 
 from napari_dip.cli.progress_bar import progress_bar
 
-_RAW_SUFFIXES = (".raw", ".rgb", ".gray")
 _TRUTH_SUFFIXES = (".mat", ".png", ".tif", ".tiff")  # JPEG would blur the labels
 
 
@@ -32,10 +31,12 @@ def train_edges(
     from napari_dip import edges
     from napari_dip._core.files import replacing
     from napari_dip.raw import pictures
+    from napari_dip.raw.signatures import RAW_SUFFIXES
 
-    found = edges.pair_files(images, truth, pictures.SUFFIXES + _RAW_SUFFIXES, _TRUTH_SUFFIXES)
+    suffixes = (*pictures.SUFFIXES, *RAW_SUFFIXES)
+    found = edges.pair_files(images, truth, suffixes, _TRUTH_SUFFIXES)
     for path in found.unpaired:
-        if path.suffix.lower() in pictures.SUFFIXES + _RAW_SUFFIXES + _TRUTH_SUFFIXES:
+        if path.suffix.lower() in suffixes + _TRUTH_SUFFIXES:
             typer.echo(f"Skipped {typer.format_filename(path)}, which has no partner.", err=True)
     if out.exists() and any(out.samefile(path) for pair in found.pairs.values() for path in pair):
         raise ValueError(f"{out.name} is one of the inputs; choose another name for --out.")

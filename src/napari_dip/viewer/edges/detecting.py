@@ -34,7 +34,7 @@ _THRESHOLD = Parameter(
     "threshold",
     Annotated[float, Range(0, 1, step=0.01)],
     0.0,
-    "Above 0, also add a mask of the pixels that are at least this probable. Try 0.2.",
+    "Above 0, also add a mask of the pixels that are at least this probable. Try 0.15.",
 )
 
 

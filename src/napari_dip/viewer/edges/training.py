@@ -69,7 +69,7 @@ def _paired(images: list[Traced], segmentations: list[Traced]) -> list[tuple[Tra
         )
     pairs = list(zip(images, segmentations, strict=True))
     for image, regions in pairs:
-        if regions.data.shape[-2:] != Stack(image.data, image.rgb).plane_shape:
+        if regions.data.shape[-2:] != image.plane_shape:
             raise ValueError(
                 f'"{regions.source.name}" does not have the size of "{image.source.name}"; layers '
                 "pair up in their order, so reorder them or tick others."
