@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear
 from skimage import data as pictures
 
 import napari_dip as dip
@@ -77,7 +77,8 @@ def test_mbvq_draws_a_flat_color_with_its_quadruple(serpentine):
 def test_gamut_finds_the_nearest_mixture(inks):
     inks, colors = np.array(inks, float), NOISE[1:9].reshape(-1, 3).astype(float)
     system = np.vstack([inks.T, np.full(len(inks), 1e6)])  # the last row makes shares add up to 1
-    expected = [nnls(system, [*color, 1e6])[0] @ inks for color in colors]
+    fits = [lsq_linear(system, [*color, 1e6], (0, np.inf), "bvls", tol=1e-14) for color in colors]
+    expected = [fit.x @ inks for fit in fits]
     Gamut.of(inks).project(colors)
     np.testing.assert_allclose(colors, expected, atol=1e-3)
 

@@ -55,6 +55,7 @@ def check_main_job(viewer, folder):
 def check_samples_and_widgets(viewer, manifest):
     for sample in manifest.contributions.sample_data:
         viewer.layers.clear()
+        viewer.screenshot(flash=False)  # napari can crash if new layers come before a drawing
         assert viewer.open_sample(NAME, sample.key), f"the sample {sample.key} is empty"
     for widget in manifest.contributions.widgets:
         dock, _ = viewer.window.add_plugin_dock_widget(NAME, widget.display_name)
