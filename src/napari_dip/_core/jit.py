@@ -40,6 +40,7 @@ def kernel(
         error_model="numpy",  # no zero-division branch in inner loops
         fastmath=fastmath,
         forceinline=inline,
+        no_cfunc_wrapper=True,  # never used, and it takes time to compile
     )
     try:
         # The cache does not record bounds checking, so checked runs neither read nor write it.

@@ -13,9 +13,10 @@ from napari_dip._core.files import FilePath
 from napari_dip._core.mapped import LAZY_FROM_BYTES, MAP_FROM_BYTES, lazy_if_mapped, lazy_series
 from napari_dip._core.stack import Stack, has_channels, is_lazy
 from napari_dip.batch.names import names_written
-from napari_dip.raw import pictures
+from napari_dip.raw import pictures, pixels
 from napari_dip.raw.guessing import identify
 from napari_dip.raw.overrides import overridden_layout
+from napari_dip.raw.writing import write_drafts
 
 LayoutChoice = raw.Layout | Mapping[str, Any] | None  # whole, some of its fields, or none
 
@@ -72,26 +73,22 @@ def open_picture(path: Path, layout: LayoutChoice = None) -> Picture:
         if isinstance(layout, Mapping):
             layout = overridden_layout(path, **layout)
         found = identify(path, layout)
-        data = raw.read(found.data_path, found.layout, bands_first=True)
+        data = pixels.as_planes(pixels.load(found.data_path, found.layout), found.layout)
         rgb, layout, spacing = found.layout.channels in (3, 4), found.layout, found.spacing
     leading = max(data.ndim - 2 - has_channels(data.shape, rgb), 0)
     return Picture(lazy_if_mapped(data, leading), rgb, layout, spacing, dpi)
 
 
 def write_result(path: Path, result: Any, source: Picture) -> tuple[list[Path], list[str]]:
-    """Save a result. Returns the files, and notes on what their format could not keep."""
+    """Save a result as a draft. Returns the files, and notes on what their format lost."""
     rgb = False if source.rgb is False and np.shape(result) == source.data.shape else None
     stack = Stack(result, rgb, name="result", finite=False)
     if not pictures.is_picture(path):
         same_axes = len(stack.leading) + 2 == len(source.spacing)
-        data_path, header = raw.write(
-            path,
-            result,
-            order=source.layout.order if source.layout else "interleaved",
-            spacing=source.spacing if same_axes else None,
-            rgb=rgb,
-        )
-        return [data_path, header.replace(path.with_name(names_written(path.name)[1]))], []
+        header = path.with_name(names_written(path.name)[1])
+        order = source.layout.order if source.layout else "interleaved"
+        write_drafts(path, header, stack, order, source.spacing if same_axes else None)
+        return [path, header], []
     notes: list[str] = []
     if path.suffix.lower() not in pictures.TIFF_SUFFIXES and stack.dtype.kind == "f":
         is_deep = (

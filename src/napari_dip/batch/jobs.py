@@ -5,10 +5,12 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from napari_dip._core.files import FilePath
 from napari_dip.batch import names
+from napari_dip.raw.headers import is_header
 
 STATE_FOLDER = ".napari-dip"
 
@@ -72,7 +74,12 @@ def paths_read_in(out: Path, sources: Iterable[FilePath]) -> set[str]:
     """Return the case-folded names in ``out`` that these inputs use, also through links."""
     folder = os.path.normcase(os.path.realpath(out))
     used = set()
+    real_folder = cache(os.path.realpath)
     for source in map(Path, sources):
+        # A plain file in another folder, the usual case, needs no look at its header.
+        is_elsewhere = os.path.normcase(real_folder(source.parent)) != folder
+        if is_elsewhere and not is_header(source) and not source.is_symlink():
+            continue
         for path in names.files_of(source):
             for place in (_place(path), os.path.normcase(os.path.realpath(path))):
                 parent, name = os.path.split(place)

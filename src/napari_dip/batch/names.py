@@ -1,6 +1,7 @@
 """File names in a run: which are inputs, which belong together, and what each becomes."""
 
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Literal
 
@@ -37,7 +38,7 @@ def files_of(path: Path) -> list[Path]:
     """List the files that reading an input touches."""
     if headers.is_header(path):
         return [path, data_file(path)]
-    return [path] if pictures.is_picture(path) else [path, *headers.headers_beside(path)]
+    return [path] if pictures.is_picture(path) else [path, *islice(headers.headers_beside(path), 1)]
 
 
 def output_name(source: Path, format: Format | None) -> str:

@@ -75,7 +75,7 @@ class _Film:
         rounds = Rounds(mask, method, preserve_topology)
         self._start, previous = rounds.words.copy(), rounds.words.flatten()
         places, flips = [], []
-        for _ in rounds.run(at_once=1):
+        for _ in rounds.run():
             current = rounds.words.reshape(-1)
             changed = np.flatnonzero(current != previous)
             places.append(changed)

@@ -21,7 +21,6 @@ Method = Literal["shrink", "thin", "skeletonize"]
 
 _SHRINK, _THIN, _SKELETONIZE = range(3)
 _KINDS = {"shrink": _SHRINK, "thin": _THIN, "skeletonize": _SKELETONIZE}
-_ROUNDS_BETWEEN_CHECKPOINTS = 32
 _TILES_AT_ONCE = 256
 
 _marked_s, _marked_t, _marked_k = (matcher(MARK[kind]) for kind in "STK")
@@ -42,8 +41,9 @@ class Rounds:
         self.count = 0
         self._kind, self._guarded = _KINDS[method], preserve_topology
 
-    def run(self, at_once: int = _ROUNDS_BETWEEN_CHECKPOINTS) -> Iterator[None]:
-        """Do all rounds, pausing after every ``at_once`` of them and after the last."""
+    def run(self) -> Iterator[None]:
+        """Do all rounds, pausing after each."""
+        kind, guarded = self._kind, self._guarded
         words, stride = self.words.reshape(-1), self.words.shape[1]
         # The nth tile of candidates belongs to the nth busy tile, so they are read in a stream.
         marks, candidates, gone = np.zeros((3, words.size), np.uint16)
@@ -54,47 +54,25 @@ class Rounds:
         awake_count = inside.size
         alarms = np.zeros((2, -(-grid.size // 8) * 8), np.uint8)
         alarms[1, inside // SIDE] = 1
-        state = (words, marks, candidates, gone, stride, inside, awake, busy, alarms)
+        # This loop stays in Python: as a kernel it would compile all of its steps a second time.
         while awake_count:
             progress.checkpoint()
-            done, awake_count = _run(*state, awake_count, self._kind, self._guarded, at_once)
-            self.count += done
-            if not awake_count and self._kind == _SKELETONIZE and not self._guarded:
-                _bridge(words.copy(), words, stride, inside)
-            yield
-
-
-@kernel
-def _run(
-    words: np.ndarray,
-    marks: np.ndarray,
-    candidates: np.ndarray,
-    gone: np.ndarray,
-    stride: int,
-    inside: np.ndarray,
-    awake: np.ndarray,
-    busy: np.ndarray,
-    alarms: np.ndarray,
-    awake_count: int,
-    kind: int,
-    guarded: bool,
-    most_rounds: int,
-) -> tuple[int, int]:
-    """Return the rounds done, and how many tiles are awake: none after the last round."""
-    for done in range(1, most_rounds + 1):
-        count = _nominate(words, marks, stride, awake[:awake_count], kind, candidates, busy)
-        awake_count = _wake(candidates, busy[:count], stride, awake, alarms)
-        if guarded:
-            changed = _delete_simple(words, stride, candidates, busy[:count], gone)
-        else:
-            changed = _delete(words, candidates, busy[:count])
-        if not changed and guarded and kind == _SHRINK:
-            count = _nominate_all(words, inside, candidates, busy)
+            count = _nominate(words, marks, stride, awake[:awake_count], kind, candidates, busy)
             awake_count = _wake(candidates, busy[:count], stride, awake, alarms)
-            changed = _delete_simple(words, stride, candidates, busy[:count], gone)
-        if not changed:
-            return done, 0
-    return most_rounds, awake_count
+            if guarded:
+                changed = _delete_simple(words, stride, candidates, busy[:count], gone)
+            else:
+                changed = _delete(words, candidates, busy[:count])
+            if not changed and guarded and kind == _SHRINK:
+                count = _nominate_all(words, inside, candidates, busy)
+                awake_count = _wake(candidates, busy[:count], stride, awake, alarms)
+                changed = _delete_simple(words, stride, candidates, busy[:count], gone)
+            self.count += 1
+            if not changed:
+                awake_count = 0
+                if kind == _SKELETONIZE and not guarded:
+                    _bridge(words.copy(), words, stride, inside)
+            yield
 
 
 @kernel

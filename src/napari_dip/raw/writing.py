@@ -77,9 +77,7 @@ def write(
     # Both drafts are complete before either replaces an older file. The pixels go first, since
     # Windows refuses that while they are mapped, and then the older header must stay too.
     with ExitStack() as afterwards, replacing(data_path) as data_draft:
-        with data_draft.open("wb") as file:
-            for block in _stored_blocks(stack, layout):
-                file.write(block.data)
+        _write_pixels(data_draft, stack, layout)
         if header:
             written.append(_header_path(data_path))
             text = metaimage.compose(layout, data_path.name, steps, bool(labels))
@@ -88,6 +86,23 @@ def write(
         if stale.exists() and not (header and stale.samefile(written[1])):
             stale.unlink()  # it would make the new file open with the old layout
     return written
+
+
+def write_drafts(
+    data_path: Path, header_path: Path, stack: Stack, order: Order, spacing: Sequence[float] | None
+) -> None:
+    """Write straight to two new files, for a caller that moves them into place itself."""
+    layout = _layout_of(stack, order, "little")
+    steps = _as_spacing(spacing, len(stack.leading) + 2)
+    text = metaimage.compose(layout, _data_path(data_path, header=True).name, steps, False)
+    _write_pixels(data_path, stack, layout)
+    header_path.write_bytes(text.encode())
+
+
+def _write_pixels(path: Path, stack: Stack, layout: Layout) -> None:
+    with path.open("wb") as file:
+        for block in _stored_blocks(stack, layout):
+            file.write(block.data)
 
 
 def _layout_of(stack: Stack, order: Order, byteorder: ByteOrder) -> Layout:
