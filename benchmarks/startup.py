@@ -5,12 +5,15 @@ import subprocess
 import sys
 import tempfile
 from functools import partial
+from typing import Any
+from unittest import mock
 
 import numpy as np
 
 import napari_dip as dip
 from benchmarks.harness import Figure, photo, take_turns
 from napari_dip._core import pool
+from napari_dip._core.stack import Stack
 
 # Calls on `gray`, `color` and `mask`.
 RACED = {
@@ -55,18 +58,21 @@ def first_call(call: str) -> float:
         return float(subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": folder}))
 
 
-def fixed_cost(call: str) -> float:
-    """Time a call on 4×4 pixels, and add a trip through the pool if one of 256×256 makes it."""
-
-    def on(side: int) -> partial[object]:
-        gray = photo(side)
-        names = {"dip": dip, "gray": gray, "color": np.dstack([gray] * 3), "mask": gray > 99}
-        return partial(eval, compile(call, "call", "eval"), names)
-
+def checks_and_pool(call: str) -> float:
+    """Time a 256×256 call without its work on the plane, and add its trips through the pool."""
+    gray = photo(256)
+    names = {"dip": dip, "gray": gray, "color": np.dstack([gray] * 3), "mask": gray > 99}
+    work = partial(eval, compile(call, "call", "eval"), names)
     pool._executor.cache_clear()
-    on(256)()
+    result = work()
     trips = sum(pool._executor.cache_info()[:2])
-    checks, trip = take_turns(on(4), partial(pool.parallel_map, abs, range(2)), budget=0.2)
+    map_planes = Stack.map_planes
+
+    def without_work(stack: Stack, _work: object, *form: Any) -> object:
+        return map_planes(stack, lambda _plane: result, *form)
+
+    with mock.patch.object(Stack, "map_planes", without_work):
+        checks, trip = take_turns(work, partial(pool.parallel_map, abs, range(2)), budget=0.2)
     return 1000 * (checks + trips * trip)
 
 
@@ -76,7 +82,7 @@ FIGURES = [
         for name, c in EVERYDAY.items()
     ),
     *(
-        Figure(f"Fixed cost, {name}", partial(fixed_cost, c), 0.2, "ms")
+        Figure(f"Checks and pool, {name}", partial(checks_and_pool, c), 0.2, "ms")
         for name, c in RACED.items()
     ),
 ]
