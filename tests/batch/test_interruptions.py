@@ -19,7 +19,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_bytes(
     run(recipe(STEP), many_files, tmp_path / "local")
     with (
         LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
