@@ -149,7 +149,7 @@ class Parameter:
         if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
             value = value.item()
         if (
-            isinstance(value, numbers.Real)
+            isinstance(value, (int, float, numbers.Real))  # the plain types are quicker to test
             and not isinstance(value, bool)
             and -1e300 < cast(float, value) < 1e300  # also false for NaN
             and (kind.base is float or float(value).is_integer())

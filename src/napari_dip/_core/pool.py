@@ -8,7 +8,7 @@ import contextvars
 import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, TypeVar
@@ -88,7 +88,9 @@ def parallel_map(
         for _ in range(threads - 1):
             helpers.append(_executor(thread_count()).submit(contextvars.copy_context().run, drain))
     contextvars.copy_context().run(drain)
-    wait([helper for helper in helpers if not helper.cancel()])
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
     if failures:
         raise failures[0]
     return results

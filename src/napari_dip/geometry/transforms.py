@@ -1,5 +1,6 @@
 """Warps by one matrix."""
 
+import math
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -191,14 +192,11 @@ def _as_invertible(values: Any) -> np.ndarray:
             f"The matrix must be 3×3, from (row, col, 1) to the destination, but has shape "
             f"{matrix.shape}; an affine matrix ends with the row [0, 0, 1]."
         )
-    matrix = np.ldexp(matrix, 1 - np.frexp(np.abs(matrix[2]).max())[1])  # exact, and near 1
+    matrix = np.ldexp(matrix, 1 - math.frexp(max(map(abs, matrix[2].tolist())))[1])  # exact
     # Unlike the condition number, cancellation among the determinant's terms ignores the units.
-    with np.errstate(all="ignore"):
-        terms = (
-            matrix[0, [0, 1, 2] * 2] * matrix[1, [1, 2, 0, 2, 0, 1]] * matrix[2, [2, 0, 1, 1, 2, 0]]
-        )
-        is_regular = abs(terms[:3].sum() - terms[3:].sum()) > 1e-13 * np.abs(terms).sum() + 1e-100
-    if not is_regular:
+    (a, b, c), (d, e, f), (g, h, i) = matrix.tolist()
+    terms = (a * e * i, b * f * g, c * d * h, -a * f * h, -b * d * i, -c * e * g)
+    if not abs(sum(terms)) > 1e-13 * sum(map(abs, terms)) + 1e-100:
         raise ValueError(
             "The matrix is singular: it flattens the picture to a line or a point. Check its "
             "entries, or the points that it came from."

@@ -42,21 +42,18 @@ def headers_beside(data_path: Path, suffixes: Iterable[str] = SUFFIXES) -> Itera
     """Yield the headers that are named after a data file and point to it."""
     # Trying the likely spellings, and not listing the folder, keeps a folder of thousands quick.
     folder = f"{data_path.parent}{os.sep}"
-    names = dict.fromkeys(
-        spelling
-        for suffix in suffixes
-        for stem in (data_path.name, data_path.stem)
-        for spelling in (
-            *(stem + cased for cased in (suffix, suffix.upper(), suffix.title())),
-            stem.lower() + suffix,
-            (stem + suffix).upper(),
-        )
-    )
+    stems = dict.fromkeys((data_path.name, data_path.stem))
+    names = (name for suffix in suffixes for stem in stems for name in _spellings(stem, suffix))
     for name in names:
         if os.access(folder + name, os.F_OK):
             described = described_file(Path(folder + name), data_path)
             if described and data_path.exists() and described.samefile(data_path):
                 yield Path(folder + name)
+
+
+def _spellings(stem: str, suffix: str) -> Iterable[str]:
+    cased = (stem + suffix, stem + suffix.upper(), stem + suffix.title())
+    return dict.fromkeys((*cased, stem.lower() + suffix, (stem + suffix).upper()))
 
 
 def described_file(path: Path, opened_by: Path | None = None) -> Path | None:
