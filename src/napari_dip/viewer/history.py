@@ -13,7 +13,7 @@ from napari_dip.batch.records import Record
 from napari_dip.batch.script_writer import summarize, write_script
 from napari_dip.viewer.console import offer_dip
 from napari_dip.viewer.dock.lifetime import Lifetime
-from napari_dip.viewer.dock.notices import ask_and_save, notify_error
+from napari_dip.viewer.dock.notices import ask_and_save
 from napari_dip.viewer.dock.run_bar import RunBar
 from napari_dip.viewer.dock.runner import Job, Runner
 from napari_dip.viewer.dock.sources import RECORD_KEY
@@ -73,10 +73,6 @@ class History(widgets.Container):
         ask_and_save(self.native, "steps", filters, export)
 
     def _export(self, write: Callable[[Record, Any, Path], list[Path]], path: Path) -> None:
-        def on_error(error: Exception) -> None:
-            notify_error(error)
-            self._bar.say(str(error))
-
         def on_saved(sources: list[Path]) -> None:
             names = " and ".join(dict.fromkeys(source.name for source in sources))
             done = f"Saved {path.name}, and checked that its steps give this layer exactly."
@@ -84,10 +80,10 @@ class History(widgets.Container):
 
         self._refresh()
         if not (record := self._record()):
-            on_error(ValueError(_NO_STEPS))
+            self._bar.fail(ValueError(_NO_STEPS))
             return
         data = self._layers.selection.active.data
-        self._runner.submit(Job(lambda: write(record, data, path), on_saved, on_error))
+        self._runner.submit(Job(lambda: write(record, data, path), on_saved, self._bar.fail))
         self._bar.watch()
 
     def _open(self) -> None:

@@ -6,6 +6,7 @@ from magicgui import widgets
 from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QSizePolicy
 
+from napari_dip.viewer.dock.notices import notify_error
 from napari_dip.viewer.dock.runner import Runner
 
 _POLL_MILLISECONDS = 200  # quicker work never shows a bar
@@ -43,6 +44,12 @@ class RunBar(widgets.Container):
         """Set the status line."""
         self.status.value = text
         self.status.visible = bool(text)
+
+    def fail(self, error: Exception, *, notify: bool = True) -> None:
+        """Put an error on the status line, and by default in a notification too."""
+        if notify:
+            notify_error(error)
+        self.say(str(error))
 
     def refresh(self) -> None:
         """Bring the progress bar up to date."""

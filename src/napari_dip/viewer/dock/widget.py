@@ -77,18 +77,15 @@ class Dock(widgets.Container):
         """Read the controls and queue the work. Unless ``asked``, unfinished input is no error."""
         method = self.method.value
 
-        def on_error(error: Exception) -> None:
-            if not preview or self.status.value != str(error):  # a slider must not flood
-                notify_error(error)
-            self._bar.say(str(error))
+        def on_error(error: Exception, notify: bool = True) -> None:
+            is_repeat = preview and self.status.value == str(error)  # a slider must not flood
+            self._bar.fail(error, notify=notify and not is_repeat)
 
         try:
             request = self._form.request(method, preview=preview)
         except USER_ERRORS as error:
             self._runner.cancel(lambda job: job.preview)
-            if asked:
-                on_error(error)
-            self._bar.say(str(error))
+            on_error(error, notify=asked)
             return
         self._runner.submit(
             Job(

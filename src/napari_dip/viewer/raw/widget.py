@@ -13,7 +13,6 @@ from napari_dip.raw.thumbnails import thumbnail
 from napari_dip.viewer.console import offer_dip
 from napari_dip.viewer.dock.controls import finish_control
 from napari_dip.viewer.dock.lifetime import Lifetime
-from napari_dip.viewer.dock.notices import notify_error
 from napari_dip.viewer.dock.run_bar import RunBar, row, wrapping_label
 from napari_dip.viewer.dock.runner import Job, Runner
 from napari_dip.viewer.raw import preference
@@ -128,12 +127,8 @@ class ImportRawImage(widgets.Container):
     def _submit(
         self, work: Callable[[], Any], then: Callable[[Any], object], **options: Any
     ) -> None:
-        self._runner.submit(Job(work, then, self._fail, **options))
+        self._runner.submit(Job(work, then, self._bar.fail, **options))
         self._bar.watch()
-
-    def _fail(self, error: Exception) -> None:
-        notify_error(error)
-        self._bar.say(str(error))
 
     def _follow(self, *_: Any) -> None:
         """Turn to the layer that is chosen, or else to the next file, unless that is on view."""
@@ -213,7 +208,7 @@ class ImportRawImage(widgets.Container):
                 raise ValueError("The file is still being read." if self.busy else _NO_FILE)
             layout = self.fields.to_layout(self._survey.size)
         except ValueError as error:
-            self._fail(error)
+            self._bar.fail(error)
             return
         self._runner.cancel()  # a double click must not open the file twice
         others = self._waiting[1:] if self.use_for_others.value and target is None else []
