@@ -137,8 +137,10 @@ def _while_painting(application: Any, work: Callable[[], Result]) -> Result:
     """Wait for work with the window alive, since the very first guess has to be compiled."""
     from qtpy.QtCore import QEventLoop
 
+    from napari_dip.viewer.garbage import submit_without_collecting
+
     with ThreadPoolExecutor(1, thread_name_prefix="napari-dip-reader") as thread:
-        future = thread.submit(work)
+        future = submit_without_collecting(thread, work)
         patience = 0.3
         while wait([future], patience).not_done:
             application.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)

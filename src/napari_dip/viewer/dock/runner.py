@@ -5,12 +5,13 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from qtpy.QtCore import QCoreApplication, QObject, Qt, Signal
 
 from napari_dip._core.progress import Canceled, Monitor
+from napari_dip.viewer.garbage import submit_without_collecting
 
 _SLOW_SECONDS = 0.25
 
@@ -68,7 +69,7 @@ class Runner:
         if self.current is None and self._waiting:
             self.current = self._waiting.popleft()
             self.current.started = time.monotonic()
-            self._thread.submit(self._work, self.current, _courier())
+            submit_without_collecting(self._thread, partial(self._work, self.current, _courier()))
 
     def _work(self, job: Job, courier: "_Courier") -> None:
         try:
