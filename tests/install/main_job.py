@@ -62,6 +62,19 @@ def check_samples_and_widgets(viewer, manifest):
         viewer.window.remove_dock_widget(dock)
 
 
+def check_plot_closed_before_drawing(viewer):
+    from qtpy.QtCore import QCoreApplication, QEvent
+
+    from napari_dip.viewer.demo import settle
+
+    widget, _ = click_run(viewer, "Spectrum")
+    plot = next(view for view in widget.panel.views.values() if hasattr(view, "figure"))
+    plot.figure.canvas.draw_idle()
+    widget.panel.keep_only([])
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    settle()  # a fault here reaches the hook in in_a_window
+
+
 def check_edge_model():
     step = np.zeros((64, 64, 3), np.uint8)
     step[:, 32:] = 200
@@ -113,6 +126,7 @@ def in_a_window(binding, folder):
     manifest = PluginManifest.from_distribution(NAME)
     manifest.validate_imports()
     check_main_job(viewer, folder)
+    check_plot_closed_before_drawing(viewer)
     check_samples_and_widgets(viewer, manifest)
     viewer.close()
     assert not faults
