@@ -113,6 +113,31 @@ def test_long_work_shows_progress_and_stops_quietly(viewer, qtbot, wait, notices
     assert notices == []
 
 
+class SlowToFinish(Dock):
+    methods = {"copy": Method("copy", Parameter("image", Image))}
+
+    def compute(self, request):
+        yield Message("before the layer")
+        yield NewLayer(request["image"])
+        self.may_finish.wait(60)
+
+
+def test_a_previews_first_layer_waits_for_no_other_output(viewer, qtbot, wait, monkeypatch):
+    may_finish = threading.Event()
+    monkeypatch.setattr(SlowToFinish, "may_finish", may_finish, raising=False)
+    viewer.add_image(PICTURE)
+    widget = SlowToFinish(viewer)
+    viewer.window.add_dock_widget(widget)
+    widget.preview.value = True
+    try:
+        qtbot.waitUntil(lambda: len(viewer.layers) == 2, timeout=30_000)
+        assert widget.busy
+    finally:
+        may_finish.set()
+    wait(widget)
+    assert (len(viewer.layers), widget.status.value) == (2, "before the layer")
+
+
 class Report(Dock):
     methods = {
         "report": Method(

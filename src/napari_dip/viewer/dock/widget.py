@@ -172,7 +172,8 @@ class Dock(widgets.Container):
         values = {name: _displayable(value) for name, value in request.values.items()}
         outputs: list[Output] = []
         for output in self.compute(replace(request, values=values)):
-            if hurry and not outputs and isinstance(output, NewLayer):
+            if hurry and isinstance(output, NewLayer):
+                hurry = False
                 stage = Stage(self.viewer, request, self.panel, self._previews)
                 self._runner.deliver_early(partial(self._show_each, [output], stage))
             outputs.append(output)
