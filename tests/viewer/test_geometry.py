@@ -61,7 +61,7 @@ def test_the_preview_follows_a_point_while_it_is_dragged(
     viewer, open_widget, wait, run, qtbot, assert_replays
 ):
     widget = open_widget("Overlay")
-    emblem, pitch, _, corners = viewer.open_sample("napari-dip", "perspective")
+    pitch, emblem, _, corners = viewer.open_sample("napari-dip", "perspective")
     widget.preview.value = True
     wait(widget)
     preview = viewer.layers["pitch overlay (preview)"]
@@ -111,7 +111,7 @@ def test_warp_by_points_goes_through_the_world(viewer, open_widget, run, notices
 
 
 def test_the_puzzle_sample_is_solved_on_the_first_click(viewer, open_widget, run, assert_replays):
-    sheet, _ = viewer.open_sample("napari-dip", "puzzle")
+    _, sheet = viewer.open_sample("napari-dip", "puzzle")
     widget = open_widget("Solve Puzzle")
     solved, corners = run(widget)
     assert psnr(solved.data, pictures.astronaut()) > 40
@@ -138,3 +138,13 @@ def test_the_cube_sample_there_and_back(viewer, open_widget, run, assert_replays
     assert_replays(cube, depth, found, visible)
     [above] = run(widget, method="render_cube", position=(0, 0, 5), depth_and_world=False)
     assert above.data[400, 400].any()
+
+
+@pytest.mark.parametrize(
+    ("name", "sample"),
+    [("Warp by Points", "perspective"), ("Overlay", "perspective"), ("Solve Puzzle", "puzzle")],
+)
+def test_the_first_result_is_in_view(viewer, open_widget, run, name, sample):
+    viewer.open_sample("napari-dip", sample)
+    low, high = run(open_widget(name))[0].extent.world
+    np.testing.assert_allclose(viewer.scene.camera.center[-2:], (low + high) / 2, atol=1)

@@ -19,8 +19,9 @@ def perspective() -> LayerData:
         np.pad(data.horse(), 60, constant_values=True)[..., None], 255, (255, 170, 40)
     )
     return [
-        _picture(emblem.astype(np.uint8), "emblem", "top", translate=(130, 660), scale=(0.5, 0.5)),
+        # napari zooms to the first layer, so that is the one on which results lie.
         _picture(_pitch(), "pitch", "base", "image"),
+        _picture(emblem.astype(np.uint8), "emblem", "top", translate=(130, 660), scale=(0.5, 0.5)),
         _points(upright, "upright", "cyan", "dst"),
         _points(_PITCH_CORNERS.copy(), "corners", "yellow", "corners", "src"),
     ]
@@ -41,8 +42,8 @@ def puzzle() -> LayerData:
     for hole in holes:
         picture[hole] = 255
     return [
-        _picture(sheet, "pieces", "pieces", translate=(0, 532)),
         _picture(picture, "puzzle", "image"),
+        _picture(sheet, "pieces", "pieces", translate=(0, 532)),
     ]
 
 
