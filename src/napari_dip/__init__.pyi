@@ -1,10 +1,14 @@
 from . import batch as batch
 from . import edges as edges
+from . import enhance as enhance
+from . import files as files
 from . import frequency as frequency
 from . import geometry as geometry
 from . import halftone as halftone
 from . import morphology as morphology
+from . import panel as panel
 from . import raw as raw
+from ._core.errors import InputError as InputError
 from ._core.gray import to_gray as to_gray
 from ._core.pool import set_thread_count as set_thread_count
 from ._core.pool import thread_count as thread_count

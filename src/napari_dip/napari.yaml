@@ -73,6 +73,33 @@ contributions:
     - id: napari-dip.batch
       title: Batch
       python_name: napari_dip.viewer.batch:Batch
+    - id: napari-dip.open_picture
+      title: Open Picture
+      python_name: napari_dip.viewer.files:OpenPicture
+    - id: napari-dip.denoise_and_sharpen
+      title: Denoise and Sharpen
+      python_name: napari_dip.viewer.enhance:DenoiseAndSharpen
+    - id: napari-dip.tones
+      title: Tones
+      python_name: napari_dip.viewer.enhance:Tones
+    - id: napari-dip.demosaic
+      title: Demosaic
+      python_name: napari_dip.viewer.enhance:Demosaic
+    - id: napari-dip.resize_and_crop
+      title: Resize and Crop
+      python_name: napari_dip.viewer.geometry:ResizeAndCrop
+    - id: napari-dip.prepare_for_panel
+      title: Prepare for Panel
+      python_name: napari_dip.viewer.panel:PrepareForPanel
+    - id: napari-dip.compare_layers
+      title: Compare Layers
+      python_name: napari_dip.viewer.compare:CompareLayers
+    - id: napari-dip.my_operations
+      title: My Operations
+      python_name: napari_dip.viewer.my_operations:MyOperations
+    - id: napari-dip.start
+      title: Start
+      python_name: napari_dip.viewer.start:Start
     - id: napari-dip.sample.camera
       title: Camera (gray)
       python_name: napari_dip.viewer.samples:camera
@@ -129,6 +156,15 @@ contributions:
     - {command: napari-dip.train_edge_model, display_name: Train Edge Model}
     - {command: napari-dip.history, display_name: History}
     - {command: napari-dip.batch, display_name: Batch}
+    - {command: napari-dip.open_picture, display_name: Open Picture}
+    - {command: napari-dip.denoise_and_sharpen, display_name: Denoise and Sharpen}
+    - {command: napari-dip.tones, display_name: Tones}
+    - {command: napari-dip.demosaic, display_name: Demosaic}
+    - {command: napari-dip.resize_and_crop, display_name: Resize and Crop}
+    - {command: napari-dip.prepare_for_panel, display_name: Prepare for Panel}
+    - {command: napari-dip.compare_layers, display_name: Compare Layers}
+    - {command: napari-dip.my_operations, display_name: My Operations}
+    - {command: napari-dip.start, display_name: Start}
 
   sample_data:
     - {command: napari-dip.sample.camera, key: camera, display_name: Camera (gray)}
@@ -147,27 +183,36 @@ contributions:
 
   menus:
     napari/file/io_utilities:
+      - command: napari-dip.open_picture
       - command: napari-dip.import_raw_image
       - command: napari-dip.batch
     napari/layers/metadata:
       - command: napari-dip.history
     napari/layers/filter:
+      - command: napari-dip.start
+      - command: napari-dip.my_operations
+      - command: napari-dip.demosaic
+      - command: napari-dip.tones
+      - command: napari-dip.denoise_and_sharpen
       - submenu: napari-dip.menu.halftone
       - submenu: napari-dip.menu.frequency
       - submenu: napari-dip.menu.edges
       - command: napari-dip.morphology
     napari/layers/transform:
+      - command: napari-dip.resize_and_crop
       - command: napari-dip.transform
       - command: napari-dip.warp_by_points
       - command: napari-dip.overlay
       - command: napari-dip.solve_puzzle
       - command: napari-dip.cube_camera
     napari/layers/measure:
+      - command: napari-dip.compare_layers
       - command: napari-dip.compare_halftones
       - command: napari-dip.count_and_classify
       - command: napari-dip.evaluate_edges
       - command: napari-dip.spectrum
     napari-dip.menu.halftone:
+      - command: napari-dip.prepare_for_panel
       - command: napari-dip.halftone
       - command: napari-dip.color_halftone
       - command: napari-dip.compare_halftones

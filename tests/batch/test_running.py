@@ -216,7 +216,7 @@ def test_a_long_series_of_files_is_read_lazily(folder, monkeypatch):
     paths = [save(folder / "a.png"), save(folder / "b.png", ~GRAY), save(folder / "c.png", COLOR)]
     with pytest.raises(ValueError, match=r"c\.png is uint8 of shape .* make no stack"):
         read_image(paths)
-    monkeypatch.setattr("napari_dip.batch.files.LAZY_FROM_BYTES", 0)
+    monkeypatch.setattr("napari_dip.files.reading.LAZY_FROM_BYTES", 0)
     series = read_image(paths)
     np.testing.assert_array_equal(series[:2].compute(), [GRAY, ~GRAY])
     with pytest.raises(ValueError, match="make no stack"):

@@ -7,8 +7,8 @@ import pytest
 import tifffile
 from PIL import Image
 
+from napari_dip.files.pictures import read_picture, read_picture_and_color, write_picture
 from napari_dip.raw import Layout, read
-from napari_dip.raw.pictures import read_picture, read_picture_and_color, write_picture
 from napari_dip.raw.thumbnails import MISSING, thumbnail
 
 

@@ -11,7 +11,7 @@ import napari_dip as dip
 from napari_dip._core import progress
 from napari_dip._core.parameters import Image, Labels, Matrix, Parameter, Points
 from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Plot, Table
-from napari_dip.viewer.dock.matrix_control import parse_matrix
+from napari_dip.viewer.dock.controls.matrix import parse_matrix
 from napari_dip.viewer.dock.sources import read_layer
 
 PICTURE = np.random.default_rng(0).integers(0, 256, (40, 50), np.uint8)

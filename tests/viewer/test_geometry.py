@@ -8,7 +8,7 @@ from qtpy.QtWidgets import QApplication
 from skimage import data as pictures
 
 from napari_dip import geometry
-from napari_dip.batch.script_writer import write_script
+from napari_dip.history.script_writer import write_script
 from tests.naive.geometry import psnr
 
 

@@ -7,9 +7,9 @@ from skimage import data as pictures
 
 import napari_dip as dip
 from napari_dip.batch import Recipe
-from napari_dip.batch.recipe_writer import write_recipe
-from napari_dip.batch.records import in_order
-from napari_dip.batch.script_writer import write_script
+from napari_dip.history.recipe_writer import write_recipe
+from napari_dip.history.records import in_order
+from napari_dip.history.script_writer import write_script
 from napari_dip.viewer.dock import Dock
 from tests.viewer.catalog import SAMPLE_FOR
 

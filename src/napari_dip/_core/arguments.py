@@ -3,6 +3,7 @@
 import numpy as np
 
 from napari_dip._core import limits
+from napari_dip._core.errors import InputError
 
 Shape = tuple[int, int]
 
@@ -14,7 +15,7 @@ def as_reals(value: object, name: str, wanted: str) -> np.ndarray:
     except ValueError:  # rows of unequal length
         array = np.asarray(None)
     if array.dtype.kind not in "iuf":
-        raise ValueError(f"{name} must be {wanted}, not {value!r:.80}.")
+        raise InputError(f"{name} must be {wanted}, not {value!r:.80}.")
     return array.astype(np.float64)
 
 
@@ -23,10 +24,10 @@ def as_shape(value: object, name: str = "output_shape") -> Shape:
     wanted = "two whole numbers (rows, cols), each at least 1"
     sides = as_reals(value, name, wanted)
     if sides.shape != (2,) or not all(side >= 1 and side.is_integer() for side in sides):
-        raise ValueError(f"{name} must be {wanted}, not {value!r:.80}.")
+        raise InputError(f"{name} must be {wanted}, not {value!r:.80}.")
     rows, cols = map(int, sides)
     if rows * cols > limits.MAX_PLANE_PIXELS:
-        raise ValueError(
+        raise InputError(
             f"The result would be {cols:.7g}×{rows:.7g} pixels, and the limit for a plane is "
             f"{limits.MAX_PLANE_PIXELS:,} (under 2³¹); ask for a smaller {name}."
         )

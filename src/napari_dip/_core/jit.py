@@ -6,10 +6,13 @@ uses it for Labels, so no lock of ours could make it safe.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar, overload
 
 import numba
+
+from napari_dip._core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,21 +32,17 @@ def kernel(
 ) -> Any:
     """Compile a function on its first call, and keep the machine code where a cache is writable.
 
-    ``inline`` merges a small helper into its callers, so that their loops can vectorize. numba
-    drops a cache only when the kernel's own file changes, so keep helpers beside their callers.
+    ``inline`` merges a small helper into its callers, so that their loops can vectorize.
     """
     if function is None:
         return partial(kernel, inline=inline, fastmath=fastmath)
-    compile_with = partial(
-        numba.njit,
+    compiled = numba.njit(
         nogil=True,
         error_model="numpy",  # no zero-division branch in inner loops
         fastmath=fastmath,
         forceinline=inline,
         no_cfunc_wrapper=True,  # never used, and it takes time to compile
-    )
-    try:
-        # The cache does not record bounds checking, so checked runs neither read nor write it.
-        return compile_with(cache=not numba.config.BOUNDSCHECK)(function)
-    except RuntimeError:  # no writable cache folder
-        return compile_with(cache=False)(function)
+    )(function)
+    with suppress(RuntimeError):  # no writable cache folder, or no source file
+        compiled._cache = KernelCache(function, (inline, fastmath))
+    return compiled

@@ -16,6 +16,8 @@ from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin
 import numpy as np
 from numpy.typing import ArrayLike
 
+from napari_dip._core.errors import InputError
+
 
 class Role(enum.Enum):
     """What an array stands for, and so which kind of layer holds it."""
@@ -25,6 +27,14 @@ class Role(enum.Enum):
     LABELS = "labels"
     POINTS = "points"
     MATRIX = "matrix"
+
+
+class Tones(enum.Enum):
+    """What black and white are in a resulting picture."""
+
+    KEPT = "kept"  # the input's, as after a low-pass or a warp
+    OWN = "own"  # those of its dtype, as in a halftone
+    NONE = "none"  # it is a new quantity, such as a gradient, and is shown from least to most
 
 
 @dataclass(frozen=True)
@@ -57,6 +67,8 @@ Matrix = Annotated[ArrayLike, Role.MATRIX]
 
 # A result is a dask array when the input is one.
 ImageResult = Annotated[np.ndarray, Role.IMAGE]
+TonesResult = Annotated[np.ndarray, Role.IMAGE, Tones.KEPT]
+QuantityResult = Annotated[np.ndarray, Role.IMAGE, Tones.NONE]
 MaskResult = Annotated[np.ndarray, Role.MASK]
 LabelsResult = Annotated[np.ndarray, Role.LABELS]
 PointsResult = Annotated[np.ndarray, Role.POINTS]
@@ -64,6 +76,7 @@ PointsResult = Annotated[np.ndarray, Role.POINTS]
 Rgb = bool | None
 ValueRange = tuple[float, float] | None
 Tone = Annotated[float, Range(slider=(0, 255), step=1)]
+Spacing = tuple[float, ...] | None  # a pixel's sides, for the last axes; None means pixels
 Seed = Annotated[int, Range(0)]
 
 REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "REQUIRED"})()
@@ -78,6 +91,7 @@ class Kind:
     optional: bool = False
     role: Role | None = None
     range: Range = Range()
+    tones: Tones = Tones.OWN
 
     @classmethod
     def of(cls, annotation: Any) -> "Kind":
@@ -91,6 +105,8 @@ class Kind:
             if origin is Annotated:
                 if valid := next((note for note in arguments if isinstance(note, Range)), None):
                     found["range"] = valid
+                if tones := next((note for note in arguments if isinstance(note, Tones)), None):
+                    found["tones"] = tones
                 if role := next((note for note in arguments if isinstance(note, Role)), None):
                     found["role"] = role
                     bases.append(np.ndarray)
@@ -131,15 +147,15 @@ class Parameter:
         if value is None:
             if kind.optional:
                 return None
-            raise ValueError(f"{self.name} needs a value, not None.")
+            raise InputError(f"{self.name} needs a value, not None.")
         if kind.choices and (kind.base is None or isinstance(value, str)):
             if isinstance(value, str | numbers.Real) and value in kind.choices:
                 return kind.choices[kind.choices.index(value)]
-            raise ValueError(not_one_of(self.name, value, kind.choices))
+            raise InputError(not_one_of(self.name, value, kind.choices))
         if kind.base is bool:
             if isinstance(value, numbers.Integral | np.bool_) and value in (0, 1):
                 return bool(value)
-            raise ValueError(f"{self.name} must be True or False, not {value!r}.")
+            raise InputError(f"{self.name} must be True or False, not {value!r}.")
         if kind.base in (int, float):
             return self._check_number(value)
         return value
@@ -157,7 +173,7 @@ class Parameter:
         ):
             return kind.base(value)
         wanted = f"{'a whole' if kind.base is int else 'a finite'} number {kind.range}".strip()
-        raise ValueError(f"{self.name} must be {wanted}, not {value!r}.")
+        raise InputError(f"{self.name} must be {wanted}, not {value!r}.")
 
 
 def not_one_of(what: str, value: object, valid: Iterable[object]) -> str:

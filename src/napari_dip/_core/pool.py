@@ -14,6 +14,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 from napari_dip._core import progress
+from napari_dip._core.errors import InputError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -37,7 +38,7 @@ def set_thread_count(count: int | None) -> None:
     """Use ``count`` threads from now on, or the default for None. Results never depend on it."""
     global _chosen_count
     if count is not None and (not isinstance(count, int) or count < 1):
-        raise ValueError(f"The thread count must be a whole number from 1, or None, not {count!r}.")
+        raise InputError(f"The thread count must be a whole number from 1, or None, not {count!r}.")
     _chosen_count = count
 
 
@@ -116,7 +117,7 @@ def for_bands(
 def _default_count() -> int:
     if setting := os.environ.get("NAPARI_DIP_THREADS", "").strip():
         if not setting.isdecimal() or int(setting) < 1:
-            raise ValueError(f"NAPARI_DIP_THREADS must be a whole number from 1, not {setting!r}.")
+            raise InputError(f"NAPARI_DIP_THREADS must be a whole number from 1, not {setting!r}.")
         return int(setting)
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))

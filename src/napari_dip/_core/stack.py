@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from napari_dip._core import limits, pool, progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.tones import Limits, as_limits, default_range, to_bytes, to_tones
 
 Result = TypeVar("Result")
@@ -85,7 +86,7 @@ class Stack:
     def single_plane(self, purpose: str) -> np.ndarray:
         """Read the only plane, for work that has no meaning on a stack."""
         if math.prod(self.leading) > 1:
-            raise ValueError(
+            raise InputError(
                 f"{purpose} takes one picture, but the {self.name} of shape {self.data.shape} is "
                 "a stack; pass one plane of it."
             )
@@ -216,7 +217,7 @@ def has_channels(shape: tuple[int, ...], rgb: bool | None = None, name: str = "i
     """Say whether the last axis holds color, or gray with alpha."""
     could = len(shape) >= 3 and shape[-1] in (2, 3, 4)
     if rgb and not could:
-        raise ValueError(
+        raise InputError(
             f"rgb=True needs a last axis of 3 or 4 colors (or 2, gray with alpha) after rows and "
             f"columns, but the {name} has shape {shape}; leave rgb out."
         )
@@ -234,16 +235,16 @@ def _as_array(image: Any, name: str) -> Any:
         image = _from_other(image, name)
     if image.dtype.kind not in "biuf":
         fix = "take its abs() or .real first" if image.dtype.kind == "c" else "pass pixel values"
-        raise ValueError(f"The {name} must hold real numbers, not {image.dtype.name}; {fix}.")
+        raise InputError(f"The {name} must hold real numbers, not {image.dtype.name}; {fix}.")
     if image.ndim < 2:
-        raise ValueError(
+        raise InputError(
             f"The {name} must be at least 2-D, but has shape {image.shape}; reshape it to "
             "(height, width)."
         )
     if 0 in image.shape:
-        raise ValueError(f"The {name} is empty, with shape {image.shape}; pass at least one pixel.")
+        raise InputError(f"The {name} is empty, with shape {image.shape}; pass at least one pixel.")
     if is_lazy(image) and any(map(math.isnan, image.shape)):
-        raise ValueError(f"The {name} has an unknown shape; call its compute_chunk_sizes() first.")
+        raise InputError(f"The {name} has an unknown shape; call its compute_chunk_sizes() first.")
     return image if is_lazy(image) else np.asarray(image)
 
 
@@ -257,12 +258,12 @@ def _from_other(image: Any, name: str) -> Any:
 
         return da.from_array(image, chunks=image.chunks, name=False)
     if isinstance(image, str) or hasattr(image, "__fspath__"):
-        raise ValueError(
+        raise InputError(
             f"The {name} must be an array, not the path {str(image)!r}; read the file first, for "
             "example with dip.raw.read."
         )
     if hasattr(image, "data") and hasattr(image, "as_layer_data_tuple"):
-        raise ValueError(f"The {name} must be an array, not a layer; pass the layer's .data.")
+        raise InputError(f"The {name} must be an array, not a layer; pass the layer's .data.")
     return np.asarray(image)
 
 

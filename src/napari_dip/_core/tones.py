@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
+
 Limits = tuple[float, float]
 BYTE_RANGE: Limits = (0.0, 255.0)
 
@@ -18,7 +20,7 @@ def as_limits(value_range: object) -> Limits:
             return black, white
     except (TypeError, ValueError):
         pass
-    raise ValueError(
+    raise InputError(
         f"value_range must be two finite numbers (black, white) with black below white, not "
         f"{value_range!r}."
     )

@@ -1,12 +1,4 @@
-"""How every front end words counts and mistakes."""
-
-# These mean that the input or the machine was at fault, and their messages say what to do.
-USER_ERRORS = (ValueError, OSError, MemoryError)
-
-
-def explain(error: Exception) -> str:
-    """Return the message of one of the `USER_ERRORS`; Python's own MemoryError has none."""
-    return str(error) or "There is not enough memory for this."
+"""How every front end words counts."""
 
 
 def counted(count: int, noun: str) -> str:

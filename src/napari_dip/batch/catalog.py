@@ -5,11 +5,12 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.gray import to_gray
 from napari_dip._core.operation import is_operation
 from napari_dip._core.parameters import nearest
 
-TOPICS = ("halftone", "morphology", "geometry", "frequency", "edges")
+TOPICS = ("enhance", "geometry", "frequency", "morphology", "edges", "halftone", "panel")
 
 Function = Callable[..., Any]
 
@@ -28,7 +29,7 @@ def find_operation(name: str) -> Function:
     same_function = [n for n in names if n.rpartition(".")[2] == name.rpartition(".")[2]]
     guess = same_function[0] if same_function else nearest(name, names)
     hint = f"Did you mean {guess!r}?" if guess else "dip.batch.operations() lists the valid ones."
-    raise ValueError(f"Unknown step {name!r}. {hint}")
+    raise InputError(f"Unknown step {name!r}. {hint}")
 
 
 @cache

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 from napari_dip.batch import names
 from napari_dip.raw.headers import is_header
@@ -27,7 +28,7 @@ def find_inputs(inputs: Iterable[FilePath]) -> list[str]:
     """Expand folders and patterns to absolute paths, with each picture listed once."""
     found = [path for given in inputs for path in _expanded(Path(given))]
     if not found:
-        raise ValueError("There are no inputs; name some files or a folder.")
+        raise InputError("There are no inputs; name some files or a folder.")
     # A header wins over its data file: it may be the only way to the layout.
     by_pixels: dict[str, str] = {}
     for path in map(Path.absolute, found):
@@ -97,7 +98,7 @@ def _expanded(given: Path) -> list[Path]:
                 e.name for e in entries if names.is_image_name(e.name) and not e.is_dir()
             )
         if not found:
-            raise ValueError(
+            raise InputError(
                 f"The folder {given} holds no .raw, PNG, TIFF or JPEG files; for those in its "
                 f'subfolders, give a pattern such as "{given / "**" / "*.png"}".'
             )

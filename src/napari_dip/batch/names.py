@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Literal
 
 from napari_dip._core.parameters import Parameter
-from napari_dip.raw import headers, pictures
+from napari_dip.files import pictures
+from napari_dip.raw import headers
 from napari_dip.raw.signatures import RAW_SUFFIXES
 
 Format = Literal["raw", "png", "tiff", "jpeg"]

@@ -10,8 +10,8 @@ from napari_dip._core.operation import Operation, describe
 from napari_dip._core.parameters import Kind, Role
 from napari_dip._core.stack import has_channels
 from napari_dip.batch.catalog import find_operation
-from napari_dip.batch.files import read_image
-from napari_dip.batch.records import take
+from napari_dip.batch.picking import take
+from napari_dip.files.reading import read_image
 from napari_dip.raw import Layout
 
 

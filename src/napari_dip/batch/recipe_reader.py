@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.limits import as_matrix
 from napari_dip._core.parameters import REQUIRED, Parameter, Role, not_one_of
 from napari_dip._core.tones import as_limits
@@ -40,7 +41,7 @@ def parse_recipe(text: str, path: Path) -> Recipe:
             raise LineError(1, "The version is missing; start the recipe with `version: 1`.")
         return Recipe(_Reader(path.absolute().parent).steps(top, is_main=True), path.stem)
     except LineError as error:
-        raise ValueError(f"{path}, line {error.line}: {error.problem}") from None
+        raise InputError(f"{path}, line {error.line}: {error.problem}") from None
 
 
 class _Reader:
@@ -64,12 +65,12 @@ class _Reader:
         entries = {item: None} if isinstance(item, str) else item
         names = [name for name in entries if name != "pick"] if isinstance(entries, dict) else []
         if len(names) != 1:
-            raise ValueError(f"A step is one operation with its parameters inside, {_STEP_FORM}.")
+            raise InputError(f"A step is one operation with its parameters inside, {_STEP_FORM}.")
         name, given = names[0], entries[names[0]]
         parameters = Step(name).declared.parameters
         first = next(iter(parameters.values()))
         if given is not None and not isinstance(given, Entries):
-            raise ValueError(f"The parameters of {name} need names, {_STEP_FORM}.")
+            raise InputError(f"The parameters of {name} need names, {_STEP_FORM}.")
         arguments = {}
         if given:
             _check_keys(given, f"parameter of {name}", parameters)
@@ -78,12 +79,12 @@ class _Reader:
                     arguments[key] = self._argument(parameters[key], value)
         # A branch may start from nothing but numbers, as a transfer function does.
         if not holds_pictures(first.kind) and (is_main or first.name not in arguments):
-            raise ValueError(f"{name} does not work on a picture, so it cannot be a step.")
+            raise InputError(f"{name} does not work on a picture, so it cannot be a step.")
         if first.name in arguments and not is_first:
-            raise ValueError(f"{first.name} is the result so far; leave it out.")
+            raise InputError(f"{first.name} is the result so far; leave it out.")
         for key, parameter in list(parameters.items())[1:]:
             if parameter.default is REQUIRED and key not in arguments:
-                raise ValueError(f"{name} needs a value for {key!r}.")
+                raise InputError(f"{name} needs a value for {key!r}.")
         pick = entries.get("pick", [])
         parts = pick if isinstance(pick, list) else [pick]
         step = Step(name, arguments, tuple(tuple(p) if isinstance(p, list) else p for p in parts))
@@ -112,13 +113,13 @@ class _Reader:
         if isinstance(value, int) and int in types:
             return value
         if kind.role and not isinstance(value, list):
-            raise ValueError(
+            raise InputError(
                 f"{name} needs a list of rows such as [[1, 2], [3, 4]], not {value!r}."
             )
         if kind.role is Role.MATRIX and all(not isinstance(row, str) for row in value):
             as_matrix(value if any(isinstance(row, list) for row in value) else [value], name)
         if record_type and not isinstance(value, list):
-            raise ValueError(f"{name} needs the fields of a {record_type.__name__}, not {value!r}.")
+            raise InputError(f"{name} needs the fields of a {record_type.__name__}, not {value!r}.")
         return _plain(value)
 
     def _pictures(self, name: str, value: Any) -> Any:
@@ -130,7 +131,7 @@ class _Reader:
             return {key: self._pictures(name, item) for key, item in value.items()}
         if isinstance(value, list) and all(isinstance(item, str | Entries) for item in value):
             return [self._pictures(name, item) for item in value]
-        raise ValueError(f"{name} needs a picture's file name, or `{{from: ..., steps: [...]}}`.")
+        raise InputError(f"{name} needs a picture's file name, or `{{from: ..., steps: [...]}}`.")
 
     def _branch(self, entries: Entries) -> Branch:
         _check_keys(entries, "key", ("from", "layout", "steps"))
@@ -141,7 +142,7 @@ class _Reader:
     def _file(self, name: str) -> Path:
         path = self._folder / Path(name).expanduser()
         if not path.is_file():
-            raise ValueError(f"There is no file {path}; names start from the recipe's folder.")
+            raise InputError(f"There is no file {path}; names start from the recipe's folder.")
         return path
 
 
@@ -166,11 +167,11 @@ def _check_pick(step: Step) -> None:
     result = step.declared.result.base
     for part in step.pick:
         if not isinstance(part, str | int | tuple):
-            raise ValueError(f"`pick` needs a name or an index, not {part!r}.")
+            raise InputError(f"`pick` needs a name or an index, not {part!r}.")
     if step.pick and dataclasses.is_dataclass(result):
         valid = {*(f.name for f in dataclasses.fields(result)), *dir(result)}
         if step.pick[0] not in (public := sorted(n for n in valid if not n.startswith("_"))):
-            raise ValueError(not_one_of(f"part of {step.operation}", step.pick[0], public))
+            raise InputError(not_one_of(f"part of {step.operation}", step.pick[0], public))
 
 
 def _check_result(step: Step, *, is_last: bool) -> None:
@@ -180,32 +181,32 @@ def _check_result(step: Step, *, is_last: bool) -> None:
     is_record = dataclasses.is_dataclass(result.base)
     if is_record or get_origin(result.base) is tuple:
         example = dataclasses.fields(result.base)[0].name if is_record else 0
-        raise ValueError(
+        raise InputError(
             f"{step.operation} gives several things; choose one with a line such as "
             f"`pick: {example}` under it."
         )
     if not is_last:
-        raise ValueError(f"{step.operation} gives no picture, so it must be the last step.")
+        raise InputError(f"{step.operation} gives no picture, so it must be the last step.")
 
 
 def _build_dataclass(record_type: Any, entries: Any) -> Any:
     fields = [field.name for field in dataclasses.fields(record_type) if field.init]
     if not isinstance(entries, Entries):
-        raise ValueError(f"A {record_type.__name__} needs named fields: {', '.join(fields)}.")
+        raise InputError(f"A {record_type.__name__} needs named fields: {', '.join(fields)}.")
     _check_keys(entries, f"field of {record_type.__name__}", fields)
     try:
         return record_type(
             **{key: tuple(v) if isinstance(v, list) else v for key, v in entries.items()}
         )
     except TypeError as error:
-        raise ValueError(f"The {record_type.__name__} is incomplete: {error}.") from None
+        raise InputError(f"The {record_type.__name__} is incomplete: {error}.") from None
 
 
 def _numbers(name: str, annotations: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
     if isinstance(value, list) and Ellipsis in annotations:
         annotations = annotations[:1] * len(value)
     if not isinstance(value, list) or len(value) != len(annotations):
-        raise ValueError(f"{name} needs {len(annotations)} numbers in brackets, not {value!r}.")
+        raise InputError(f"{name} needs {len(annotations)} numbers in brackets, not {value!r}.")
     return tuple(Parameter(name, a).check(v) for a, v in zip(annotations, value, strict=True))
 
 

@@ -16,14 +16,16 @@ import psutil
 
 from napari_dip import __version__
 from napari_dip._core import pool, progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, replacing
 from napari_dip.batch import jobs as planning
 from napari_dip.batch import scheduling, stamps
-from napari_dip.batch.files import LayoutChoice
 from napari_dip.batch.jobs import STATE_FOLDER, Job
 from napari_dip.batch.names import Format, as_format
 from napari_dip.batch.recipe import Recipe
 from napari_dip.batch.worker import Outcome, Worker
+from napari_dip.files.reading import LayoutChoice
+from napari_dip.files.reading import read_image as read_image
 
 _MOST_FILES_A_TASK = 16  # a task costs dask about as much as a small file costs us
 
@@ -93,7 +95,7 @@ def run(
     if recipe.gives_table:
         jobs, table = planning.plan_table(sources), out / f"{recipe.name}.csv"
         if format or table.name.casefold() in planning.paths_read_in(out, sources):
-            raise ValueError(f"This recipe writes {table}; it takes no format, nor that as input.")
+            raise InputError(f"This recipe writes {table}; it takes no format, nor that as input.")
     else:
         jobs, report.failed = planning.plan_pictures(sources, out, format, recipe.files())
     if not jobs:

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from napari_dip._core import pool, progress
+from napari_dip._core.errors import InputError
 
 Group = TypeVar("Group")
 Collect = Callable[[int, Any], object]  # gets a group's number, and its result or its exception
@@ -45,7 +46,7 @@ def on_cluster(
     try:
         import distributed
     except ImportError:
-        raise ValueError(
+        raise InputError(
             "A cluster needs dask.distributed; install napari-dip with its `cluster` extra."
         ) from None
     try:

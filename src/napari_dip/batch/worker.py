@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from napari_dip._core import progress
+from napari_dip._core.errors import USER_ERRORS, InputError, explain
 from napari_dip._core.parameters import Role
-from napari_dip._core.wording import USER_ERRORS, explain
-from napari_dip.batch import files, names, stamps
+from napari_dip.batch import names, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
 from napari_dip.batch.recipe import Recipe
+from napari_dip.files import reading as files
 from napari_dip.raw import AmbiguousLayoutError
 
 if TYPE_CHECKING:
@@ -72,7 +73,7 @@ class Worker:
     def _make(self, job: Job, folder: Path) -> Outcome:
         source = Path(job.source)
         if not source.exists():
-            raise ValueError("There is no such file; check its name.")
+            raise InputError("There is no such file; check its name.")
         is_table = self.recipe.gives_table
         target = self.rows_path(job) if is_table else self.out / job.output
         stamp = self.out / STATE_FOLDER / f"{stamps.digest(target.name)}.json"

@@ -7,13 +7,14 @@ from typing import Any
 
 import yaml
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import decode_text
 from napari_dip._core.limits import MAX_TEXT_BYTES
 
 _MOST_ALIASED_VALUES = 20_000  # aliases can make a short text stand for billions
 
 
-class LineError(ValueError):
+class LineError(InputError):
     """A mistake at a known line, counted from 1."""
 
     def __init__(self, line: int, problem: str) -> None:
@@ -62,7 +63,7 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise type(error)(f"Cannot read {path}: {error.strerror}; check the name.") from error
     if len(content) > MAX_TEXT_BYTES:
-        raise ValueError(f"{path} is over the limit of 1 MB for a recipe; is it the right file?")
+        raise InputError(f"{path} is over the limit of 1 MB for a recipe; is it the right file?")
     return decode_text(content)
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from napari_dip._core.errors import InputError
 from napari_dip.cli.layout_options import Fields, with_layout_flags
 
 _OUTPUT_FIELDS = {"order", "byteorder"}
@@ -29,15 +30,15 @@ def convert(
     to_raw = target.suffix.lower() in RAW_SUFFIXES
     if not (to_raw or pictures.is_picture(target)):
         valid = ", ".join((*RAW_SUFFIXES, *pictures.SUFFIXES))
-        raise ValueError(f"Cannot convert to {target.name}; choose a name that ends in {valid}.")
+        raise InputError(f"Cannot convert to {target.name}; choose a name that ends in {valid}.")
     if pictures.is_picture(source):
         if unused := sorted(fields.keys() - (_OUTPUT_FIELDS if to_raw else set())):
-            raise ValueError(f"--{unused[0]} is for a raw source, not {source.name}; leave it out.")
+            raise InputError(f"--{unused[0]} is for a raw source, not {source.name}; leave it out.")
         (image, rgb), options = pictures.read_picture_and_color(source), fields
     else:
         image, rgb, options = _read_raw(source, fields)
     if target.exists() and target.samefile(headers.data_path_of(source)):
-        raise ValueError(f"{target.name} is the source itself; choose another name.")
+        raise InputError(f"{target.name} is the source itself; choose another name.")
     if to_raw:
         written = raw.write(target, image, header=header, rgb=rgb, **options)
     else:

@@ -6,7 +6,7 @@ from typing import ParamSpec
 
 import typer
 
-from napari_dip._core.wording import USER_ERRORS, explain
+from napari_dip._core.errors import USER_ERRORS, explain
 
 Arguments = ParamSpec("Arguments")
 

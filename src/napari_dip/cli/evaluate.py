@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.wording import counted
 from napari_dip.cli.progress_bar import progress_bar
 
@@ -34,7 +35,7 @@ def evaluate(
     Writes summary.csv, curve.csv, images.csv, annotators.csv and plot.png.
     """
     from napari_dip import edges
-    from napari_dip.raw import pictures
+    from napari_dip.files import pictures
     from napari_dip.raw.signatures import RAW_SUFFIXES
 
     suffixes = (*pictures.SUFFIXES, *RAW_SUFFIXES)
@@ -44,9 +45,9 @@ def evaluate(
         if path.suffix.lower() != ".mhd":  # a raw file's header
             typer.echo(f"Skipped {typer.format_filename(path)}, which has no partner.", err=True)
     if out.exists() and not out.is_dir():
-        raise ValueError(f"{out} is a file; give --out a folder.")
+        raise InputError(f"{out} is a file; give --out a folder.")
     if out.exists() and any(out.samefile(folder) for folder in (maps, truth)):
-        raise ValueError(f"{out} holds the inputs; give --out another folder.")
+        raise InputError(f"{out} holds the inputs; give --out another folder.")
 
     truths = {name: _read(path) for name, (_, path) in found.pairs.items()}
     edge_maps = {name: _read(path, truths[name]) for name, (path, _) in found.pairs.items()}
@@ -70,7 +71,7 @@ def evaluate(
 def _read(path: Path, truth: Any = None) -> Any:
     """Read a map or a truth. A raw map that does not reveal its layout has that of its truth."""
     from napari_dip import edges, raw
-    from napari_dip.raw import pictures
+    from napari_dip.files import pictures
 
     if path.suffix.lower() == ".mat":
         return edges.read_ground_truth(path)
@@ -81,7 +82,7 @@ def _read(path: Path, truth: Any = None) -> Any:
     except raw.AmbiguousLayoutError as error:
         if truth is not None and path.stat().st_size == truth.shape[-2] * truth.shape[-1]:
             return raw.read(path, raw.Layout(width=truth.shape[-1], height=truth.shape[-2]))
-        raise ValueError(f"{error.doubt}; turn it into a PNG with napari-dip convert.") from None
+        raise InputError(f"{error.doubt}; turn it into a PNG with napari-dip convert.") from None
 
 
 def _write(result: "DatasetEvaluation", name: str, out: Path) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from napari_dip._core.wording import USER_ERRORS
+from napari_dip._core.errors import USER_ERRORS
 from napari_dip.cli.errors import report
 from napari_dip.cli.layout_options import Fields, with_layout_flags
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from napari_dip._core.errors import InputError
 from napari_dip.cli.progress_bar import progress_bar
 
 _TRUTH_SUFFIXES = (".mat", ".png", ".tif", ".tiff")  # JPEG would blur the labels
@@ -30,7 +31,7 @@ def train_edges(
     """
     from napari_dip import edges
     from napari_dip._core.files import replacing
-    from napari_dip.raw import pictures
+    from napari_dip.files import pictures
     from napari_dip.raw.signatures import RAW_SUFFIXES
 
     suffixes = (*pictures.SUFFIXES, *RAW_SUFFIXES)
@@ -39,7 +40,7 @@ def train_edges(
         if path.suffix.lower() in suffixes + _TRUTH_SUFFIXES:
             typer.echo(f"Skipped {typer.format_filename(path)}, which has no partner.", err=True)
     if out.exists() and any(out.samefile(path) for pair in found.pairs.values() for path in pair):
-        raise ValueError(f"{out.name} is one of the inputs; choose another name for --out.")
+        raise InputError(f"{out.name} is one of the inputs; choose another name for --out.")
 
     # A folder that cannot be written fails before the work.
     with replacing(out) as draft, progress_bar("Training"):
@@ -63,13 +64,13 @@ def train_edges(
 def _read_pair(image: Path, truth: Path) -> tuple[Any, Any]:
     from napari_dip import raw
     from napari_dip._core.stack import has_channels
-    from napari_dip.raw import pictures
+    from napari_dip.files import pictures
 
     picture = pictures.read_picture(image) if pictures.is_picture(image) else raw.read(image)
     regions = _read_regions(truth)
     size = picture.shape[-3:-1] if has_channels(picture.shape) else picture.shape[-2:]
     if regions.shape[-2:] != size:
-        raise ValueError(
+        raise InputError(
             f"{image} is {size[1]}×{size[0]} but {truth} is {regions.shape[-1]}×"
             f"{regions.shape[-2]}; a picture and its regions must have one size."
         )
@@ -80,7 +81,7 @@ def _read_regions(path: Path) -> Any:
     import numpy as np
 
     from napari_dip import edges
-    from napari_dip.raw import pictures
+    from napari_dip.files import pictures
 
     if path.suffix.lower() == ".mat":
         return edges.read_segmentations(path)

@@ -15,7 +15,7 @@ def view(
     fields: Fields,
 ) -> None:
     """Open files in napari."""
-    from napari_dip.raw import pictures
+    from napari_dip.files import pictures
     from napari_dip.raw.access import file_size
     from napari_dip.raw.overrides import overridden_layout
     from napari_dip.viewer.raw.launch import show_files

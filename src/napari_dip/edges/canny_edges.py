@@ -4,6 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, MaskResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
@@ -171,7 +172,7 @@ def _completed(low: float | None, high: float | None) -> tuple[float, float] | N
     if high is None:
         return None if low is None else (low, low / _LOW_TO_HIGH)
     if low is not None and low > high:
-        raise ValueError(f"low ({low:g}) must not be above high ({high:g}); swap them.")
+        raise InputError(f"low ({low:g}) must not be above high ({high:g}); swap them.")
     return _LOW_TO_HIGH * high if low is None else low, high
 
 

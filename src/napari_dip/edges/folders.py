@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 
 _CLUTTER = ("thumbs.db", "desktop.ini")
@@ -64,7 +65,7 @@ def pair_files(
     left, right = _by_name(listed[0], first_suffixes), _by_name(listed[1], second_suffixes)
     pairs = {name: (left[name], right[name]) for name in sorted(left.keys() & right.keys())}
     if not pairs:
-        raise ValueError(
+        raise InputError(
             f"No file in {first} ({_examples(left, first_suffixes)}) shares its name with one in "
             f"{second} ({_examples(right, second_suffixes)}); name the folders that hold the files "
             "themselves, and give partners the same name before the suffix."
@@ -77,7 +78,7 @@ def _files(folder: Path) -> list[Path]:
     if folder.is_file():
         return [folder]
     if not folder.is_dir():
-        raise ValueError(f"There is no folder {folder}; check its name.")
+        raise InputError(f"There is no folder {folder}; check its name.")
     return sorted(
         path
         for path in folder.iterdir()
@@ -91,7 +92,7 @@ def _by_name(files: list[Path], suffixes: Collection[str] | None) -> dict[str, P
     for path in files:
         is_wanted = wanted is None or path.suffix.lower() in wanted
         if is_wanted and found.setdefault(path.stem, path) != path:
-            raise ValueError(
+            raise InputError(
                 f"{found[path.stem]} and {path.name} have the same name, so it is unclear which to "
                 "pair; move one of them away."
             )

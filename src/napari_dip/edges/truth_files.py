@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 
 _VARIABLE = "groundTruth"
@@ -108,5 +109,5 @@ def _read_field(path: FilePath, field: str) -> np.ndarray:
 
 def _refusal(
     path: FilePath, cause: str, fix: str = "use a file from BSDS's groundTruth folder"
-) -> ValueError:
-    return ValueError(f"Cannot read {os.fspath(path)} as ground truth: {cause}; {fix}.")
+) -> InputError:
+    return InputError(f"Cannot read {os.fspath(path)} as ground truth: {cause}; {fix}.")

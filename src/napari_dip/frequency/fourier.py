@@ -12,6 +12,7 @@ import numpy as np
 
 from napari_dip._core import limits, pool, progress
 from napari_dip._core.arguments import Shape
+from napari_dip._core.errors import InputError
 from napari_dip.frequency import reuse
 
 # Gives the factors for (horizontal, vertical) frequencies, with a row for each horizontal one.
@@ -128,7 +129,7 @@ def require_summable(values: np.ndarray, weight: float, name: str = "image") -> 
         return
     largest = max(abs(float(values.min())), abs(float(values.max())))
     if largest * weight > _LARGEST_SUM:
-        raise ValueError(
+        raise InputError(
             f"The {name} has values as large as {largest:.3g}, whose sums would overflow float32; "
             "scale it down, or replace the values that stand for missing data."
         )

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from napari_dip._core.arguments import Shape
+from napari_dip._core.errors import InputError
 from napari_dip._core.jit import kernel
 from napari_dip._core.parameters import Range
 from napari_dip.frequency.fourier import wrapped
@@ -66,7 +67,7 @@ class Ring:
 
     def __post_init__(self) -> None:
         if self.low >= self.high:
-            raise ValueError(
+            raise InputError(
                 f"The band's low end ({self.low:g}) must be below its high end ({self.high:g}); "
                 "lower the one or raise the other."
             )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core.arguments import Shape
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Points, PointsResult, Rgb
 from napari_dip._core.stack import Stack, frozen
@@ -137,7 +138,7 @@ def _noise_finder(
     given = None if frequencies is None else as_frequencies(frequencies, stack.plane_shape)
     for down, across in () if given is None else given:
         if np.hypot(down, across) < 1:
-            raise ValueError(
+            raise InputError(
                 f"The frequency ({down:g}, {across:g}) is under one cycle per image, which is the "
                 "picture's brightness and not stripes; leave it out."
             )

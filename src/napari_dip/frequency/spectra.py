@@ -3,6 +3,7 @@
 import numpy as np
 
 from napari_dip._core.arguments import Shape
+from napari_dip._core.errors import InputError
 from napari_dip._core.gray import gray_plane
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Rgb
@@ -69,7 +70,7 @@ def filtered_spectrum(
     stack = Stack(image, rgb)
     factors = Stack(transfer, False, name="transfer function")
     if factors.data.shape != stack.plane_shape:
-        raise ValueError(
+        raise InputError(
             f"The transfer function has shape {factors.data.shape}, and must have the picture's "
             f"height and width; make it with shape={stack.plane_shape}."
         )

@@ -4,6 +4,7 @@ import numpy as np
 
 from napari_dip._core import limits
 from napari_dip._core.arguments import Shape, as_reals, as_shape
+from napari_dip._core.errors import InputError
 
 _LARGEST = 1e15  # beyond this, float64 cannot tell one pixel from the next
 
@@ -15,7 +16,7 @@ def as_numbers(value: object, count: int, name: str, *, spread: bool = False) ->
     if spread and numbers.ndim == 0:
         numbers = np.full(count, numbers)
     if numbers.shape != (count,) or not (np.abs(numbers) < _LARGEST).all():
-        raise ValueError(f"{name} must be {wanted}, not {value!r:.80}.")
+        raise InputError(f"{name} must be {wanted}, not {value!r:.80}.")
     return numbers
 
 
@@ -30,16 +31,16 @@ def as_points(value: object, name: str) -> np.ndarray:
     if points.size == 0:
         return points.reshape(0, 2)
     if points.ndim != 2 or points.shape[1] != 2:
-        raise ValueError(
+        raise InputError(
             f"{name} must be an (N, 2) array of (row, col) points, but has shape {points.shape}."
         )
     limits.require_finite(points, f"{name} array")
     if np.abs(points).max() >= _LARGEST:
-        raise ValueError(f"{name} has a coordinate of 1e15 or more; give positions in pixels.")
+        raise InputError(f"{name} has a coordinate of 1e15 or more; give positions in pixels.")
     ordered = points[np.lexsort(points.T)]
     if (repeated := ordered[1:][(ordered[1:] == ordered[:-1]).all(axis=1)]).size:
         row, col = repeated[0]
-        raise ValueError(f"The point ({row:g}, {col:g}) is repeated in {name}; move or delete one.")
+        raise InputError(f"The point ({row:g}, {col:g}) is repeated in {name}; move or delete one.")
     return points
 
 
@@ -47,18 +48,18 @@ def as_pairs(src: object, dst: object, least: int) -> tuple[np.ndarray, np.ndarr
     """Check two matching sets of at least ``least`` points, neither of them along a line."""
     first, second = as_points(src, "src"), as_points(dst, "dst")
     if len(first) != len(second):
-        raise ValueError(
+        raise InputError(
             f"src has {len(first)} points and dst has {len(second)}; they must be equal in number, "
             "and in the same order."
         )
     if len(first) < least:
-        raise ValueError(
+        raise InputError(
             f"At least {least} pairs of points are needed, not {len(first)}; add more."
         )
     for name, points in (("src", first), ("dst", second)):
         length, breadth = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
         if breadth <= 1e-9 * length:
-            raise ValueError(f"The points of {name} are collinear; move one off their line.")
+            raise InputError(f"The points of {name} are collinear; move one off their line.")
     return first, second
 
 
@@ -66,21 +67,21 @@ def as_quadrilateral(value: object, name: str = "corners") -> np.ndarray:
     """Check four points that go around a convex quadrilateral, in either direction."""
     corners = as_points(value, name)
     if len(corners) != 4:
-        raise ValueError(
+        raise InputError(
             f"{name} must be 4 points, not {len(corners)}: top-left first, then clockwise."
         )
     sides = np.roll(corners, -1, axis=0) - corners
     sides /= np.hypot(*sides.T)[:, None]
     turns = np.linalg.det(np.stack([sides, np.roll(sides, -1, axis=0)], axis=1))
     if np.abs(turns).min() < 1e-9:
-        raise ValueError(f"Three of the {name} are collinear; move one off their line.")
+        raise InputError(f"Three of the {name} are collinear; move one off their line.")
     if (left_turns := np.count_nonzero(turns > 0)) == 2:
-        raise ValueError(
+        raise InputError(
             f"The {name} make a crossed quadrilateral; give them in order, top-left first, then "
             "clockwise."
         )
     if left_turns % 2:
-        raise ValueError(
+        raise InputError(
             f"The {name} make a concave quadrilateral, which no view of a rectangle is; move the "
             "inner one outward."
         )

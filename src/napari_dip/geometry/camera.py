@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from napari_dip._core.arguments import as_reals, as_shape
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter, not_one_of
 from napari_dip.geometry.arguments import as_numbers
 from napari_dip.geometry.points import homogeneous
@@ -56,15 +57,15 @@ class Camera:
         for name in ("focal_length", "density"):
             value = Parameter(name, float).check(getattr(self, name))
             if not 1e-15 < value < 1e15:
-                raise ValueError(f"{name} must be above 0 (from 1e-15 to 1e15), not {value!r}.")
+                raise InputError(f"{name} must be above 0 (from 1e-15 to 1e15), not {value!r}.")
             object.__setattr__(self, name, value)
         object.__setattr__(self, "shape", as_shape(self.shape, "shape"))
         ahead = np.subtract(self.target, self.position)
         if np.linalg.norm(ahead) < 1e-15:
-            raise ValueError("The camera's position is its target; move one of them.")
+            raise InputError("The camera's position is its target; move one of them.")
         reach = np.linalg.norm(ahead) * np.linalg.norm(self.up)
         if np.linalg.norm(np.cross(ahead, self.up)) <= 1e-9 * reach:
-            raise ValueError(
+            raise InputError(
                 f"up={self.up} is zero or along the line of sight; move the camera aside, or give "
                 "another up, such as (0, 1, 0)."
             )
@@ -92,7 +93,7 @@ class Camera:
         """
         points = np.atleast_2d(as_reals(xyz, "xyz", "an (N, 3) array of points"))
         if points.shape[-1] != 3:
-            raise ValueError(
+            raise InputError(
                 f"xyz must be an (N, 3) array of points, but has shape {points.shape}."
             )
         seen = homogeneous(points) @ projection(self).T
@@ -109,9 +110,9 @@ def as_camera(value: object) -> Camera:
     if isinstance(value, Camera):
         return value
     if not isinstance(value, Mapping):
-        raise ValueError(f"camera must be a dip.geometry.Camera, not {value!r:.80}.")
+        raise InputError(f"camera must be a dip.geometry.Camera, not {value!r:.80}.")
     names = [field.name for field in fields(Camera)]
     for name in value:
         if name not in names:
-            raise ValueError(not_one_of("camera setting", name, names))
+            raise InputError(not_one_of("camera setting", name, names))
     return Camera(**value)

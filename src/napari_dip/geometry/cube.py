@@ -9,6 +9,7 @@ import numpy as np
 
 from napari_dip._core import limits, pool, progress
 from napari_dip._core.arguments import Shape, as_shape
+from napari_dip._core.errors import InputError
 from napari_dip._core.gray import with_colors
 from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
@@ -129,7 +130,7 @@ def render_cube(
     try:
         to_faces = np.linalg.inv(_views(camera)[facing])
     except np.linalg.LinAlgError:
-        raise ValueError(
+        raise InputError(
             "The cube is a mere point to this camera; come closer, or raise its density."
         ) from None
     depth = np.full(camera.shape, np.nan, np.float32)
@@ -177,7 +178,7 @@ def unproject_cube(
     camera, shape = as_camera(camera), as_shape(face_shape, "face_shape")
     stack = open_picture(image, rgb, interpolation)
     if stack.plane_shape != camera.shape:
-        raise ValueError(
+        raise InputError(
             f"The image has shape {stack.plane_shape} and the camera has shape {camera.shape}; "
             "pass the camera that took this picture."
         )
@@ -248,7 +249,7 @@ def _textures(faces: Any, interpolation: Interpolation) -> tuple[list[np.ndarray
         whole = Stack(faces, name="face")
         faces = [whole.data[index] for index in islice(np.ndindex(whole.leading), 7)]
     if not 1 <= len(faces) <= 6:
-        raise ValueError(f"A cube takes one to six faces, but got {'more' if faces else 'none'}.")
+        raise InputError(f"A cube takes one to six faces, but got {'more' if faces else 'none'}.")
     stacks = [Stack(face, name="face", finite=interpolation != "nearest") for face in faces]
     planes = [stack.single_plane("A face") for stack in stacks]
     if len({(kept_dtype(stack), stack.channel_shape) for stack in stacks}) == 1:

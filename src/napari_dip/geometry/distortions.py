@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from napari_dip._core.arguments import Shape, as_shape
+from napari_dip._core.errors import InputError
 from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Points, Range, Rgb
@@ -144,7 +145,7 @@ def piecewise_affine(
     mesh = Delaunay(second - second.mean(axis=0)).simplices
     mesh = mesh[np.abs(np.linalg.det(homogeneous(second[mesh]))) > 1e-6]  # slivers along the hull
     if not mesh.size:
-        raise ValueError("The triangles of dst have no area to speak of; move its points apart.")
+        raise InputError("The triangles of dst have no area to speak of; move its points apart.")
     return remap(stack, triangles(first[mesh], second[mesh]), shape, interpolation, fill)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from napari_dip._core.arguments import Shape
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Points
 from napari_dip.geometry.arguments import as_pairs
@@ -39,7 +40,7 @@ def estimate_affine(src: Points, dst: Points) -> np.ndarray:
     start, end = first.mean(axis=0), second.mean(axis=0)
     linear = np.linalg.lstsq(first - start, second - end)[0].T
     if _is_degenerate(linear):
-        raise ValueError(
+        raise InputError(
             "The best fit to these points is a singular matrix, which flattens the picture; check "
             "that src and dst are in the same order."
         )
@@ -87,13 +88,13 @@ def estimate_homography(src: Points, dst: Points) -> np.ndarray:
     _, strengths, solutions = np.linalg.svd(equations.reshape(-1, 9), full_matrices=len(first) == 4)
     normalized = solutions[-1].reshape(3, 3)
     if strengths[7] < _DEGENERATE * strengths[0] or _is_degenerate(normalized):
-        raise ValueError(
+        raise InputError(
             "Too many of the points are collinear: a homography needs four, in both src and dst, "
             "of which no three are on a line. Move one off the line."
         )
     depths = sources @ normalized[2]
     if depths.min() <= 0 <= depths.max():
-        raise ValueError(
+        raise InputError(
             "No view of a plane gives these points: they make a crossed or concave quadrilateral "
             "on one side only. Check that src and dst are in the same order."
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip._core.arguments import Shape, as_reals
+from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.geometry import interpolation as kernels
 
@@ -91,14 +92,14 @@ def as_fill(fill: object, dtype: np.dtype, channel_shape: tuple[int, ...]) -> np
     wanted = f"one number, or {channel_shape[0]}, one a channel" if channel_shape else "one number"
     values = as_reals(int(fill) if isinstance(fill, bool | np.bool_) else fill, "fill", wanted)
     if values.shape not in ((), channel_shape or (1,)):
-        raise ValueError(f"fill must be {wanted}, not {fill!r:.80}.")
+        raise InputError(f"fill must be {wanted}, not {fill!r:.80}.")
     low, high = value_limits(dtype)
     if dtype.kind == "f":
         fits = ~np.isfinite(values) | (np.abs(values) <= high)
     else:
         fits = (values >= low) & (values <= high) & (values == np.floor(values))
     if not fits.all():
-        raise ValueError(
+        raise InputError(
             f"fill must be a {'whole ' * (dtype.kind != 'f')}number from {low:.10g} to {high:.10g} "
             f"for a picture of {dtype.name}, not {fill!r}."
         )

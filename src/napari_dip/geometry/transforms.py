@@ -7,6 +7,7 @@ import numpy as np
 
 from napari_dip._core import limits
 from napari_dip._core.arguments import Shape, as_shape
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Matrix, Points, Range, Rgb
 from napari_dip._core.stack import Stack
@@ -67,7 +68,7 @@ def affine(
     offset = as_numbers(translate, 2, "translate")
     factors = as_numbers(scale, 2, "scale", spread=True)
     if np.abs(factors).min() < 1e-15:
-        raise ValueError(f"A scale of {scale!r} makes a singular matrix; use a scale other than 0.")
+        raise InputError(f"A scale of {scale!r} makes a singular matrix; use a scale other than 0.")
     size, rotation = np.array(stack.plane_shape), turn(rotate)
     if isinstance(output_shape, str):
         shape = shape_holding(np.abs(rotation * factors) @ size + 2 * np.abs(offset))
@@ -122,7 +123,7 @@ def warp(
     has_horizon = abs(sides.sum()) < 4
     if isinstance(output_shape, str):
         if has_horizon:
-            raise ValueError(
+            raise InputError(
                 "The horizon crosses the picture, so the result is endless and no canvas fits it; "
                 "give output_shape as (rows, cols)."
             )
@@ -188,7 +189,7 @@ def _resample(
 def _as_invertible(values: Any) -> np.ndarray:
     matrix = limits.as_matrix(values, "matrix").astype(np.float64)
     if matrix.shape != (3, 3):
-        raise ValueError(
+        raise InputError(
             f"The matrix must be 3×3, from (row, col, 1) to the destination, but has shape "
             f"{matrix.shape}; an affine matrix ends with the row [0, 0, 1]."
         )
@@ -197,7 +198,7 @@ def _as_invertible(values: Any) -> np.ndarray:
     (a, b, c), (d, e, f), (g, h, i) = matrix.tolist()
     terms = (a * e * i, b * f * g, c * d * h, -a * f * h, -b * d * i, -c * e * g)
     if not abs(sum(terms)) > 1e-13 * sum(map(abs, terms)) + 1e-100:
-        raise ValueError(
+        raise InputError(
             "The matrix is singular: it flattens the picture to a line or a point. Check its "
             "entries, or the points that it came from."
         )

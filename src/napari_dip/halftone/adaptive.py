@@ -4,6 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, ValueRange
@@ -51,7 +52,7 @@ def adaptive_diffusion(
     """
     stack, weights = Stack(image, rgb, value_range), as_weights(kernel)
     if (weights.shares < 0).any():
-        raise ValueError(
+        raise InputError(
             f"An adaptive kernel's weights must be 0 or more, not {weights.shares.min():g}; "
             "error_diffusion takes negative ones."
         )

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from napari_dip._core import pool, progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.jit import kernel
 from napari_dip._core.limits import check_memory
 from napari_dip._core.operation import operation
@@ -91,7 +92,7 @@ def tone_curve(
     ramp = np.tile(_RAMP_TONES.repeat(_PATCH), (4 * _PATCH, 1))
     halftone = Stack(method(ramp), name="halftone")
     if halftone.plane_shape != ramp.shape:
-        raise ValueError(
+        raise InputError(
             f"The method turned a ramp of shape {ramp.shape} into {halftone.data.shape}; pass one "
             "that returns a halftone of the same size."
         )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Rgb, Tone, ValueRange
 from napari_dip._core.stack import Stack
@@ -53,7 +54,7 @@ def error_diffusion(
     """
     stack, weights = Stack(image, rgb, value_range), as_weights(kernel)
     if levels > 2 and not 0 <= threshold <= 255:
-        raise ValueError(
+        raise InputError(
             f"With {levels} levels, threshold must be from 0 to 255, not {threshold:g}; 127 puts "
             "each cut halfway between two levels."
         )

@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.errors import InputError
 from napari_dip._core.jit import kernel
 from napari_dip._core.limits import MAX_MATRIX_SIDE
 from napari_dip._core.operation import operation
@@ -58,7 +59,7 @@ def dots(
     stack = Stack(image, rgb, value_range)
     full_radius = _RADIUS_PER_CELL * cell if radius is None else radius
     if full_radius > _MOST_RADIUS_PER_CELL * cell:
-        raise ValueError(
+        raise InputError(
             f"radius must be at most {_MOST_RADIUS_PER_CELL} cells, which is "
             f"{_MOST_RADIUS_PER_CELL * cell} pixels, not {full_radius:g}; or use a larger cell."
         )

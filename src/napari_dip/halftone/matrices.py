@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.limits import MAX_MATRIX_SIDE, as_matrix
 from napari_dip._core.parameters import not_one_of
 from napari_dip._core.stack import frozen
@@ -37,7 +38,7 @@ def bayer_matrix(size: int, base: ArrayLike = ((1, 2), (3, 0))) -> np.ndarray:
     _check_size(size, _BAYER_SIZES)
     seed = as_matrix(base, "base")
     if seed.shape != (2, 2) or sorted(seed.flat) != [0, 1, 2, 3]:
-        raise ValueError(f"The base must be 2×2 and hold 0, 1, 2 and 3, not {seed.tolist()}.")
+        raise InputError(f"The base must be 2×2 and hold 0, 1, 2 and 3, not {seed.tolist()}.")
     matrix = seed = seed.astype(np.int64)
     while len(matrix) < size:
         matrix = np.block([[4 * matrix + offset for offset in row] for row in seed])
@@ -63,7 +64,7 @@ def blue_noise_matrix(size: int = 64, seed: int = 0) -> np.ndarray:
     """
     _check_size(size, get_args(Size))
     if not isinstance(seed, numbers.Integral) or seed < 0:
-        raise ValueError(f"seed must be a whole number at least 0, not {seed!r}.")
+        raise InputError(f"seed must be a whole number at least 0, not {seed!r}.")
     return void_and_cluster(int(size), seed)
 
 
@@ -83,7 +84,7 @@ def thresholds_of(matrix: Any) -> np.ndarray:
     """Return 255 (I + 0.5) / N², where I is an entry's rank; equal entries share their mean."""
     indices = as_matrix(matrix, "index matrix")
     if (wrong := indices[(indices < 0) | (indices % 1 != 0)]).size:
-        raise ValueError(
+        raise InputError(
             "An index matrix gives the order in which pixels turn white. Valid are whole numbers "
             f"from 0, such as [[1, 2], [3, 0]], not {wrong[0]:g}."
         )
@@ -94,4 +95,4 @@ def thresholds_of(matrix: Any) -> np.ndarray:
 
 def _check_size(size: object, valid: Any) -> None:
     if not isinstance(size, numbers.Real) or size not in valid:
-        raise ValueError(not_one_of("matrix size (a power of two)", size, valid))
+        raise InputError(not_one_of("matrix size (a power of two)", size, valid))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.errors import InputError
 from napari_dip._core.gray import with_colors
 from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
@@ -110,7 +111,7 @@ def compare(
     from napari_dip._core.tables import join_planes
 
     if not isinstance(halftones, Mapping):
-        raise ValueError(
+        raise InputError(
             f"halftones must give each a name, as in {{'mine': halftone}}, and not be a "
             f"{type(halftones).__name__}."
         )

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from napari_dip._core import progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import BYTE_RANGE, Limits
 
@@ -21,7 +22,7 @@ def partner_of(original: Stack, halftone: Any, name: str = "halftone") -> Partne
     data = Stack(halftone, False, name=name).data
     size = original.leading + original.plane_shape
     if data.shape[: len(size)] != size or data.shape[len(size) :] not in ((), (2,), (3,), (4,)):
-        raise ValueError(
+        raise InputError(
             f"The original has shape {original.data.shape} and the {name} {data.shape}; compare a "
             "picture with its own halftone."
         )

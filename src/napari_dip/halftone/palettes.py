@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.gray import with_colors
 from napari_dip._core.limits import as_matrix
 from napari_dip._core.operation import operation
@@ -95,7 +96,7 @@ def as_palette(palette: Any) -> np.ndarray | int:
         return np.array(_PRESETS[palette], np.uint8)
     if isinstance(palette, numbers.Real):
         if palette not in range(2, MOST_COLORS + 1):
-            raise ValueError(
+            raise InputError(
                 f"A palette chosen from the picture has 2 to {MOST_COLORS} colors, not {palette}."
             )
         return int(float(palette))
@@ -104,14 +105,14 @@ def as_palette(palette: Any) -> np.ndarray | int:
     colors = as_matrix(palette, "palette")
     example = "such as [[0, 0, 0], [255, 128, 0]]"
     if colors.shape[1] != 3 or len(colors) > MOST_COLORS:
-        raise ValueError(
+        raise InputError(
             f"The palette must be at most {MOST_COLORS} rows of red, green and blue, {example}, "
             f"but has shape {colors.shape}."
         )
     if 0 < colors.max() <= 1:
-        raise ValueError("The palette's values are all from 0 to 1; scale them to 0–255 and round.")
+        raise InputError("The palette's values are all from 0 to 1; scale them to 0–255 and round.")
     if (wrong := colors[(colors < 0) | (colors > 255) | (colors % 1 != 0)]).size:
-        raise ValueError(
+        raise InputError(
             f"The palette must hold whole numbers from 0 to 255, {example}, not {wrong[0]:g}."
         )
     return colors.astype(np.uint8)
@@ -123,7 +124,7 @@ def _from_text(color: str) -> tuple[int, ...]:
     try:
         return ImageColor.getrgb(color.strip())[:3]
     except ValueError:
-        raise ValueError(
+        raise InputError(
             f"Unknown color {color!r} in the palette. Valid: a CSS name such as 'orange', a code "
             "such as '#ff8000', or three numbers from 0 to 255."
         ) from None

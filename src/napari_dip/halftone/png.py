@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, replacing
 from napari_dip._core.stack import Stack
 from napari_dip.halftone.pairing import halftone_range
@@ -29,19 +30,19 @@ def write_1bit_png(path: FilePath, halftone: Any) -> None:
     from PIL import Image
 
     if Path(path).suffix.lower() != ".png":
-        raise ValueError(f"A 1-bit PNG's name must end in .png, and {Path(path).name!r} does not.")
+        raise InputError(f"A 1-bit PNG's name must end in .png, and {Path(path).name!r} does not.")
     stack = Stack(halftone, name="halftone")
     plane = np.atleast_3d(stack.single_plane("A 1-bit PNG"))
     black, white = halftone_range(stack)
     colors = stack.without_alpha(plane)
     is_white = (colors == white).all(axis=2)
     if others := int(np.count_nonzero(~is_white & (colors != black).any(axis=2))):
-        raise ValueError(
+        raise InputError(
             f"A 1-bit PNG holds only black and white, but {others:,} pixels are neither; halftone "
             "to two levels of gray first, or save an ordinary PNG."
         )
     if stack.has_alpha and (plane[..., -1] < Stack(plane[..., -1]).value_range[1]).any():
-        raise ValueError(
+        raise InputError(
             "A 1-bit PNG is opaque, but the halftone has transparent pixels; drop its alpha "
             "first, or save an ordinary PNG."
         )

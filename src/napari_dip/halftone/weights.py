@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.limits import as_matrix
 from napari_dip._core.parameters import Matrix
 from napari_dip._core.stack import frozen
@@ -71,18 +72,18 @@ def as_weights(kernel: Any) -> Weights:
     height, width = matrix.shape
     example = "such as [[0, 0, 0], [0, 0, 7], [3, 5, 1]] / 16"
     if height % 2 == 0 or width % 2 == 0:
-        raise ValueError(
+        raise InputError(
             f"The kernel is {height}×{width}, but the current pixel is at its center, so both "
             f"sides must be odd; pad it with zeros, {example}."
         )
     if (done := np.flatnonzero(matrix.ravel()[: matrix.size // 2 + 1])).size:
         row, col = divmod(int(done[0]), width)
-        raise ValueError(
+        raise InputError(
             f"The kernel has weight at row {row}, column {col}, on a pixel that is already done. "
             f"Valid places are right of the center and in the rows below it, {example}."
         )
     if not 0 <= (total := matrix.sum()) <= _MOST_TOTAL:
-        raise ValueError(
+        raise InputError(
             f"The kernel's weights add up to {total:g}, so the error would grow without end. "
             f"Valid sums are from 0 to 1: divide the weights by {total:g}."
         )

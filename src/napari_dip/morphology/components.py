@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from napari_dip._core import limits
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import LabelsResult, Mask, MaskResult, Points, Range, Rgb
 from napari_dip._core.stack import Stack
@@ -136,9 +137,9 @@ def _as_pixels(seeds: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
     try:
         points = np.atleast_2d(seeds).astype(np.float64, casting="same_kind")
     except (TypeError, ValueError):
-        raise ValueError("The seeds must be numbers, such as [(10, 20), (30, 40)].") from None
+        raise InputError("The seeds must be numbers, such as [(10, 20), (30, 40)].") from None
     if points.size and points.shape[1:] != (2,):
-        raise ValueError(
+        raise InputError(
             f"The seeds must be (row, col) pairs of shape (N, 2), but have shape {points.shape}."
         )
     limits.require_finite(points, "list of seeds")
@@ -146,7 +147,7 @@ def _as_pixels(seeds: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
     pixels = np.floor(points + 0.5)
     if (outside := ((pixels < 0) | (pixels >= shape)).any(axis=1)).any():
         row, col = points[outside][0]
-        raise ValueError(
+        raise InputError(
             f"The seed at row {row:g}, column {col:g} lies outside the mask of {shape[0]} rows and "
             f"{shape[1]} columns; move it into a hole."
         )

@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from napari_dip._core import limits, progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Mask, MaskResult, Matrix, Range, Rgb
 from napari_dip.morphology.fitting import fits
@@ -157,11 +158,11 @@ def hit_or_miss(mask: Mask, hits: Matrix, misses: Matrix, *, rgb: Rgb = None) ->
     shape = tuple(map(max, on.shape, off.shape))
     on, off = centered(on, shape), centered(off, shape)
     if (on & off).any():
-        raise ValueError(
+        raise InputError(
             "A cell is in both hits and misses, so nothing could match; clear it in one of them."
         )
     if not (on | off).any():
-        raise ValueError("Neither hits nor misses has a set cell; set at least one.")
+        raise InputError("Neither hits nor misses has a set cell; set at least one.")
 
     def match(plane: np.ndarray) -> np.ndarray:
         found = fits(plane, on)

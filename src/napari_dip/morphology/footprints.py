@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from napari_dip._core import limits
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Range
 
@@ -48,13 +49,13 @@ def as_footprint(cells: ArrayLike | None) -> np.ndarray:
     if cells is None:
         return np.ones((3, 3), bool)
     if isinstance(cells, str):
-        raise ValueError(
+        raise InputError(
             f"The footprint must be an array, not the text {cells!r}; make one, for example with "
             "dip.morphology.footprint('disk', 3)."
         )
     matrix = limits.as_matrix(cells, "footprint")
     if not matrix.any():
-        raise ValueError("The footprint has no set cell; set at least one.")
+        raise InputError("The footprint has no set cell; set at least one.")
     return centered(matrix, matrix.shape)
 
 

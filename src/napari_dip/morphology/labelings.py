@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Index, Result, Stack
 from napari_dip.morphology.masks import mask_bytes
 from napari_dip.morphology.objects import Objects
@@ -49,7 +50,7 @@ class Labelings:
     def __init__(self, labels: Any, rgb: bool | None) -> None:
         self.stack = Stack(labels, rgb, name="label image")
         if self.stack.rgb:
-            raise ValueError(
+            raise InputError(
                 f"The label image of shape {self.stack.data.shape} looks like a color picture; "
                 "binarize and label it first, or pass rgb=False if it is a stack of narrow planes."
             )
@@ -72,7 +73,7 @@ def _whole(values: np.ndarray) -> np.ndarray:
     if values.dtype.kind != "f":
         return values
     if (wrong := (values != np.rint(values)) | (abs(values) >= 2.0**63)).any():
-        raise ValueError(
+        raise InputError(
             f"Labels must be whole numbers of up to 64 bits, not {values[wrong][0]:g}; binarize "
             "and label the picture first."
         )

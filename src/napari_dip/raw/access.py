@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 
 _ADVICE = {
@@ -19,7 +20,7 @@ _ADVICE = {
 def as_path(path: FilePath) -> Path:
     """Check that a user gave a file name."""
     if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"path must be the name of a file, not a {type(path).__name__}.")
+        raise InputError(f"path must be the name of a file, not a {type(path).__name__}.")
     return Path(path)
 
 
@@ -31,9 +32,9 @@ def opened(path: Path) -> Iterator[tuple[BinaryIO, int]]:
         if stat.S_ISDIR(status.st_mode):
             raise IsADirectoryError
         if not stat.S_ISREG(status.st_mode):  # opening a pipe would wait forever
-            raise ValueError(f"{path} is not an ordinary file; save its bytes to one first.")
+            raise InputError(f"{path} is not an ordinary file; save its bytes to one first.")
         if status.st_size == 0:
-            raise ValueError(f"{path} is empty (0 bytes); save or download it again.")
+            raise InputError(f"{path} is empty (0 bytes); save or download it again.")
         file = path.open("rb")
     except OSError as error:
         advice = _ADVICE.get(type(error), f"{str(error.strerror).lower()}; check its name and disk")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from napari_dip._core import pool
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 from napari_dip.raw import headers, pixels, signatures
 from napari_dip.raw.access import as_path, file_size, opened
@@ -12,7 +13,7 @@ from napari_dip.raw.headers.header import Header
 from napari_dip.raw.layout import SURE, Candidate, Layout, percent
 
 
-class AmbiguousLayoutError(ValueError):
+class AmbiguousLayoutError(InputError):
     """Raised when no layout is sure enough to be used unasked.
 
     Attributes
@@ -70,7 +71,7 @@ def identify(path: Path, layout: Layout | None = None) -> Header:
     """Settle a file's layout, unless it is given, and gather what a header adds to it."""
     if layout is not None:
         if not isinstance(layout, Layout):
-            raise ValueError(f"layout must be a Layout, such as Layout(512, 512), not {layout!r}.")
+            raise InputError(f"layout must be a Layout, such as Layout(512, 512), not {layout!r}.")
         return Header(path, headers.data_path_of(path), layout)
     header, candidates = _weigh(path, alternatives=False)
     if candidates[0].confidence < SURE:
@@ -88,7 +89,7 @@ def identify_alike(paths: Sequence[Path], layout: Layout | None = None) -> list[
             return doubt
 
     if not paths:
-        raise ValueError("The list of files is empty; give at least one.")
+        raise InputError("The list of files is empty; give at least one.")
     outcomes = pool.parallel_map(attempt, paths)
     first = next((outcome for outcome in outcomes if isinstance(outcome, Header)), None)
     found = []
@@ -98,7 +99,7 @@ def identify_alike(paths: Sequence[Path], layout: Layout | None = None) -> list[
                 raise outcome
             outcome = Header(path, path, first.layout)
         if first and outcome.layout != first.layout:
-            raise ValueError(
+            raise InputError(
                 f"{first.data_path.name} is {first.layout} and {outcome.data_path.name} is "
                 f"{outcome.layout}, so they make no stack; open them one by one."
             )

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, get_args
 import numpy as np
 
 from napari_dip._core import limits
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter, Range, not_one_of
 
 Order = Literal["interleaved", "planar", "lines"]
@@ -159,16 +160,16 @@ def _as_dtype(value: object) -> np.dtype:
     except (TypeError, ValueError, SyntaxError):
         dtype = None
     if dtype is None or dtype.name not in get_args(PixelType):
-        raise ValueError(not_one_of("dtype", value, get_args(PixelType)))
+        raise InputError(not_one_of("dtype", value, get_args(PixelType)))
     return dtype
 
 
 def _as_stack_shape(sides: tuple[int, ...], depth: int) -> tuple[int, ...]:
     if not isinstance(sides, tuple | list):
-        raise ValueError(f"stack_shape must be a tuple of whole numbers, not {sides!r}.")
+        raise InputError(f"stack_shape must be a tuple of whole numbers, not {sides!r}.")
     shape = tuple(_STACK_SIDE.check(side) for side in sides)
     if shape and math.prod(shape) != depth:
-        raise ValueError(
+        raise InputError(
             f"stack_shape {shape} holds {math.prod(shape)} frames, but depth is {depth}; make "
             "them agree."
         )

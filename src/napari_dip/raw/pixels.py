@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.mapped import MAP_FROM_BYTES
 from napari_dip.raw.access import opened
 from napari_dip.raw.layout import Layout
@@ -55,7 +56,7 @@ def require_fit(layout: Layout, path: Path, size: int) -> None:
         return
     spare = size - layout.nbytes
     skip = f", or skip the other {spare:,} with offset or trailer" if spare > 0 else ""
-    raise ValueError(
+    raise InputError(
         f"The layout {layout} needs {layout.nbytes:,} bytes, but {path.name} has {size:,}; check "
         f"the width, height, depth, channels and dtype{skip}, or leave the layout out to "
         "have it guessed."

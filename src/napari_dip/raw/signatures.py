@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from napari_dip._core.errors import InputError
 from napari_dip.raw.access import opened
 
 HEAD_BYTES = 512
@@ -70,4 +71,4 @@ def require_headerless(path: Path) -> None:
     if kind := other_format(path):
         is_named_right = path.suffix.lower() in kind.suffixes
         advice = "open it in napari, or save it as TIFF first" if is_named_right else kind.advice
-        raise ValueError(f"{path.name} is {kind.name}, not headerless pixels; {advice}.")
+        raise InputError(f"{path.name} is {kind.name}, not headerless pixels; {advice}.")

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from napari_dip._core import limits, pool, progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, replacing
 from napari_dip._core.stack import Stack
 from napari_dip.raw import headers
@@ -107,9 +108,9 @@ def _write_pixels(path: Path, stack: Stack, layout: Layout) -> None:
 
 def _layout_of(stack: Stack, order: Order, byteorder: ByteOrder) -> Layout:
     if stack.data.dtype.itemsize > 8 or stack.dtype.name not in get_args(PixelType):
-        raise ValueError(f"A raw file cannot hold {stack.data.dtype.name}; convert it to float64.")
+        raise InputError(f"A raw file cannot hold {stack.data.dtype.name}; convert it to float64.")
     if stack.data.ndim > MAX_AXES:
-        raise ValueError(f"The image has {stack.data.ndim} axes, and the limit is {MAX_AXES}.")
+        raise InputError(f"The image has {stack.data.ndim} axes, and the limit is {MAX_AXES}.")
     height, width = stack.plane_shape
     channels = math.prod(stack.channel_shape)
     if channels == 1 and order in STORED_AXES:
@@ -124,10 +125,10 @@ def _data_path(path: Path, header: bool) -> Path:
     if path.suffix.lower() == ".mhd" and header:
         path = path.with_suffix(".raw")
     if headers.is_header(path):
-        raise ValueError(f"{path.name} is a name for a header; save the pixels as .raw.")
+        raise InputError(f"{path.name} is a name for a header; save the pixels as .raw.")
     name = path.name
     if header and name and not (name.replace(" ", "").isprintable() and name == name.rstrip()):
-        raise ValueError(f"A header cannot hold the file name {name!r}; choose a plainer one.")
+        raise InputError(f"A header cannot hold the file name {name!r}; choose a plainer one.")
     return path
 
 
@@ -159,7 +160,7 @@ def _as_spacing(spacing: Sequence[float] | None, axes: int) -> list[float]:
         steps = [float(step) for step in spacing]
         if len(steps) == axes and all(0 < step < math.inf for step in steps):
             return steps
-    raise ValueError(f"spacing must be {axes} positive numbers, one an axis, not {spacing!r}.")
+    raise InputError(f"spacing must be {axes} positive numbers, one an axis, not {spacing!r}.")
 
 
 def _stored_blocks(stack: Stack, layout: Layout) -> Iterator[np.ndarray]:

@@ -7,6 +7,7 @@ import pandas as pd
 from magicgui.widgets import FileEdit
 
 from napari_dip import batch
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter
 from napari_dip.batch.names import Format
 from napari_dip.viewer.dock import Dock, Message, Method, Output, Request, Table
@@ -35,7 +36,7 @@ class Batch(Dock):
     def compute(self, request: Request) -> Iterator[Output]:
         for name, what in _NEEDED.items():
             if request[name] == Path():
-                raise ValueError(f'Choose {what} under "{name}".')
+                raise InputError(f'Choose {what} under "{name}".')
         report = batch.run(
             request["recipe"],
             request["inputs"],

@@ -10,8 +10,8 @@ import typer
 from qtpy.QtWidgets import QApplication
 
 from napari_dip import raw
+from napari_dip._core.errors import USER_ERRORS, InputError
 from napari_dip._core.files import replacing
-from napari_dip._core.wording import USER_ERRORS
 from napari_dip.viewer.reader import get_reader, open_files
 
 
@@ -48,7 +48,7 @@ def main(
             return
         settle(compare)
         if "Errors" not in compare.panel.views:
-            raise ValueError(compare.status.value)
+            raise InputError(compare.status.value)
         print(compare.panel["Errors"].frame.to_string(float_format="{:.4f}".format))
         with replacing(screenshot) as draft:
             viewer.screenshot(str(draft), canvas_only=False, flash=False)

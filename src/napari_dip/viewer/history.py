@@ -7,10 +7,11 @@ from typing import Any
 from magicgui import widgets
 from qtpy.QtCore import Qt
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
-from napari_dip.batch.recipe_writer import write_recipe
-from napari_dip.batch.records import Record
-from napari_dip.batch.script_writer import summarize, write_script
+from napari_dip.history.recipe_writer import write_recipe
+from napari_dip.history.records import Record
+from napari_dip.history.script_writer import summarize, write_script
 from napari_dip.viewer.console import offer_dip
 from napari_dip.viewer.dock.lifetime import Lifetime
 from napari_dip.viewer.dock.notices import ask_and_save
@@ -80,7 +81,7 @@ class History(widgets.Container):
 
         self._refresh()
         if not (record := self._record()):
-            self._bar.fail(ValueError(_NO_STEPS))
+            self._bar.fail(InputError(_NO_STEPS))
             return
         data = self._layers.selection.active.data
         self._runner.submit(Job(lambda: write(record, data, path), on_saved, self._bar.fail))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import limits, pool, progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.tones import Limits
 from napari_dip.edges.scoring import inputs, matching
 from napari_dip.edges.scoring.thinning import thinned
@@ -122,7 +123,7 @@ def _check_memory(seekers: int, radius: float) -> None:
     try:
         limits.check_memory((pool.available_threads(), links), np.uint64)
     except ValueError:
-        raise ValueError(
+        raise InputError(
             f"Pairing {seekers:,} edge pixels within {radius:.0f} pixels needs more memory than is "
             "free; lower the tolerance, or score a smaller copy of the picture."
         ) from None

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Annotated, Any
 
 from napari_dip._core import progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, LabelsResult, Mask, Range, Rgb, ValueRange
 from napari_dip.edges.scoring.counting import Comparison
@@ -179,7 +180,7 @@ def evaluate_dataset(
         try:
             comparison = Comparison(*pairs[name], tolerance, thin, invert, rgb, value_range)
         except ValueError as error:
-            raise ValueError(f"Picture {name}: {error}") from None
+            raise InputError(f"Picture {name}: {error}") from None
         for note in comparison.notes:
             noted.setdefault(note, []).append(name)
         return Evaluation(comparison.count(thresholds), comparison.inverted)
@@ -192,20 +193,20 @@ def evaluate_dataset(
 def _paired(edge_maps: Any, truths: Any) -> dict[Hashable, tuple[Any, Any]]:
     for name, items in (("edge_maps", edge_maps), ("truths", truths)):
         if isinstance(items, str | os.PathLike) or not isinstance(items, Iterable):
-            raise ValueError(
+            raise InputError(
                 f"{name} must be a list or a dict with an entry for each picture, not {items!r}; "
                 "for two folders, use the command napari-dip evaluate."
             )
     maps = edge_maps if isinstance(edge_maps, Mapping) else dict(enumerate(edge_maps))
     if not maps:
-        raise ValueError("There are no edge maps to score; pass at least one.")
+        raise InputError("There are no edge maps to score; pass at least one.")
     if isinstance(truths, Mapping):
         if lonely := [name for name in (*maps, *truths) if (name in maps) != (name in truths)]:
-            raise ValueError(f"{_some_of(lonely)}: each name needs both an edge map and a truth.")
+            raise InputError(f"{_some_of(lonely)}: each name needs both an edge map and a truth.")
         return {name: (maps[name], truths[name]) for name in maps}
     truths = list(truths)
     if len(truths) != len(maps):
-        raise ValueError(
+        raise InputError(
             f"The number of edge maps is {len(maps)} and of truths {len(truths)}; pass one truth "
             "for each map."
         )

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.gray import gray_plane
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import Limits, as_limits
@@ -25,7 +26,7 @@ def plane_strengths(plane: np.ndarray, value_range: Limits | None) -> np.ndarray
     """Return a gray plane of an edge map as float64 from 0 to 1."""
     limits = natural_range(plane) if value_range is None else as_limits(value_range)
     if limits is None:
-        raise ValueError(
+        raise InputError(
             "An edge map holds floats from 0 to 1, bytes or a mask, but this one runs from "
             f"{plane.min():g} to {plane.max():g}; scale or clip it, or pass value_range=(no edge, "
             "strongest edge)."
@@ -43,7 +44,7 @@ def as_annotators(truth: Any, shape: tuple[int, ...]) -> tuple[list[np.ndarray],
     """Return a mask for each annotator, and whether any of them was drawn black on white."""
     masks = [_as_mask(plane) for plane in _planes(truth, shape)]
     if not masks:
-        raise ValueError("The truth has no annotator; pass at least one mask of true edges.")
+        raise InputError("The truth has no annotator; pass at least one mask of true edges.")
     on_paper = [is_black_on_white(mask) for mask in masks]
     return [mask ^ flip for mask, flip in zip(masks, on_paper, strict=True)], any(on_paper)
 
@@ -74,7 +75,7 @@ def _planes(truth: Any, shape: tuple[int, ...]) -> Iterator[np.ndarray]:
             hint = "one of them is transposed, as when a raw file's width and height are swapped"
         elif stack.data.shape[:2] == shape and math.prod(stack.data.shape[2:]) > 1:
             hint = "put the annotators on the first axis, with numpy.moveaxis(truth, -1, 0)"
-        raise ValueError(
+        raise InputError(
             f"The edge map has shape {shape} but the truth has shape {stack.plane_shape}; {hint}."
         )
     for index in np.ndindex(stack.leading):
@@ -90,7 +91,7 @@ def _as_mask(plane: np.ndarray) -> np.ndarray:
         return plane
     low, high = plane.min(), plane.max()
     if np.any((plane != low) & (plane != high)):
-        raise ValueError(
+        raise InputError(
             f"The truth must be binary, but has {np.unique(plane).size} different values; "
             "threshold it, or if it labels regions, pass its skimage.segmentation.find_boundaries."
         )

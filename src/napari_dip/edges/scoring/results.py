@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip.edges.scoring.counting import Counts
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ class Evaluation:
         elif 0 <= threshold <= 1:
             row = int((table["threshold"] - threshold).abs().argmin())
         else:
-            raise ValueError(f"threshold must be from 0 to 1, not {threshold!r}.")
+            raise InputError(f"threshold must be from 0 to 1, not {threshold!r}.")
         precision, recall = (
             np.append(values[row], values[row].mean())
             for values in (self._precisions, self._recalls)

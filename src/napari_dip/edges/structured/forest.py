@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 from napari_dip.edges.structured import model_file, voting
 from napari_dip.edges.structured.features import FEATURES
@@ -61,7 +62,7 @@ class EdgeForest:
         try:
             return cls(*model_file.read(path))
         except ValueError as error:
-            raise ValueError(
+            raise InputError(
                 f"Cannot use {path} as an edge model: {error}. Choose a file saved by "
                 "'napari-dip train-edges', Train Edge Model or EdgeForest.save."
             ) from None
@@ -75,7 +76,7 @@ def tables_of(model: EdgeForest | FilePath | None) -> voting.Tables:
     if isinstance(model, EdgeForest):
         return model._tables
     if model is not None and not isinstance(model, str) and not hasattr(model, "__fspath__"):
-        raise ValueError(
+        raise InputError(
             f"model must be an EdgeForest, the path of a saved one, or None for the shipped one, "
             f"not {type(model).__name__}."
         )
@@ -94,7 +95,7 @@ def _cached_tables(path: Path, stamp: tuple[int, ...]) -> voting.Tables:
 
 def _require(condition: object, fault: str) -> None:
     if not condition:
-        raise ValueError(fault)
+        raise InputError(fault)
 
 
 def _lay_out(

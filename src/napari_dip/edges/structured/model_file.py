@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import limits
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, replacing
 
 FORMAT = "napari-dip edge forest"
@@ -48,20 +49,20 @@ def read(path: FilePath) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
         with Path(path).open("rb") as file:
             start = file.read(2)
     except OSError as error:
-        raise ValueError(f"it cannot be opened ({error.strerror})") from None
+        raise InputError(f"it cannot be opened ({error.strerror})") from None
     if start != b"PK":
-        raise ValueError("it is another kind of file" if start else "it is empty")
+        raise InputError("it is another kind of file" if start else "it is empty")
     try:
         with zipfile.ZipFile(path) as archive:
             header = _read_header(archive)
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise ValueError(f"it unpacks to more than the limit of {MAX_BYTES >> 30} GB")
+                raise InputError(f"it unpacks to more than the limit of {MAX_BYTES >> 30} GB")
             arrays = {name: _read_array(archive, name) for name in ARRAYS}
     except (zipfile.BadZipFile, lzma.LZMAError, zlib.error, EOFError, OSError, RuntimeError):
-        raise ValueError("it is truncated or damaged") from None
+        raise InputError("it is truncated or damaged") from None
     settings = header.get("settings")
     if not isinstance(settings, dict) or header.get("sha256") != checksum(arrays, settings):
-        raise ValueError("it was altered after it was saved, for its checksum does not match")
+        raise InputError("it was altered after it was saved, for its checksum does not match")
     return arrays, settings
 
 
@@ -81,9 +82,9 @@ def _read_header(archive: zipfile.ZipFile) -> dict[str, Any]:
     except (KeyError, ValueError):
         header = None
     if not isinstance(header, dict) or header.get("format") != FORMAT:
-        raise ValueError("it is another kind of archive, without an edge model's header")
+        raise InputError("it is another kind of archive, without an edge model's header")
     if header.get("version") != VERSION:
-        raise ValueError(
+        raise InputError(
             f"it has format version {header.get('version')!r}, and this napari-dip reads version "
             f"{VERSION} (a newer napari-dip may read it)"
         )
@@ -93,14 +94,14 @@ def _read_header(archive: zipfile.ZipFile) -> dict[str, Any]:
 def _read_array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
     """Read one member. Unlike numpy.load, this never allocates on the word of its header."""
     if f"{name}.npy" not in archive.namelist():
-        raise ValueError(f"its {name} are missing")
+        raise InputError(f"its {name} are missing")
     content = io.BytesIO(archive.read(f"{name}.npy"))
     try:
         np.lib.format.read_magic(content)
         shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(content)
     except Exception:  # NumPy's parser fails in many ways
-        raise ValueError(f"its {name} are not a NumPy array") from None
+        raise InputError(f"its {name} are not a NumPy array") from None
     data = content.getbuffer()[content.tell() :]
     if dtype.kind not in "iu" or is_fortran or math.prod(shape) * dtype.itemsize != len(data):
-        raise ValueError(f"its {name} have the wrong type or shape")
+        raise InputError(f"its {name} have the wrong type or shape")
     return np.frombuffer(data, dtype).reshape(shape)

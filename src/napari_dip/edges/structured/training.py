@@ -8,6 +8,7 @@ import numpy as np
 import psutil
 
 from napari_dip._core import pool, progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Labels, Range, Rgb, Seed, ValueRange
 from napari_dip._core.stack import Stack, frozen
@@ -86,7 +87,7 @@ def train_structured_edges(
 
     grown = pool.parallel_map(train, np.random.SeedSequence(seed).spawn(trees), report=True)
     if not any(len(tree["patches"]) for tree in grown):
-        raise ValueError(
+        raise InputError(
             "No tree learned a boundary; label regions that can be told apart in the pictures, "
             "give more samples, or lower min_leaf."
         )
@@ -100,9 +101,9 @@ def _examples(images: Any, segmentations: Any, rgb: Rgb, value_range: ValueRange
     try:
         images, segmentations = list(images), list(segmentations)
     except TypeError:
-        raise ValueError("segmentations must be a list, with one array for each image.") from None
+        raise InputError("segmentations must be a list, with one array for each image.") from None
     if not images or len(images) != len(segmentations):
-        raise ValueError(
+        raise InputError(
             f"Training needs at least one image, and one segmentation for each, but got "
             f"{len(images)} and {len(segmentations)}."
         )
@@ -113,7 +114,7 @@ def _examples(images: Any, segmentations: Any, rgb: Rgb, value_range: ValueRange
             Stack(regions, rgb=False, name=f"segmentation at index {index}"),
         )
     if not any(example.boundary_lengths.any() for example in examples):
-        raise ValueError("The segmentations have no boundary; label at least two regions in one.")
+        raise InputError("The segmentations have no boundary; label at least two regions in one.")
     return examples
 
 
@@ -124,13 +125,13 @@ def _planes(image: Stack, regions: Stack) -> Iterator[Example]:
         or regions.leading[:depth] != image.leading
         or len(regions.leading) > depth + 1
     ):
-        raise ValueError(
+        raise InputError(
             f"The {regions.name} has shape {regions.data.shape}, but its image needs "
             f"{image.leading + image.plane_shape}, with one more axis before the rows if there are "
             "several annotators; check that the two belong together."
         )
     if min(image.plane_shape) < PATCH:
-        raise ValueError(
+        raise InputError(
             f"The {image.name} has shape {image.data.shape}, and training needs at least "
             f"{PATCH}×{PATCH} pixels; leave it out."
         )
@@ -146,14 +147,14 @@ def _as_labels(plane: np.ndarray, name: str) -> np.ndarray:
         return plane.astype(np.int32)
     values, labels = np.unique(plane, return_inverse=True)
     if (values != np.floor(values)).any():
-        raise ValueError(f"The {name} holds fractions; give each region a whole number.")
+        raise InputError(f"The {name} holds fractions; give each region a whole number.")
     return labels.reshape(plane.shape).astype(np.int32)
 
 
 def _trees_at_once(needed: int) -> int:
     free = psutil.virtual_memory().available
     if needed > free:
-        raise ValueError(
+        raise InputError(
             f"One tree needs {needed / 1e9:,.1f} GB of memory and {free / 1e9:,.1f} GB are free; "
             "ask for fewer samples, or use fewer pictures."
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from napari_dip import morphology
 from napari_dip._core import progress
+from napari_dip._core.errors import InputError
 from napari_dip.geometry.colors import darkest_channel
 from napari_dip.geometry.matrices import turn
 from napari_dip.geometry.sampler import sample
@@ -60,7 +61,7 @@ def find_pieces(sheet: np.ndarray, white: float, min_size: int) -> list[Piece]:
     """List the pieces on a sheet of ``(H, W, C)`` tones."""
     ink = darkest_channel(sheet) < white
     if np.concatenate([ink[0], ink[-1], ink[:, 0], ink[:, -1]]).mean() > 0.75:
-        raise ValueError(
+        raise InputError(
             "The pieces must lie on a white sheet, but its border is not white; check that image "
             "and pieces are not swapped, or lower white."
         )

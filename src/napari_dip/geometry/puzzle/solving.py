@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from napari_dip._core import progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.gray import with_colors
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, Tone, ValueRange
@@ -129,7 +130,7 @@ def solve_puzzle(
         lambda plane: find_holes(darkest_channel(color_tones(stack, plane)), white, min_size)
     )
     if not any(holes.values()):
-        raise ValueError(
+        raise InputError(
             f"No hole was found: the image has no upright white rectangle of at least {min_size} "
             "pixels a side. Check that image and pieces are not swapped, or lower white or "
             "min_size."
@@ -139,7 +140,7 @@ def solve_puzzle(
         for piece in find_pieces(sheet_tones, white, min_size)
     ]
     if not found:
-        raise ValueError(
+        raise InputError(
             f"No piece was found: the sheet has no rectangle of at least {min_size} pixels a side. "
             "Check the pieces, or lower min_size."
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from napari_dip._core.errors import InputError
 from napari_dip.raw.headers import envi, metaimage, nrrd
 from napari_dip.raw.headers.header import Header, read_lines
 
@@ -70,4 +71,4 @@ def _blaming(path: Path) -> Iterator[None]:
         yield
     except ValueError as error:
         cause = str(error).replace("The ", "the ", 1) if str(error).startswith("The ") else error
-        raise ValueError(f"Cannot use the header {path.name}: {cause}") from None
+        raise InputError(f"Cannot use the header {path.name}: {cause}") from None

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from napari_dip._core.errors import InputError
 from napari_dip.raw.headers.header import Fields, Header, array_spacing, placed, unsupported
 from napari_dip.raw.layout import ByteOrder, Layout, Order
 
@@ -24,16 +25,16 @@ def is_envi(lines: list[str]) -> bool:
 def data_file(path: Path, lines: list[str], opened_by: Path | None) -> Path:
     """Return the file that holds the pixels."""
     if not is_envi(lines):
-        raise ValueError("it does not start with the word ENVI; open it with another reader.")
+        raise InputError("it does not start with the word ENVI; open it with another reader.")
     names = {(path.stem + suffix).lower() for suffix in _DATA_SUFFIXES}
     if opened_by and opened_by.name.lower() in names:
         return opened_by
     found = sorted(p for p in path.parent.iterdir() if p.name.lower() in names and p.is_file())
     if not found:
-        raise ValueError(f"its data file is missing; put that beside it, as {path.stem}.img.")
+        raise InputError(f"its data file is missing; put that beside it, as {path.stem}.img.")
     if len(found) > 1:
         options = " or ".join(file.name for file in found)
-        raise ValueError(f"it could describe {options}; open the one that you mean.")
+        raise InputError(f"it could describe {options}; open the one that you mean.")
     return found[0]
 
 
@@ -64,7 +65,7 @@ def _fields(lines: list[str]) -> Fields:
         if parts[0].startswith("{"):  # it may span lines, and hold anything
             while "}" not in parts[-1]:
                 if (more := next(remaining, None)) is None:
-                    raise ValueError(f"the {{ of {name.strip()[:40]} is never closed; add a }}.")
+                    raise InputError(f"the {{ of {name.strip()[:40]} is never closed; add a }}.")
                 parts.append(more)
             pairs.append((name, " ".join(parts)[1:].partition("}")[0]))
         elif equals:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import decode_text
 from napari_dip._core.limits import MAX_TEXT_BYTES
 from napari_dip.raw.access import file_size, opened
@@ -48,10 +49,10 @@ class Fields:
         """Return a value; one without a default must be there."""
         first, *others = self._values.get(_plain(name), [""])
         if any(other != first for other in others):
-            raise ValueError(f"it gives {name} twice, with different values; remove one.")
+            raise InputError(f"it gives {name} twice, with different values; remove one.")
         value = first or default
         if value is None:
-            raise ValueError(f"it gives no {name}; add that line.")
+            raise InputError(f"it gives no {name}; add that line.")
         return value
 
     def phrase(self, name: str, default: str | None = None) -> str:
@@ -90,9 +91,9 @@ class Fields:
         except KeyError:
             raise self.wrong(name, f"one of {', '.join(options)}") from None
 
-    def wrong(self, name: str, wanted: str) -> ValueError:
+    def wrong(self, name: str, wanted: str) -> InputError:
         """Word the error for a value that we cannot use."""
-        return ValueError(f"{name} is {self.text(name, '')[:60]!r}, but we need {wanted}.")
+        return InputError(f"{name} is {self.text(name, '')[:60]!r}, but we need {wanted}.")
 
     def _words(self, name: str, default: str | None) -> list[str]:
         return re.split("#|//", self.text(name, default))[0].split()  # without a comment
@@ -105,13 +106,13 @@ def read_lines(path: Path) -> list[str]:
     if size > MAX_TEXT_BYTES:
         if re.search(r"(?i)ElementDataFile[ =]{1,9}LOCAL\b", text):
             raise unsupported("pixels inside the header (ElementDataFile = LOCAL)")
-        raise ValueError(f"it has {size:,} bytes, and the limit for a header is 1 MB.")
+        raise InputError(f"it has {size:,} bytes, and the limit for a header is 1 MB.")
     return [line for part in re.split(r"[\r\n\x1a]", text) if (line := part.strip())]
 
 
-def unsupported(feature: str) -> ValueError:
+def unsupported(feature: str) -> InputError:
     """Word the refusal of a feature."""
-    return ValueError(
+    return InputError(
         f"it uses {feature}, which napari-dip does not read; save the picture as one uncompressed "
         "data file with a separate header."
     )
@@ -133,7 +134,7 @@ def find_data_file(header_path: Path, name: str) -> Path:
         raise unsupported("a LIST or a numbered series of data files")
     if comment := re.search(r"\s(#|//)", name):
         return find_data_file(header_path, name[: comment.start()].rstrip())
-    raise ValueError(f"its data file {name[:200]!r} is missing; put that beside the header.")
+    raise InputError(f"its data file {name[:200]!r} is missing; put that beside the header.")
 
 
 def placed(layout: Layout, data_path: Path, skip: int) -> Layout:
@@ -141,7 +142,7 @@ def placed(layout: Layout, data_path: Path, skip: int) -> Layout:
     size = file_size(data_path)
     offset = max(0, size - layout.nbytes) if skip == -1 else skip
     if (needed := offset + layout.nbytes) > size:
-        raise ValueError(
+        raise InputError(
             f"it promises {needed:,} bytes ({layout}), but {data_path.name} has {size:,}; copy "
             "the whole file again, or correct the header."
         )
@@ -151,7 +152,7 @@ def placed(layout: Layout, data_path: Path, skip: int) -> Layout:
 def split_sides(sides: Sequence[int]) -> tuple[int, int, tuple[int, ...]]:
     """Split a header's sides, fastest first, into width, height and the array's leading axes."""
     if not 2 <= len(sides) <= MAX_AXES:
-        raise ValueError(f"it has {len(sides)} axes, but a picture has from 2 to {MAX_AXES}.")
+        raise InputError(f"it has {len(sides)} axes, but a picture has from 2 to {MAX_AXES}.")
     return sides[0], sides[1], tuple(reversed(sides[2:]))
 
 

@@ -9,6 +9,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from napari_dip._core.errors import InputError
 from napari_dip.raw.headers.header import (
     Fields,
     Header,
@@ -114,7 +115,7 @@ def _fields(lines: list[str]) -> Fields:
 
 def _refuse_what_we_lack(fields: Fields) -> None:
     if (version := fields.integer("NapariDipVersion", "1")) > VERSION:
-        raise ValueError(
+        raise InputError(
             f"it has format version {version}, and this napari-dip reads up to {VERSION}; "
             "upgrade napari-dip."
         )

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.limits import MAX_TEXT_BYTES
 from napari_dip.raw.access import opened
 from napari_dip.raw.headers.header import (
@@ -84,7 +85,7 @@ def parse(path: Path, lines: list[str], data_path: Path) -> Header:
 
 def _fields(lines: list[str]) -> Fields:
     if not lines or not re.match(r"(?i)NRRD\d{4}", lines[0]):
-        raise ValueError("it does not start with a line such as NRRD0004, so it is no NRRD header.")
+        raise InputError("it does not start with a line such as NRRD0004, so it is no NRRD header.")
     pairs = (re.match(r"([^#:]+):(?!=)(.*)", line) for line in lines[1:])
     return Fields((pair[1], pair[2]) for pair in pairs if pair)
 
@@ -122,5 +123,5 @@ def _bytes_in_lines(data_path: Path, count: int) -> int:
     with opened(data_path) as (file, _):
         parts = file.read(MAX_TEXT_BYTES if count else 0).split(b"\n", count)
     if len(parts) <= count:
-        raise ValueError(f"line skip is {count}, but {data_path.name} starts with fewer lines.")
+        raise InputError(f"line skip is {count}, but {data_path.name} starts with fewer lines.")
     return sum(len(line) + 1 for line in parts[:count])

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter, Role
-from napari_dip.viewer.dock.controls import finish_control, make_control
-from napari_dip.viewer.dock.layer_controls import LayerChooser, LayerTicks
+from napari_dip.viewer.dock.controls.factory import finish_control, make_control
+from napari_dip.viewer.dock.controls.layers import LayerChooser, LayerTicks
 from napari_dip.viewer.dock.method import Method, Request
 from napari_dip.viewer.dock.sources import LAYER_TYPES, read_layer, visible_index
 from napari_dip.viewer.dock.traced import Traced
@@ -67,7 +68,7 @@ class Form:
             elif isinstance(control, LayerChooser) and value is not None:
                 value = read(value)
             elif isinstance(control, LayerChooser) and not control.optional:
-                raise ValueError(_how_to_get(control))
+                raise InputError(_how_to_get(control))
             values[name] = value
         return Request(method, self._methods[method], values, preview)
 

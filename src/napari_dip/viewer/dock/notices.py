@@ -6,7 +6,7 @@ from pathlib import Path
 from napari.utils import notifications
 from qtpy.QtWidgets import QFileDialog, QWidget
 
-from napari_dip._core.wording import USER_ERRORS, explain
+from napari_dip._core.errors import USER_ERRORS, explain
 
 
 def notify_error(error: Exception) -> None:

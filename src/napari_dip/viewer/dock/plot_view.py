@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from napari.utils.theme import get_theme
 from qtpy.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, replacing
 from napari_dip.viewer.dock.notices import ask_and_save
 
@@ -58,7 +59,7 @@ class PlotView(QWidget):
         """Save in the format that the suffix names."""
         suffix = Path(path).suffix.lower()
         if suffix not in (".png", ".svg"):
-            raise ValueError(f"A plot saves as .png or .svg, not as {suffix or 'no suffix'}.")
+            raise InputError(f"A plot saves as .png or .svg, not as {suffix or 'no suffix'}.")
         with replacing(path) as draft:
             self.figure.savefig(draft, dpi=200, facecolor=self.figure.get_facecolor())
 

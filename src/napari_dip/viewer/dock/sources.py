@@ -8,7 +8,7 @@ from napari.layers import Image, Labels, Points
 from napari_dip._core.mapped import lazy_if_mapped
 from napari_dip._core.parameters import Role
 from napari_dip._core.tones import BYTE_RANGE
-from napari_dip.batch.records import Pixels, Record
+from napari_dip.history.records import Pixels, Record
 from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.traced import Source, Traced
 

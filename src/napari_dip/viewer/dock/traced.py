@@ -1,4 +1,4 @@
-"""Values that remember how they were made, as `napari_dip.batch.records` describes."""
+"""Values that remember how they were made, as `napari_dip.history.records` describes."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -11,7 +11,8 @@ from napari_dip._core.operation import describe
 from napari_dip._core.parameters import Role
 from napari_dip._core.stack import has_channels
 from napari_dip._core.tones import Limits
-from napari_dip.batch.records import Record, take
+from napari_dip.batch.picking import take
+from napari_dip.history.records import Record
 from napari_dip.viewer.dock.placement import Placement
 
 

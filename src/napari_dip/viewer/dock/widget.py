@@ -10,10 +10,10 @@ from magicgui import widgets
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFrame
 
+from napari_dip._core.errors import USER_ERRORS
 from napari_dip._core.parameters import Parameter, Role
-from napari_dip._core.wording import USER_ERRORS
 from napari_dip.viewer.console import offer_dip
-from napari_dip.viewer.dock.controls import finish_control
+from napari_dip.viewer.dock.controls.factory import finish_control
 from napari_dip.viewer.dock.form import ControlFactory, Form
 from napari_dip.viewer.dock.lifetime import Lifetime
 from napari_dip.viewer.dock.method import Method, Request

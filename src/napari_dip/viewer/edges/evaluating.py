@@ -9,6 +9,7 @@ import pandas as pd
 
 from napari_dip import edges
 from napari_dip._core import progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Image, Mask, Parameter, Range, Role
 from napari_dip.edges.scoring import plots
 from napari_dip.edges.scoring.counting import FALSE, MATCHED, MISSED, Comparison
@@ -60,9 +61,9 @@ class EvaluateEdges(Dock):
 
     def compute(self, request: Request) -> Iterator[Output]:
         if not request["edge_maps"]:
-            raise ValueError("Tick at least one edge map; the Edges widget makes them.")
+            raise InputError("Tick at least one edge map; the Edges widget makes them.")
         if not request["truth"]:
-            raise ValueError(
+            raise InputError(
                 "Tick the true edges: open a BSDS .mat file, paint a Labels layer, or try File > "
                 "Open Sample > napari-dip > Scene with true edges."
             )
@@ -105,7 +106,7 @@ def _score(request: Request, layer: Traced) -> _Scored:
     try:
         comparison = Comparison(layer.data, truth, *options, layer.rgb, layer.value_range)
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise InputError(f"{name}: {error}") from None
     result = edges.Evaluation(comparison.count(request["thresholds"]), comparison.inverted)
     threshold = request["threshold"]
     if threshold is None:

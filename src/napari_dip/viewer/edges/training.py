@@ -11,6 +11,7 @@ import numpy as np
 from magicgui import widgets
 
 from napari_dip._core import progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import replacing
 from napari_dip._core.parameters import Parameter
 from napari_dip._core.stack import Stack
@@ -57,20 +58,20 @@ class TrainEdgeModel(Dock):
 def _paired(images: list[Traced], segmentations: list[Traced]) -> list[tuple[Traced, Traced]]:
     """Pair the layers in their order. A single picture takes all the Labels layers."""
     if not images or not segmentations:
-        raise ValueError(
+        raise InputError(
             "Tick the pictures under images, and under segmentations a Labels layer for each, in "
             "which every region has its own label."
         )
     images = images * len(segmentations) if len(images) == 1 else images
     if len(images) != len(segmentations):
-        raise ValueError(
+        raise InputError(
             f"Each picture needs one Labels layer, but {len(images)} and {len(segmentations)} are "
             "ticked; they pair up in their order."
         )
     pairs = list(zip(images, segmentations, strict=True))
     for image, regions in pairs:
         if regions.data.shape[-2:] != image.plane_shape:
-            raise ValueError(
+            raise InputError(
                 f'"{regions.source.name}" does not have the size of "{image.source.name}"; layers '
                 "pair up in their order, so reorder them or tick others."
             )

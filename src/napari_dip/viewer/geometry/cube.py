@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from napari_dip import geometry
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter, Range, Role
 from napari_dip.geometry.cube import Side
 from napari_dip.viewer.dock import Dock, Grid, Message, Method, NewLayer, Output, Request, Stage
@@ -76,7 +77,7 @@ def _camera(request: Request, shape: tuple[int, int]) -> geometry.Camera:
 def _render(request: Request, widget: CubeCamera) -> Iterator[Output]:
     faces = request["faces"]
     if not faces:
-        raise ValueError(
+        raise InputError(
             "Tick one to six pictures as faces; try File > Open Sample > napari-dip > Cube faces."
         )
     seen = request.call(camera=_camera(request, request["shape"]), **unmixed(*faces))

@@ -6,7 +6,7 @@ from typing import Any
 
 from napari_dip._core.parameters import Role
 from napari_dip.viewer.dock import Stage, Traced
-from napari_dip.viewer.dock.controls import make_control
+from napari_dip.viewer.dock.controls.factory import make_control
 from napari_dip.viewer.dock.form import ControlFactory
 
 

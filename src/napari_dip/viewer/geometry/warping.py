@@ -8,6 +8,7 @@ import pandas as pd
 from magicgui import widgets
 
 from napari_dip import geometry
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Image, Parameter, Range
 from napari_dip.geometry.points import move
 from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Output, Request, Table
@@ -67,7 +68,7 @@ class WarpByPoints(Dock):
     def compute(self, request: Request) -> Iterator[Output]:
         image, onto = request["image"], request["onto"]
         if request["src"].source.layer is request["dst"].source.layer is not None:
-            raise ValueError(
+            raise InputError(
                 "src and dst are the same layer; duplicate it, choose the copy as dst and drag its "
                 "points to where they should go."
             )

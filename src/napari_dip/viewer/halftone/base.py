@@ -8,6 +8,7 @@ from magicgui import widgets
 from napari.layers import Image, Labels
 
 from napari_dip import halftone
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter
 from napari_dip.halftone.tone import DISPLAY_GAMMA
 from napari_dip.viewer.dock import Dock, Request, Traced, gray
@@ -73,7 +74,7 @@ class HalftoneDock(Dock):
     def _on_save(self) -> None:
         layer = self.viewer.layers.selection.active
         if not isinstance(layer, Image | Labels):
-            notify_error(ValueError("Select one halftone in the layer list, then save it."))
+            notify_error(InputError("Select one halftone in the layer list, then save it."))
             return
 
         def save(path: Path) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from napari_dip import halftone
 from napari_dip._core import progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Image, Parameter
 from napari_dip.halftone.tone import DISPLAY_GAMMA, Gamma
 from napari_dip.viewer.dock import (
@@ -57,7 +58,7 @@ class CompareHalftones(HalftoneDock):
     def compute(self, request: Request) -> Iterator[Output]:
         names, given, gamma = request["halftones"], request["layers"], request["gamma"]
         if not names and not given:
-            raise ValueError("Tick at least one method or layer to compare.")
+            raise InputError("Tick at least one method or layer to compare.")
         picture = picture_of(request)
         with progress.portion(0, 0.7):
             runs = progress.steps(partial(run_timed, picture, gamma), names)

@@ -7,7 +7,7 @@ from napari_dip import halftone
 from napari_dip._core.parameters import Parameter
 from napari_dip.halftone.palettes import ColorCount
 from napari_dip.viewer.dock import Method, NewLayer, Output, Request
-from napari_dip.viewer.dock.matrix_control import MatrixControl
+from napari_dip.viewer.dock.controls.matrix import MatrixControl
 from napari_dip.viewer.halftone.base import GRAY, LINEAR_LIGHT, TRUE_TONES, HalftoneDock, picture_of
 from napari_dip.viewer.halftone.views import TrueTones
 

@@ -12,7 +12,7 @@ from napari_dip import morphology
 from napari_dip._core.limits import MAX_MATRIX_SIDE, as_matrix
 from napari_dip._core.parameters import Parameter
 from napari_dip.morphology.footprints import FootprintShape, centered
-from napari_dip.viewer.dock.value_controls import Composite
+from napari_dip.viewer.dock.controls.values import Composite
 
 _CUSTOM = "custom"
 _SMALLEST_SIDE, _LARGEST_SIDE = 96, 180  # of the grid on screen

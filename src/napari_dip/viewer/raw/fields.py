@@ -8,7 +8,7 @@ from qtpy.QtWidgets import QGridLayout, QLabel, QWidget
 
 from napari_dip._core.parameters import Parameter
 from napari_dip.raw.layout import ByteCount, ByteOrder, Count, Layout, Order, PixelType
-from napari_dip.viewer.dock.controls import finish_control, make_control
+from napari_dip.viewer.dock.controls.factory import finish_control, make_control
 
 # In two columns, row by row.
 _FIELDS = [

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import napari
 
-from napari_dip._core.wording import USER_ERRORS
+from napari_dip._core.errors import USER_ERRORS
 from napari_dip.raw import Layout
 from napari_dip.viewer.dock.notices import notify_error
 from napari_dip.viewer.reader import open_files

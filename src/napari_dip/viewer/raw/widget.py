@@ -7,11 +7,12 @@ from typing import Any
 from magicgui import widgets
 from qtpy.QtWidgets import QFileDialog, QFrame
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter
 from napari_dip.raw import Layout
 from napari_dip.raw.thumbnails import thumbnail
 from napari_dip.viewer.console import offer_dip
-from napari_dip.viewer.dock.controls import finish_control
+from napari_dip.viewer.dock.controls.factory import finish_control
 from napari_dip.viewer.dock.lifetime import Lifetime
 from napari_dip.viewer.dock.run_bar import RunBar, row, wrapping_label
 from napari_dip.viewer.dock.runner import Job, Runner
@@ -205,7 +206,7 @@ class ImportRawImage(widgets.Container):
         source, target = self._source(), self.layer.value
         try:
             if source is None or self._survey is None:
-                raise ValueError("The file is still being read." if self.busy else _NO_FILE)
+                raise InputError("The file is still being read." if self.busy else _NO_FILE)
             layout = self.fields.to_layout(self._survey.size)
         except ValueError as error:
             self._bar.fail(error)

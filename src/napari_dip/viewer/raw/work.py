@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from napari_dip._core.wording import USER_ERRORS
+from napari_dip._core.errors import USER_ERRORS
 from napari_dip.raw import Candidate, Layout, guess_layouts, headers
 from napari_dip.raw.access import file_size
 from napari_dip.raw.thumbnails import thumbnail

@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 import yaml
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, replacing
-from napari_dip.batch.export import (
+from napari_dip.batch.recipe import Step
+from napari_dip.batch.recipe_reader import INPUT, VERSION, parse_recipe
+from napari_dip.history.export import (
     changed_arguments,
     changed_fields,
     check_replay,
@@ -17,9 +20,7 @@ from napari_dip.batch.export import (
     same_pixels,
     save_beside,
 )
-from napari_dip.batch.recipe import Step
-from napari_dip.batch.recipe_reader import INPUT, VERSION, parse_recipe
-from napari_dip.batch.records import Record, in_order, map_input
+from napari_dip.history.records import Record, in_order, map_input
 
 
 def write_recipe(record: Record, data: Any, path: FilePath) -> list[Path]:
@@ -31,9 +32,9 @@ def write_recipe(record: Record, data: Any, path: FilePath) -> list[Path]:
     nodes = in_order(record)
     sources = [node for node in nodes if "layer" in node]
     if record in sources or not sources:
-        raise ValueError("This layer was not made from another, so it has no steps for a recipe.")
+        raise InputError("This layer was not made from another, so it has no steps for a recipe.")
     if any("pick" in node and "layer" in node["of"] for node in nodes):
-        raise ValueError("This layer is one plane's preview; click Run, then export the result.")
+        raise InputError("This layer is one plane's preview; click Run, then export the result.")
     check_replay(record, data)
     writer = _Writer(Path(path), sources[0])
     with replacing(path) as draft:

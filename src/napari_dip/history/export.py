@@ -10,19 +10,20 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import replacing
 from napari_dip._core.operation import describe
 from napari_dip._core.stack import has_channels, is_lazy
 from napari_dip.batch.catalog import find_operation
-from napari_dip.batch.files import read_image
-from napari_dip.batch.records import Record, replay
+from napari_dip.files.reading import read_image
+from napari_dip.history.records import Record, replay
 
 
 def check_replay(record: Record, data: Any) -> dict[int, Any]:
     """Replay a record, and refuse it unless it still gives a layer's ``data``."""
     values = replay(record)
     if not same_pixels(values[id(record)], data):
-        raise ValueError(
+        raise InputError(
             "The layer, or one that it was made from, was changed afterwards, so these steps no "
             "longer give its pixels; run them again, then export the new layer."
         )

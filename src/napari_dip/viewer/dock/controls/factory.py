@@ -8,11 +8,11 @@ from magicgui import widgets
 from qtpy.QtWidgets import QComboBox, QSizePolicy
 
 from napari_dip._core.parameters import REQUIRED, Kind, Parameter, Role
-from napari_dip.viewer.dock.layer_controls import LayerChooser, LayerTicks
-from napari_dip.viewer.dock.matrix_control import MatrixControl
+from napari_dip.viewer.dock.controls.layers import LayerChooser, LayerTicks
+from napari_dip.viewer.dock.controls.matrix import MatrixControl
+from napari_dip.viewer.dock.controls.tick_list import TickList
+from napari_dip.viewer.dock.controls.values import NumberControl, OptionalControl, TupleControl
 from napari_dip.viewer.dock.sources import LAYER_TYPES
-from napari_dip.viewer.dock.tick_list import TickList
-from napari_dip.viewer.dock.value_controls import NumberControl, OptionalControl, TupleControl
 
 
 def make_control(parameter: Parameter, viewer: Any) -> Any:

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core.files import FilePath, replacing
-from napari_dip.batch.export import (
+from napari_dip.batch.picking import is_attribute
+from napari_dip.history.export import (
     changed_arguments,
     changed_fields,
     check_replay,
     file_of,
     save_beside,
 )
-from napari_dip.batch.records import Record, in_order, is_attribute, map_input
+from napari_dip.history.records import Record, in_order, map_input
 
 _LINE_LENGTH = 100
 

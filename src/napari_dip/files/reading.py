@@ -1,5 +1,6 @@
 """Reading a run's inputs and writing its results, in any of the formats."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -9,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from napari_dip import raw
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 from napari_dip._core.mapped import LAZY_FROM_BYTES, MAP_FROM_BYTES, lazy_if_mapped, lazy_series
 from napari_dip._core.stack import Stack, has_channels, is_lazy
-from napari_dip.batch.names import names_written
-from napari_dip.raw import pictures, pixels
+from napari_dip.files import pictures
+from napari_dip.raw import pixels
 from napari_dip.raw.guessing import identify
 from napari_dip.raw.overrides import overridden_layout
 from napari_dip.raw.writing import write_drafts
@@ -40,13 +42,13 @@ def read_image(path: FilePath | list[FilePath], layout: raw.Layout | None = None
     if not isinstance(path, list):
         return open_picture(Path(path), layout).data
     if not path:
-        raise ValueError("The list of files is empty; give at least one.")
+        raise InputError("The list of files is empty; give at least one.")
     first = read_image(path[0], layout)
 
     def read_alike(one: FilePath) -> Any:
         data = read_image(one, layout)
         if (data.shape, data.dtype.name) != (first.shape, first.dtype.name):
-            raise ValueError(
+            raise InputError(
                 f"{path[0]} is {first.dtype.name} of shape {first.shape} and {one} is "
                 f"{data.dtype.name} of shape {data.shape}, so they make no stack; read them one "
                 "by one."
@@ -85,7 +87,7 @@ def write_result(path: Path, result: Any, source: Picture) -> tuple[list[Path], 
     stack = Stack(result, rgb, name="result", finite=False)
     if not pictures.is_picture(path):
         same_axes = len(stack.leading) + 2 == len(source.spacing)
-        header = path.with_name(names_written(path.name)[1])
+        header = path.with_name(re.sub(r"(?i)\.raw$", "", path.name) + ".mhd")
         order = source.layout.order if source.layout else "interleaved"
         write_drafts(path, header, stack, order, source.spacing if same_axes else None)
         return [path, header], []

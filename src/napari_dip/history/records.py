@@ -13,6 +13,7 @@ from collections.abc import Callable
 from typing import Any, Self
 
 from napari_dip.batch.catalog import find_operation
+from napari_dip.batch.picking import take
 
 Record = dict[str, Any]
 
@@ -28,23 +29,6 @@ class Pixels:
 
     def __repr__(self) -> str:
         return f"<{self.array.dtype} array of shape {self.array.shape}>"
-
-
-def take(value: Any, part: Any) -> Any:
-    """Take a public attribute, a key or an index of a result."""
-    try:
-        if not is_attribute(value, part):
-            return value[part]
-        if not part.startswith("_"):
-            return getattr(value, part)
-    except (AttributeError, LookupError, TypeError):
-        pass
-    raise ValueError(f"A {type(value).__name__} has no part {part!r} to pick.")
-
-
-def is_attribute(value: Any, part: Any) -> bool:
-    """Say whether `take` reads this part as an attribute."""
-    return isinstance(part, str) and not hasattr(value, "keys")
 
 
 def map_input(given: Any, change: Callable[[Record], Any]) -> Any:

@@ -6,7 +6,8 @@ from typing import Any
 from qtpy.QtCore import QSize, Qt
 from qtpy.QtWidgets import QListWidget, QListWidgetItem
 
-from napari_dip.viewer.dock.value_controls import Composite
+from napari_dip._core.errors import InputError
+from napari_dip.viewer.dock.controls.values import Composite
 
 _MOST_ROWS_SHOWN = 6
 _ROW_HEIGHT = 18
@@ -49,7 +50,7 @@ class TickList(Composite):
     def set_value(self, value: Iterable[Any]) -> None:
         ticked = list(value)
         if unknown := [choice for choice in ticked if choice not in self.choices]:
-            raise ValueError(f"{unknown[0]!r} is not one of {self.choices}.")
+            raise InputError(f"{unknown[0]!r} is not one of {self.choices}.")
         with self.changed.blocked():
             for row, choice in enumerate(self.choices):
                 self._view.item(row).setCheckState(_state(choice in ticked))

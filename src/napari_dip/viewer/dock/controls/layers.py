@@ -4,10 +4,11 @@ from typing import Any
 
 from magicgui import widgets
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Role
+from napari_dip.viewer.dock.controls.tick_list import TickList
+from napari_dip.viewer.dock.controls.values import Composite
 from napari_dip.viewer.dock.sources import LAYER_TYPES, MEANT_FOR_KEY, VIEW_ONLY_KEY
-from napari_dip.viewer.dock.tick_list import TickList
-from napari_dip.viewer.dock.value_controls import Composite
 
 
 def _fitting(viewer: Any, role: Role | None) -> list[Any]:
@@ -60,7 +61,7 @@ class LayerChooser(Composite):
 
     def set_value(self, value: Any) -> None:
         if value not in self.choices:
-            raise ValueError(f"{value!r} is not among the layers that {self.name} can take.")
+            raise InputError(f"{value!r} is not among the layers that {self.name} can take.")
         self._settled = True
         self._show(self.choices[self.choices.index(value)])
 

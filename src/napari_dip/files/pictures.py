@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from napari_dip._core import limits
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, replacing
 from napari_dip._core.mapped import MAP_FROM_BYTES
 from napari_dip._core.stack import Stack
@@ -42,14 +43,14 @@ def read_picture_and_color(path: FilePath) -> tuple[np.ndarray, bool]:
         if head.startswith(_TIFF_STARTS):
             return _read_tiff(path)
         if head.startswith(b"\x89PNG") and head[24:25] == b"\x10" and head[25:26] != b"\0":
-            raise ValueError("it has 16 bits in several channels; save it as TIFF to keep them")
+            raise InputError("it has 16 bits in several channels; save it as TIFF to keep them")
         return _read_with_pillow(path)
     except MemoryError:
         raise
     except Exception as error:  # a damaged file makes decoders raise anything
         cause = str(error).rstrip(".") or type(error).__name__
         advice = "" if ";" in cause else "; check that it is a whole PNG, TIFF or JPEG file"
-        raise ValueError(f"Cannot read {path.name}: {cause}{advice}.") from error
+        raise InputError(f"Cannot read {path.name}: {cause}{advice}.") from error
 
 
 def read_dpi(path: Path, width: int) -> Dpi | None:
@@ -77,7 +78,7 @@ def write_picture(
     """
     path = as_path(path)
     if not is_picture(path):
-        raise ValueError(
+        raise InputError(
             f"Cannot save {path.name}: choose a name that ends in {', '.join(SUFFIXES)}."
         )
     stack = Stack(image, rgb, finite=False)
@@ -130,7 +131,7 @@ def _read_tiff(path: Path) -> tuple[np.ndarray, bool]:
         has_codec = page.compression in tifffile.TIFF.DECOMPRESSORS
         if not (is_plain and has_codec and page.bitspersample in (1, 8, 16, 32, 64)):
             if page.bitspersample > 8 and (page.samplesperpixel > 1 or page.photometric != 1):
-                raise ValueError(
+                raise InputError(
                     f"it has {page.bitspersample} bits a value in an encoding that would lose "
                     "some; save it as plain gray or RGB, uncompressed or with Deflate"
                 )
@@ -153,7 +154,7 @@ def _only_series(tiff: Any) -> Any:
     """Return the first series; any others must be further planes like it."""
     first, *others = tiff.series
     if any((other.shape, other.dtype) != (first.shape, first.dtype) for other in others):
-        raise ValueError("it holds pictures of different sizes or types; save them one by one")
+        raise InputError("it holds pictures of different sizes or types; save them one by one")
     return first
 
 
@@ -181,8 +182,8 @@ def _write_tiff(draft: Path, stack: Stack, dpi: Dpi | None) -> None:
 def _one_picture(stack: Stack, path: Path) -> np.ndarray:
     """Return the pixels in a dtype that a PNG or a JPEG holds, or refuse."""
 
-    def refusal(what: str) -> ValueError:
-        return ValueError(f"{path.name} cannot hold {what}; save it as .tif or .raw.")
+    def refusal(what: str) -> InputError:
+        return InputError(f"{path.name} cannot hold {what}; save it as .tif or .raw.")
 
     if (count := math.prod(stack.leading)) > 1:
         raise refusal(f"a stack of {count} pictures")

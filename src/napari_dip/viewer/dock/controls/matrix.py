@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from magicgui import widgets
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.limits import as_matrix
-from napari_dip.viewer.dock.value_controls import Composite
+from napari_dip.viewer.dock.controls.values import Composite
 
 _CUSTOM = "custom"
 _HELP = "One row a line, with spaces between numbers. A divisor may follow, such as / 16."
@@ -72,11 +73,11 @@ def parse_matrix(text: str, name: str) -> np.ndarray:
     for line in re.split(r"[\r\n;\]]", text.replace("[", " ")):
         line = line.strip(", \t")
         if re.search(r"\d,\d", line) and re.search(r"\d\s+[-+\d]", line):
-            raise ValueError(f"Write decimals in the {name} with a point, not as in {line!r}.")
+            raise InputError(f"Write decimals in the {name} with a point, not as in {line!r}.")
         if line:
             rows.append([_number(cell, name) for cell in re.split(r"[\s,]+", line)])
     if divisor == 0:
-        raise ValueError(f"The {name} cannot be divided by 0.")
+        raise InputError(f"The {name} cannot be divided by 0.")
     matrix = as_matrix(rows, name) / divisor
     is_whole = np.array_equal(matrix, np.rint(matrix)) and np.abs(matrix).max() < 2**53
     return matrix.astype(np.int64) if is_whole else matrix
@@ -87,4 +88,4 @@ def _number(cell: str, name: str) -> float:
     try:
         return float(numerator) / (float(denominator) if slash else 1)
     except (ValueError, ZeroDivisionError):
-        raise ValueError(f"{cell!r} in the {name} is not a number. {_HELP}") from None
+        raise InputError(f"{cell!r} in the {name} is not a number. {_HELP}") from None

@@ -1,0 +1,3 @@
+"""Denoising, tones and demosaicing."""
+
+__all__: list[str] = []

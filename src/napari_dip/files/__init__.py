@@ -1,0 +1,1 @@
+"""A picture and its metadata, to and from any format."""

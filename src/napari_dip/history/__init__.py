@@ -1,0 +1,1 @@
+"""How a result was made: the record, and replaying, editing and exporting it."""
