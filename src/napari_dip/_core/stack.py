@@ -10,9 +10,17 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike
 
-from napari_dip._core import limits, pool, progress
+from napari_dip._core import alpha, limits, pool, progress
+from napari_dip._core._kernels.luma import luma
 from napari_dip._core.errors import InputError
-from napari_dip._core.tones import Limits, as_limits, default_range, to_bytes, to_tones
+from napari_dip._core.tones import (
+    Limits,
+    as_limits,
+    default_range,
+    to_bytes,
+    to_tones,
+    warn_of_scale,
+)
 
 Result = TypeVar("Result")
 PlaneWork = Callable[[np.ndarray], np.ndarray]
@@ -83,6 +91,35 @@ class Stack:
         """View one of this image's planes as ``(H, W, self.colors)``."""
         return np.atleast_3d(plane)[..., : self.colors]
 
+    def check_tone(self, name: str, value: float | None, *, own_units: str = "") -> None:
+        """Warn if an argument on the 0–255 scale looks meant for the picture's own values.
+
+        ``own_units`` is how to say that it is, such as ``'units="picture"'``.
+        """
+        if value is not None and (0 < value <= 1 or value > 255):
+            warn_of_scale(name, value, self.value_range, self.dtype, own_units)
+
+    def opacity(self, plane: np.ndarray) -> np.ndarray | None:
+        """Return a plane's alpha as float32 from 0 to 1, or None if it is opaque all over."""
+        if not self.has_alpha:
+            return None
+        clear, solid = self._alpha_range
+        if plane[..., -1].min() >= solid:
+            return None
+        return frozen(np.clip((plane[..., -1] - clear) / (solid - clear), 0, 1), np.float32)
+
+    def visible_colors(self, plane: np.ndarray) -> np.ndarray:
+        """Return a plane as ``(H, W, self.colors)``, with invisible colors from visible ones."""
+        colors, opacity = self.without_alpha(plane), self.opacity(plane)
+        return frozen(colors if opacity is None else alpha.fill_invisible(colors, opacity))
+
+    def visible_gray(self, plane: np.ndarray) -> np.ndarray:
+        """Return a plane's read-only gray in its dtype, on a ground that shows what has alpha."""
+        gray = luma(plane) if self.colors == 3 else np.atleast_3d(plane)[..., 0]
+        if (opacity := self.opacity(plane)) is not None:
+            gray = alpha.on_ground(gray, opacity, self.value_range)
+        return frozen(gray)
+
     def single_plane(self, purpose: str) -> np.ndarray:
         """Read the only plane, for work that has no meaning on a stack."""
         if math.prod(self.leading) > 1:
@@ -119,41 +156,58 @@ class Stack:
         return result
 
     def map_colors(self, work: PlaneWork, dtype: DTypeLike, colors: int | None = None) -> Any:
-        """Map ``(H, W, self.colors)`` planes to ``(H, W, colors)``, and carry alpha along.
+        """Map `visible_colors` to ``(H, W, colors)`` planes, and carry alpha along.
 
         A result with one channel and no alpha has no channel axis.
         """
-        colors = colors or self.colors
-        channels = colors + self.has_alpha
+        return self._with_alpha(lambda plane: work(self.visible_colors(plane)), dtype, colors)
+
+    def map_channels(self, work: PlaneWork, dtype: DTypeLike, *, weighted: bool = False) -> Any:
+        """Map each color channel alike as an ``(H, W)`` plane, and carry alpha along.
+
+        With ``weighted``, ``work`` is a linear smoothing, and neighbors count by their opacity.
+        Where a plane is not opaque, it then gets floats and must return floats.
+        """
+
+        def on_plane(plane: np.ndarray) -> np.ndarray:
+            colors = self.visible_colors(plane)
+            opacity = self.opacity(plane) if weighted else None
+
+            def on_channel(index: int) -> np.ndarray:
+                if opacity is None:
+                    return work(frozen(colors[..., index]))
+                mixed = alpha.weighted(lambda part: work(frozen(part)), colors[..., index], opacity)
+                return alpha.as_dtype(mixed, np.dtype(dtype))
+
+            if self.colors == 1:
+                return on_channel(0)
+            return np.stack(progress.steps(on_channel, range(self.colors)), axis=-1)
+
+        return self._with_alpha(on_plane, dtype)
+
+    def _with_alpha(self, work: PlaneWork, dtype: DTypeLike, colors: int | None = None) -> Any:
+        channels = (colors or self.colors) + self.has_alpha
         shape = self.plane_shape + ((channels,) if channels > 1 else ())
 
         def on_plane(plane: np.ndarray) -> np.ndarray:
             if not self.has_alpha:
-                return work(plane.reshape(*self.plane_shape, -1)).reshape(shape)
+                return work(plane).reshape(shape)
             result = np.empty(shape, dtype)
-            result[..., :-1] = work(frozen(plane[..., :-1])).reshape(*self.plane_shape, -1)
-            alpha = plane[..., -1]
+            result[..., :-1] = work(plane).reshape(*self.plane_shape, -1)
+            stored = plane[..., -1]
             is_bytes = result.dtype == np.uint8
-            result[..., -1] = to_bytes(alpha, self._alpha_range) if is_bytes else alpha
+            result[..., -1] = to_bytes(stored, self._alpha_range) if is_bytes else stored
             return result
 
         return self.map_planes(on_plane, dtype, shape)
 
-    def map_channels(self, work: PlaneWork, dtype: DTypeLike) -> Any:
-        """Map each color channel alike as an ``(H, W)`` plane, and carry alpha along."""
-
-        def on_colors(plane: np.ndarray) -> np.ndarray:
-            if self.colors == 1:
-                return work(plane.reshape(self.plane_shape))
-            channels = progress.steps(lambda c: work(frozen(plane[..., c])), range(self.colors))
-            return np.stack(channels, axis=-1)
-
-        return self.map_colors(on_colors, dtype)
-
     @cached_property
     def _alpha_range(self) -> Limits:
         # Contrast limits do not apply to opacity.
-        return self._default_range(slice(-1, None))
+        solid = self._default_range(slice(-1, None))[1]
+        # Floats keep the alpha of the 16-bit picture that they were filtered from.
+        is_deep = self.dtype.kind == "f" and solid > 255
+        return 0.0, 65535.0 if is_deep else solid if solid > 0 else 1.0
 
     def _default_range(self, channels: slice) -> Limits:
         def planes() -> Iterator[np.ndarray]:
@@ -173,6 +227,8 @@ class Stack:
     def _prepare(self, plane: np.ndarray) -> np.ndarray:
         if self.finite:
             limits.require_finite(plane, self.name)
+        if plane.dtype == bool and plane.view(np.uint8).max() > 1:  # Pillow's True is 255
+            plane = plane.view(np.uint8) != 0
         return frozen(plane, self.dtype)
 
     def _own(self, result: np.ndarray, dtype: DTypeLike) -> np.ndarray:
@@ -260,7 +316,7 @@ def _from_other(image: Any, name: str) -> Any:
     if isinstance(image, str) or hasattr(image, "__fspath__"):
         raise InputError(
             f"The {name} must be an array, not the path {str(image)!r}; read the file first, for "
-            "example with dip.raw.read."
+            "example with dip.files.read."
         )
     if hasattr(image, "data") and hasattr(image, "as_layer_data_tuple"):
         raise InputError(f"The {name} must be an array, not a layer; pass the layer's .data.")

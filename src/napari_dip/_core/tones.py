@@ -1,14 +1,16 @@
 """The 0–255 tone scale, and which pixel values map to it."""
 
+import warnings
 from collections.abc import Iterable
 
 import numpy as np
 
-from napari_dip._core.errors import InputError
+from napari_dip._core.errors import InputError, InputWarning
 
 Limits = tuple[float, float]
 BYTE_RANGE: Limits = (0.0, 255.0)
 
+_RINGING = 0.45  # an ideal low-pass overshoots by this much in the middle of a small disk
 _TYPE_RANGES: dict[str, Limits] = {"b1": (0.0, 1.0), "u1": BYTE_RANGE, "u2": (0.0, 65535.0)}
 
 
@@ -29,22 +31,55 @@ def as_limits(value_range: object) -> Limits:
 def default_range(dtype: np.dtype, planes: Iterable[np.ndarray]) -> Limits:
     """Return the type's range if it has one, else 0–1 or 0–255 if all values fit, else their own.
 
-    ``planes`` are read only if the type does not settle it. NaN and infinity do not count.
+    ``planes`` are read only if the type does not settle it. NaN and infinity do not count, nor
+    does a filter's ringing in floats.
     """
     if known := _TYPE_RANGES.get(dtype.str[1:]):
         return known
     low, high = np.inf, -np.inf
+    sums = np.zeros(5)
     for plane in planes:
         least, most = float(plane.min()), float(plane.max())
         if not np.isfinite(most - least):
             finite = plane[np.isfinite(plane)]
             least, most = float(finite.min(initial=np.inf)), float(finite.max(initial=-np.inf))
         low, high = min(low, least), max(high, most)
+        sums += _ringing_sums(plane) if dtype.kind == "f" else 0
+    count, below, above, *far_counts = sums
+    # Ringing is low beside the step that causes it, and seldom goes far past black or white.
+    if count and low >= -_RINGING * high and below <= 0.1 * above:
+        for white, far in zip((1.0, 255.0), far_counts, strict=True):
+            if high <= (1 + _RINGING) * white and far <= (0.15 if white == 1 else 0.04) * count:
+                return 0.0, white
     if low >= 0 and high <= 255:
         return (0.0, 1.0) if high <= 1 else BYTE_RANGE
     if low == high:  # a flat picture: white if it is above the scale, black if below
         return (0.0, high) if high > 0 else (low, 0.0)
     return low, high
+
+
+def _ringing_sums(plane: np.ndarray) -> tuple[float, ...]:
+    """Return a sample's size, its sums below and above 0, and its counts far past 1 and 255."""
+    sample = plane[tuple(slice(None, None, side // 100 | 1) for side in plane.shape)]
+    sample = sample[np.isfinite(sample)].astype(np.float64)
+    far = (np.count_nonzero(sample > 1.1 * white) for white in (1, 255))
+    with np.errstate(over="ignore"):
+        return sample.size, -sample[sample < 0].sum(), sample[sample > 0].sum(), *far
+
+
+def warn_of_scale(name: str, value: float, limits: Limits, dtype: np.dtype, own_units: str) -> None:
+    """Warn if a tone makes sense in a picture's own values, and little on the 0–255 scale."""
+    black, white = limits
+    is_share = dtype.kind == "f" and value < 1 and white <= 1
+    if (is_share or value > 255) and black < value <= white:
+        tone = (value - black) * 255 / (white - black)
+        other_way = f", or add {own_units}" if own_units else ""
+        warnings.warn(
+            f"{name}={value:g} is on the scale 0–255, but this picture runs from {black:g} to "
+            f"{white:g}. For its own value {value:g}, write {name}={tone:.6g}{other_way}.",
+            InputWarning,
+            stacklevel=5,
+        )
 
 
 def to_tones(values: np.ndarray, limits: Limits) -> np.ndarray:

@@ -10,8 +10,8 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.limits import as_matrix
 from napari_dip._core.parameters import REQUIRED, Parameter, Role, not_one_of
 from napari_dip._core.tones import as_limits
+from napari_dip._core.yaml_text import Entries, Items, LineError, parse, read_text
 from napari_dip.batch.recipe import Branch, Recipe, Step, holds_pictures, may_be_picture
-from napari_dip.batch.yaml_text import Entries, Items, LineError, parse, read_text
 from napari_dip.raw import Layout
 
 VERSION = 1

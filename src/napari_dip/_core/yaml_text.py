@@ -55,15 +55,15 @@ _Loader.add_constructor("!int", lambda _, node: int(node.value))
 _Loader.add_constructor("!float", lambda _, node: float(node.value))
 
 
-def read_text(path: Path) -> str:
-    """Read a recipe's text."""
+def read_text(path: Path, what: str = "recipe") -> str:
+    """Read the text of a recipe, or of ``what`` else the file is."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_TEXT_BYTES + 1)
     except OSError as error:
         raise type(error)(f"Cannot read {path}: {error.strerror}; check the name.") from error
     if len(content) > MAX_TEXT_BYTES:
-        raise InputError(f"{path} is over the limit of 1 MB for a recipe; is it the right file?")
+        raise InputError(f"{path} is over the limit of 1 MB for a {what}; is it the right file?")
     return decode_text(content)
 
 
@@ -91,7 +91,7 @@ def parse(text: str) -> Any:
 
 def _build(node: yaml.Node, loader: _Loader, budget: list[int]) -> Any:
     line = node.start_mark.line + 1
-    budget[0] -= 1
+    budget[0] -= 1 + (len(node.value) // 16 if isinstance(node.value, str) else 0)
     if budget[0] < 0:
         raise LineError(line, "The aliases here repeat too many values; write them out.")
     if node.tag not in loader.yaml_constructors:
