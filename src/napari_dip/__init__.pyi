@@ -1,6 +1,7 @@
 from . import batch as batch
 from . import edges as edges
 from . import enhance as enhance
+from . import extend as extend
 from . import files as files
 from . import frequency as frequency
 from . import geometry as geometry

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, ParamSpec, TypeVar, get_type_hints
 
-from napari_dip._core.parameters import REQUIRED, Kind, Parameter
+from napari_dip._core.errors import InputError
+from napari_dip._core.parameters import REQUIRED, ImageResult, Kind, Parameter
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -17,19 +18,38 @@ _CONTRACT_DESCRIPTIONS = {
 }
 
 
+LOCAL = "local"  # the first part of the name of an operation from a script or the console
+
+# Other people's operations by name, and who wants to hear of a new one, on any thread.
+declared_elsewhere: dict[str, Callable[..., Any]] = {}
+listeners: list[Callable[[], object]] = []
+
+
 class Operation:
-    """What is known of one operation. ``name`` is its path under ``dip``."""
+    """What is known of one operation.
+
+    ``name`` is the path under ``dip`` for one of ours. ``import_path`` is the module and the name
+    of an installed one.
+    """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
-        package = function.__module__.partition(".")[2].partition(".")[0]
+        root, package, *_ = f"{function.__module__}.".split(".")
+        self.is_ours = root == "napari_dip"
+        package = package if self.is_ours else LOCAL
         self.name = function.__name__ if package == "_core" else f"{package}.{function.__name__}"
+        self.import_path: tuple[str, str] | None = None
         hints = get_type_hints(function, include_extras=True)
-        self.result = Kind.of(hints["return"])
-        self.parameters = {
-            name: Parameter(name, hints[name], REQUIRED if p.default is p.empty else p.default)
-            for name, p in inspect.signature(function).parameters.items()
-        }
+        self.result = Kind.of(hints.get("return", ImageResult))
+        self.parameters: dict[str, Parameter] = {}
+        for name, p in inspect.signature(function).parameters.items():
+            if name not in hints or p.kind not in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY):
+                raise InputError(
+                    f"{function.__name__}'s parameter {p} must be a plain one with an annotation, "
+                    "such as `image: Image` or `size: int = 3`; its control follows from that."
+                )
+            default = REQUIRED if p.default is p.empty else p.default
+            self.parameters[name] = Parameter(name, hints[name], default)
 
     @property
     def summary(self) -> str:
@@ -42,7 +62,7 @@ class Operation:
         from docstring_parser import numpydoc
 
         texts = dict(_CONTRACT_DESCRIPTIONS)
-        for entry in numpydoc.parse(inspect.getdoc(self.function)).params:
+        for entry in numpydoc.parse(inspect.getdoc(self.function) or "").params:
             for name in entry.arg_name.split(","):
                 texts[name.strip()] = " ".join((entry.description or "").split())
         return {
@@ -65,6 +85,10 @@ def operation(function: Callable[Arguments, Result]) -> Callable[Arguments, Resu
         return declared.function(*known, *args[len(known) :], **kwargs)
 
     checked.__dip_operation__ = declared  # type: ignore[attr-defined]
+    if not declared.is_ours:
+        declared_elsewhere[declared.name] = checked
+        for listener in list(listeners):
+            listener()
     return checked
 
 
