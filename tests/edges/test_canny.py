@@ -5,7 +5,7 @@ from scipy import ndimage
 from skimage.data import camera, coins
 
 from napari_dip import edges
-from napari_dip.edges.hysteresis import STRONG, WEAK, follow_strong
+from napari_dip.edges._kernels.hysteresis import STRONG, WEAK, follow_strong
 from tests.naive import edges as naive
 
 NOISE = np.random.default_rng(0).integers(0, 256, (61, 83), np.uint8)

@@ -4,7 +4,7 @@ from scipy import ndimage
 from skimage.morphology import thin
 
 from napari_dip import edges
-from napari_dip.edges.scoring import matching
+from napari_dip.edges.scoring._kernels import matching
 from tests.naive import edges as naive
 
 
@@ -22,7 +22,7 @@ def test_the_taken_pixels_belong_to_an_optimal_matching(radius):
         shape = random.integers(1, 36, 2)
         detected, true = (np.pad(random.random(shape) < random.random() / 3, 8) for _ in range(2))
         targets = matching.Targets(detected, *matching.reach(radius, detected.shape[1]))
-        taken = targets.taken_by(matching.as_seekers(true))
+        taken = targets.taken_by(matching.as_sources(true))
         points, others = np.argwhere(detected), np.argwhere(true)
         count, length = naive.best_matching(points, others, radius)
         assert np.count_nonzero(taken) == count

@@ -8,10 +8,10 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, MaskResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
-from napari_dip.edges.automatic import strong_level
-from napari_dip.edges.brightness import brightness
-from napari_dip.edges.hysteresis import follow_strong, survival
-from napari_dip.edges.ridges import Ridges
+from napari_dip.edges._kernels.brightness import brightness
+from napari_dip.edges._kernels.hysteresis import follow_strong, highest_thresholds
+from napari_dip.edges._kernels.ridge_histogram import strong_level
+from napari_dip.edges._kernels.ridges import Ridges
 
 Sigma = Annotated[float, Range(0, 170, slider=(0, 8), step=0.1)]  # 170: a kernel of 1021 pixels
 Low = Annotated[float, Range(0, slider=(0, 200), step=1)]
@@ -161,7 +161,7 @@ def soft_canny(
     def measure(plane: np.ndarray) -> np.ndarray:
         gray, unit = brightness(stack, plane)
         ridges = Ridges(gray, sigma)
-        result = survival(np.sqrt(ridges.squares()), ratio)
+        result = highest_thresholds(np.sqrt(ridges.squares()), ratio)
         result /= (result.max() or 1) if normalize else ridges.gain / unit
         return result
 

@@ -8,8 +8,8 @@ from napari_dip._core.gray import gray_plane
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, MaskResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
+from napari_dip.edges.scoring._kernels.thinning import thinned
 from napari_dip.edges.scoring.inputs import plane_strengths
-from napari_dip.edges.scoring.thinning import thinned
 
 
 @operation

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from skimage import data
 
-from napari_dip.edges.structured import channels, filters, growing, sampling, voting
-from napari_dip.edges.structured.features import FEATURES, with_margin
+from napari_dip.edges.structured._kernels import channels, filters, growing, sampling, voting
+from napari_dip.edges.structured._kernels.features import FEATURES, with_margin
+from napari_dip.edges.structured._kernels.patches import pack_patches
+from napari_dip.edges.structured._kernels.suppression import suppress
 from napari_dip.edges.structured.forest import tables_of
-from napari_dip.edges.structured.patches import pack_patches
-from napari_dip.edges.structured.suppression import suppress
 from tests.edges.structured.scenes import scene
 from tests.naive import structured as naive
 

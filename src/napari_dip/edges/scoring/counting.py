@@ -9,8 +9,9 @@ import numpy as np
 from napari_dip._core import limits, pool, progress
 from napari_dip._core.errors import InputError
 from napari_dip._core.tones import Limits
-from napari_dip.edges.scoring import inputs, matching
-from napari_dip.edges.scoring.thinning import thinned
+from napari_dip.edges.scoring import inputs
+from napari_dip.edges.scoring._kernels import matching
+from napari_dip.edges.scoring._kernels.thinning import thinned
 
 MATCHED, FALSE, MISSED = 1, 2, 3
 
@@ -68,12 +69,12 @@ class Comparison:
         """Count at evenly spaced thresholds between 0 and 1."""
         thresholds = np.linspace(1 / (steps + 1), 1 - 1 / (steps + 1), steps)
         levels = np.searchsorted(thresholds, self._strengths, "right").astype(np.uint16)
-        seekers = [matching.as_seekers(mask) for mask in self._annotators]
+        sources = [matching.as_sources(mask) for mask in self._annotators]
 
         def count_from(level: int) -> list[int]:
             targets = self._targets(levels >= level)
             matched, pairs = np.zeros(targets.pixels.size, bool), []
-            for annotator in seekers:
+            for annotator in sources:
                 progress.checkpoint()
                 taken = targets.taken_by(annotator)
                 matched |= taken
@@ -82,9 +83,9 @@ class Comparison:
 
         # Thresholds with no pixel between them see the same picture, as all do for a mask.
         present = (np.flatnonzero(np.bincount(levels.ravel())[1:]) + 1).tolist()
-        rows = [*pool.parallel_map(count_from, present, report=True), [0] * (2 + len(seekers))]
+        rows = [*pool.parallel_map(count_from, present, report=True), [0] * (2 + len(sources))]
         table = np.array(rows)[np.searchsorted(present, np.arange(1, steps + 1))]
-        true = np.array([annotator.size for annotator in seekers])
+        true = np.array([annotator.size for annotator in sources])
         return Counts(thresholds, table[:, 0], table[:, 1], table[:, 2:], true)
 
     def outcomes(self, threshold: float) -> np.ndarray:
@@ -92,14 +93,14 @@ class Comparison:
         targets = self._targets(self._strengths >= threshold)
         detected = np.zeros(self._strengths.shape, bool)
         detected.flat[targets.pixels] = True
-        as_seekers = matching.as_seekers(detected)
+        as_sources = matching.as_sources(detected)
 
         def pair(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             true = matching.Targets(mask, *self._reach)
-            matched = targets.pixels[targets.taken_by(matching.as_seekers(mask))]
-            return matched, true.pixels[~true.taken_by(as_seekers)]
+            matched = targets.pixels[targets.taken_by(matching.as_sources(mask))]
+            return matched, true.pixels[~true.taken_by(as_sources)]
 
-        _check_memory(as_seekers.size, math.sqrt(self._reach[0].size / math.pi))
+        _check_memory(as_sources.size, math.sqrt(self._reach[0].size / math.pi))
         found = pool.parallel_map(pair, self._annotators, report=True)
         labels = np.zeros(detected.shape, np.int32)
         labels.flat[np.concatenate([missed for _, missed in found])] = MISSED
@@ -118,12 +119,12 @@ _MAP_NOTE = (
 _TRUTH_NOTE = "The truth is mostly white, so it was taken to draw its edges black on white."
 
 
-def _check_memory(seekers: int, radius: float) -> None:
-    links = int((seekers + 8) * math.pi * (radius + 1) ** 2)
+def _check_memory(sources: int, radius: float) -> None:
+    links = int((sources + 8) * math.pi * (radius + 1) ** 2)
     try:
         limits.check_memory((pool.available_threads(), links), np.uint64)
-    except ValueError:
+    except InputError:
         raise InputError(
-            f"Pairing {seekers:,} edge pixels within {radius:.0f} pixels needs more memory than is "
+            f"Pairing {sources:,} edge pixels within {radius:.0f} pixels needs more memory than is "
             "free; lower the tolerance, or score a smaller copy of the picture."
         ) from None

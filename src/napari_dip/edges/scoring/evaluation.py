@@ -179,7 +179,7 @@ def evaluate_dataset(
     def score(name: Hashable) -> Evaluation:
         try:
             comparison = Comparison(*pairs[name], tolerance, thin, invert, rgb, value_range)
-        except ValueError as error:
+        except InputError as error:
             raise InputError(f"Picture {name}: {error}") from None
         for note in comparison.notes:
             noted.setdefault(note, []).append(name)

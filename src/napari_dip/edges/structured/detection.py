@@ -11,12 +11,12 @@ from napari_dip._core.files import FilePath
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
-from napari_dip.edges.structured.channels import color_bytes
-from napari_dip.edges.structured.features import MARGIN, PATCH, with_margin
-from napari_dip.edges.structured.filters import resize, scaled_shape, triangle
+from napari_dip.edges.structured._kernels.features import MARGIN, PATCH, with_margin
+from napari_dip.edges.structured._kernels.filters import resize, scaled_shape, triangle
+from napari_dip.edges.structured._kernels.suppression import suppress
+from napari_dip.edges.structured._kernels.voting import Tables, count_votes
 from napari_dip.edges.structured.forest import FULL_WEIGHT, EdgeForest, tables_of
-from napari_dip.edges.structured.suppression import suppress
-from napari_dip.edges.structured.voting import Tables, count_votes
+from napari_dip.edges.structured.inputs import color_bytes
 
 # A scale, its share of the result, and its most sharpening; chosen on BSDS500's validation split.
 _ONE_SCALE = ((1.0, 1.0, 2),)

@@ -9,10 +9,11 @@ import numpy as np
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
-from napari_dip.edges.structured import model_file, voting
-from napari_dip.edges.structured.features import FEATURES
-from napari_dip.edges.structured.growing import LEAF, MAX_DEPTH
-from napari_dip.edges.structured.patches import PACKED_BYTES
+from napari_dip.edges.structured import model_file
+from napari_dip.edges.structured._kernels import voting
+from napari_dip.edges.structured._kernels.features import FEATURES
+from napari_dip.edges.structured._kernels.growing import LEAF, MAX_DEPTH
+from napari_dip.edges.structured._kernels.patches import PACKED_BYTES
 
 SHIPPED_MODEL = Path(__file__).with_name("bsds500.npz")
 MAX_TREES = 256

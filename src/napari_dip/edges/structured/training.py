@@ -13,12 +13,17 @@ from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Labels, Range, Rgb, Seed, ValueRange
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.edges.structured import model_file
-from napari_dip.edges.structured.channels import color_bytes
-from napari_dip.edges.structured.features import PATCH
+from napari_dip.edges.structured._kernels.features import PATCH
+from napari_dip.edges.structured._kernels.growing import Tree, grow_tree
+from napari_dip.edges.structured._kernels.patches import pack_patches
+from napari_dip.edges.structured._kernels.sampling import (
+    Example,
+    Samples,
+    bytes_needed,
+    draw_samples,
+)
 from napari_dip.edges.structured.forest import FULL_WEIGHT, MAX_TREES, EdgeForest
-from napari_dip.edges.structured.growing import Tree, grow_tree
-from napari_dip.edges.structured.patches import pack_patches
-from napari_dip.edges.structured.sampling import Example, Samples, bytes_needed, draw_samples
+from napari_dip.edges.structured.inputs import color_bytes
 
 _LEAST_AGREEMENT = 0.2  # a leaf that its samples bear out less than this does not vote
 _MEMORY_FOR_TREES = 8e9  # bytes, for trees that grow side by side

@@ -105,7 +105,7 @@ def _score(request: Request, layer: Traced) -> _Scored:
     options = request["tolerance"], request["thin"], _INVERT[request["drawn"]]
     try:
         comparison = Comparison(layer.data, truth, *options, layer.rgb, layer.value_range)
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"{name}: {error}") from None
     result = edges.Evaluation(comparison.count(request["thresholds"]), comparison.inverted)
     threshold = request["threshold"]

@@ -16,7 +16,7 @@ from napari_dip._core.files import replacing
 from napari_dip._core.parameters import Parameter
 from napari_dip._core.stack import Stack
 from napari_dip.edges import structured_edges, train_structured_edges
-from napari_dip.edges.structured.channels import color_bytes
+from napari_dip.edges.structured.inputs import color_bytes
 from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Output, Request, Traced, call
 
 _SAVE_AS = Parameter(

@@ -6,9 +6,9 @@ import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip._core.jit import kernel
-from napari_dip.edges.structured.channels import byte_channels
-from napari_dip.edges.structured.features import FEATURES, MARGIN, PATCH, PROBES
-from napari_dip.edges.structured.patches import MAX_SEGMENTS, PACKED_BYTES
+from napari_dip.edges.structured._kernels.channels import byte_channels
+from napari_dip.edges.structured._kernels.features import FEATURES, MARGIN, PATCH, PROBES
+from napari_dip.edges.structured._kernels.patches import MAX_SEGMENTS, PACKED_BYTES
 
 AREA = PATCH * PATCH
 MAX_NODES = 1 << 26

@@ -6,7 +6,7 @@ features by their place in `FEATURES`, so a change here or in the channels needs
 
 import numpy as np
 
-from napari_dip.edges.structured.channels import CHANNELS
+from napari_dip.edges.structured._kernels.channels import CHANNELS
 
 PATCH = 16  # the side of the segmentation that a tree predicts, in image pixels
 MARGIN = 16  # how far from a position its probes may lie, in image pixels

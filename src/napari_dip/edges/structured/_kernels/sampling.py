@@ -9,9 +9,9 @@ import numpy as np
 from napari_dip._core import progress
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
-from napari_dip.edges.structured.channels import BLURS, CHANNELS, byte_channels
-from napari_dip.edges.structured.features import MARGIN, PATCH, PROBES, with_margin
-from napari_dip.edges.structured.filters import resize, scaled_shape
+from napari_dip.edges.structured._kernels.channels import BLURS, CHANNELS, byte_channels
+from napari_dip.edges.structured._kernels.features import MARGIN, PATCH, PROBES, with_margin
+from napari_dip.edges.structured._kernels.filters import resize, scaled_shape
 
 CODE_WORDS = 8  # of 64 pixel pairs each
 _SCALES = (0.8, 1.25)  # the range of sizes for augmented copies

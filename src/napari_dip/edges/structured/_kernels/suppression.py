@@ -4,7 +4,7 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.jit import kernel
-from napari_dip.edges.structured.filters import derivatives, triangle
+from napari_dip.edges.structured._kernels.filters import derivatives, triangle
 
 _FADE = 5  # pixels from the border, where the trees see mirrored content
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.jit import kernel
-from napari_dip.edges.hysteresis import STRONG, WEAK
+from napari_dip.edges._kernels.hysteresis import STRONG, WEAK
 
 _TAN_22_5 = np.float32(13573 / 32768)  # OpenCV's value, so that the same pixels win
 _ZERO, _TWO = np.float32(0), np.float32(2)
@@ -28,8 +28,8 @@ class Ridges:
     def __init__(self, gray: np.ndarray, sigma: float) -> None:
         brightest = 255 if gray.dtype == np.uint8 else max(float(gray.max()), 1e-20)
         self.gain = 2.0 ** math.floor(math.log2(65535 / brightest))
-        bell = _half_bell(sigma)
-        self._arguments = gray, (bell * self.gain).astype(np.float32), bell.astype(np.float32)
+        weights = _half_gaussian(sigma)
+        self._arguments = gray, (weights * self.gain).astype(np.float32), weights.astype(np.float32)
         self._shape = gray.shape
 
     def squares(self) -> np.ndarray:
@@ -68,7 +68,7 @@ def _blank_rows(count: int, width: int) -> np.ndarray:
     return values[-values.ctypes.data % 64 // 4 :][: count * stride].reshape(count, stride)
 
 
-def _half_bell(sigma: float) -> np.ndarray:
+def _half_gaussian(sigma: float) -> np.ndarray:
     """Return a Gaussian's weights from its center to 3σ, with zeros to fill the last four."""
     radius = round(6 * sigma + 1) // 2
     weights = np.zeros(1 + max(radius + -radius % 4, 4))

@@ -12,8 +12,8 @@ import numpy as np
 
 from napari_dip._core import progress
 from napari_dip._core.jit import kernel
-from napari_dip.edges.structured.features import FEATURES
-from napari_dip.edges.structured.sampling import CODE_WORDS, Samples, probe_steps
+from napari_dip.edges.structured._kernels.features import FEATURES
+from napari_dip.edges.structured._kernels.sampling import CODE_WORDS, Samples, probe_steps
 
 LEAF = -1
 MAX_DEPTH = 64

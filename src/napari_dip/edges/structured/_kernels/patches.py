@@ -7,7 +7,7 @@ and i + 192, from the low bits up, so a patch fills one cache line and unpacks i
 import numpy as np
 
 from napari_dip._core.jit import kernel
-from napari_dip.edges.structured.features import PATCH
+from napari_dip.edges.structured._kernels.features import PATCH
 
 MAX_SEGMENTS = 4
 PACKED_BYTES = PATCH * PATCH // 4

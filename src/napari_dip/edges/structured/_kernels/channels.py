@@ -4,22 +4,13 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.jit import kernel
-from napari_dip._core.stack import Stack
-from napari_dip._core.tones import to_bytes
-from napari_dip.edges.structured.filters import derivatives, halve, triangle
+from napari_dip.edges.structured._kernels.filters import derivatives, halve, triangle
 
 CHANNELS = 13
 ORIENTATIONS = 4
 BLURS = (1, 4)  # the radii for regular features and for self-similarity
 
 f32 = np.float32  # a bare constant would make a kernel compute in float64
-
-
-def color_bytes(stack: Stack, plane: np.ndarray) -> np.ndarray:
-    """Return one plane of a stack as uint8 RGB."""
-    colors = plane.reshape(*stack.plane_shape, -1)[..., : stack.colors]
-    tones = to_bytes(colors, stack.value_range)
-    return tones if stack.colors == 3 else tones.repeat(3, axis=2)
 
 
 def channels(picture: np.ndarray) -> list[np.ndarray]:

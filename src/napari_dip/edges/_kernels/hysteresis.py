@@ -30,7 +30,7 @@ def follow_strong(classes: np.ndarray) -> np.ndarray:
     return classes.view(bool)
 
 
-def survival(magnitudes: np.ndarray, ratio: float) -> np.ndarray:
+def highest_thresholds(magnitudes: np.ndarray, ratio: float) -> np.ndarray:
     """Return the high threshold up to which each ridge stays an edge, if low is ``ratio`` of it."""
     padded = np.pad(magnitudes, 1)
     flat, result = padded.ravel(), np.zeros(padded.shape, np.float32)
