@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from skimage import data as samples
 
 from napari_dip.raw import AmbiguousLayoutError, Layout, guess_layouts, read
-from napari_dip.raw.detect import measures, sampling
+from napari_dip.raw._kernels.differences import distance
+from napari_dip.raw.detect import sampling
 from napari_dip.raw.detect.hints import Hints
 from tests.raw import corpus
 
@@ -192,7 +193,7 @@ def test_any_bytes_give_ranked_candidates_that_fit(tmp_path_factory, unit, size,
 def test_distance_is_the_mean_difference():
     bands = np.random.default_rng(0).integers(0, 256, (2, 9, 11), np.uint8)
     expected = np.abs(bands[:, 2:, 3:].astype(int) - bands[:, :-2, :-3]).mean()
-    assert measures.distance(bands, 2, 3) == pytest.approx(expected)
+    assert distance(bands, 2, 3) == pytest.approx(expected)
 
 
 def test_several_files_make_a_stack_and_a_blank_one_follows_the_rest(save):

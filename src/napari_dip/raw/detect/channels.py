@@ -9,14 +9,13 @@ import math
 import numpy as np
 from scipy import fft
 
-from napari_dip._core.jit import kernel
-from napari_dip.raw.detect.measures import clamp, distance
+from napari_dip.raw._kernels.differences import ROW_GROUP, add_steps, distance
+from napari_dip.raw.detect.measures import clamp
 from napari_dip.raw.layout import Order
 
 Arrangement = tuple[int, Order]  # the channels, and their order
 GRAY: Arrangement = (1, "interleaved")
 ODDS_UNDER_NOISE = -3.5  # the lowest for RGB in a noisy picture, since noise hides a faint color
-_GROUP = 16  # rows to average, which keeps color and cancels noise
 
 
 def channel_odds(bands: np.ndarray, row: int) -> dict[Arrangement, float]:
@@ -47,9 +46,9 @@ class _Triples:
         self.tones = [(5.0, 0.0)] * 2  # each is the power against nearby periods', and amplitude
         width = (bands.shape[2] - 1) // 3 * 3
         count, height, _ = bands.shape
-        profiles = np.zeros((2, count * max(1, height // _GROUP), width), np.float32)
+        profiles = np.zeros((2, count * max(1, height // ROW_GROUP), width), np.float32)
         self._lanes = np.zeros(3)
-        _add_steps(bands, profiles, self._lanes)
+        add_steps(bands, profiles, self._lanes)
         if width >= 9:
             self.tones = [_tone(spectra, width) for spectra in fft.rfft(profiles)]
 
@@ -94,21 +93,3 @@ def _alpha_odds(bands: np.ndarray) -> float:
         return 14.0
     nearest = min(distance(bands, 0, step) for step in (1, 2, 3))
     return clamp(12 * math.log(0.8 * nearest / fourth), -12, 14)
-
-
-@kernel
-def _add_steps(bands: np.ndarray, profiles: np.ndarray, lanes: np.ndarray) -> None:
-    """Average the steps, and their sizes, over groups of rows; and the sizes in three lanes."""
-    count, height, width = len(bands), bands.shape[1], profiles.shape[2]
-    group, groups = min(height, _GROUP), profiles.shape[1] // count
-    share = np.float32(1 / group)
-    for index in range(count * groups):
-        steps, sizes = profiles[0, index], profiles[1, index]
-        for row in range(index % groups * group, (index % groups + 1) * group):
-            line = bands[index // groups, row]
-            for col in range(width):
-                step = share * (np.float32(line[col + 1]) - np.float32(line[col]))
-                steps[col] += step
-                sizes[col] += abs(step)
-        for col in range(width):
-            lanes[col % 3] += 3 * sizes[col] / (count * groups * width)

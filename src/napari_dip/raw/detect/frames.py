@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from napari_dip._core.jit import kernel
+from napari_dip.raw._kernels.planes import NO_SIGN, blur_rows, weigh_heights
 from napari_dip.raw.detect.cepstrum import echoes
 from napari_dip.raw.detect.channels import GRAY, Arrangement
 from napari_dip.raw.detect.measures import clamp, divisors
@@ -16,7 +16,6 @@ from napari_dip.raw.detect.sampling import Values
 
 MOST_COLOR_ODDS = 2.0
 _LOWEST = 8
-_NO_SIGN = -11.0
 _MOST_ROWS = 1 << 14
 _MOST_VALUES = 1 << 22
 _BINS = 32
@@ -38,7 +37,7 @@ class Planes:
         blur += -blur % 6 if blur > 3 else 0  # whole pixels and whole mosaic cells
         self._columns = np.empty((width // blur, count), np.float32)
         self._jumps = np.zeros(count - 1, np.float32)
-        repeated = _narrow(tones, blur, self._columns, self._jumps)
+        repeated = blur_rows(tones, blur, self._columns, self._jumps)
         steps = self._columns[:, 1:] - self._columns[:, :-1]
         self._echo = echoes(steps, 1 << (2 * count - 1).bit_length(), count, (10,))[0]
         self.has_one_row = repeated > 0.995  # then any multiple of its period would do as well
@@ -49,19 +48,19 @@ class Planes:
         """Return the log-odds of plane heights against one plane, after ``skipped`` rows."""
         heights = [h for h in divisors(rows)[:-1] if 2 < h < len(self._jumps)]
         odds = np.empty(len(heights))
-        _weigh_signs(
+        weigh_heights(
             self._echo, self._jumps, np.array(heights, np.int64), skipped - self._top, odds
         )
         signs = dict(zip(heights, odds.tolist(), strict=True))
         found = {}
         for height, sign in signs.items():
-            if height >= _LOWEST and sign > _NO_SIGN:
+            if height >= _LOWEST and sign > NO_SIGN:
                 # Several planes in one show the same signs.
                 parts = [signs.get(height // k, 0) for k in range(2, 9) if height % k == 0]
                 found[height] = min(sign - clamp(2 * max(parts, default=0), 0, 12), self._most)
         best = sorted(found, key=found.__getitem__)[-4:]
         wanted = [*best, *(height for height in suggested if rows % height == 0)]
-        return {height: found.get(height, _NO_SIGN) for height in wanted} | {rows: 0.0}
+        return {height: found.get(height, NO_SIGN) for height in wanted} | {rows: 0.0}
 
     def repeats_after(self, least: int) -> bool:
         """Say whether there is a clear echo after at least so many rows, whole planes or not."""
@@ -110,59 +109,3 @@ def _cycle_odds(series: np.ndarray, period: int, slack: float) -> float:
     means = np.bincount(places, series) / np.bincount(places)
     left = np.square(series - means[places]).mean()
     return (series.size - period) / 2 * math.log((series.var() + slack) / (left + slack))
-
-
-@kernel
-def _narrow(tones: np.ndarray, blur: int, columns: np.ndarray, jumps: np.ndarray) -> float:
-    """Blur rows into a few ``columns``, and add up each row's mean step to the next in ``jumps``.
-
-    Return the share of rows with content that equal the next.
-    """
-    bins, count = columns.shape
-    busy = repeated = 0
-    for row in range(count):
-        has_content = False
-        for col in range(bins):
-            part, total = tones[row, col * blur : (col + 1) * blur], 0
-            for at in range(blur):
-                total += part[at]
-            columns[col, row] = total / blur
-            has_content |= columns[col, row] != columns[0, row]
-            if row:
-                jumps[row - 1] += abs(columns[col, row] - columns[col, row - 1]) / bins
-        if row and has_content:
-            busy += 1
-            repeated += jumps[row - 1] == 0
-    return repeated / max(busy, 1)
-
-
-@kernel
-def _weigh_signs(
-    echo: np.ndarray, jumps: np.ndarray, heights: np.ndarray, first: int, odds: np.ndarray
-) -> None:
-    """Fill ``odds`` from the better of each height's two signs; planes start at row ``first``."""
-    usual = 1e-6
-    for row in range(jumps.size):
-        usual += jumps[row] / jumps.size
-    for index in range(heights.size):
-        height = heights[index]
-        # A pattern that repeats every few rows echoes at many heights; a plane, at its own.
-        other = 2.0
-        for lag in range(height // 2 + 3, height - max(4, height // 8)):
-            other = max(other, echo[lag])
-        by_echo = 8 * math.log(max(echo[height] - 1.5 * (other - 2), 1.0) / 6)
-
-        seams, weakness = 0, 0.0
-        for row in range((first - 1) % height, jumps.size - 4, height):
-            if row >= max(first, 4):
-                around = 0.0
-                for away in range(2, 5):
-                    around = max(around, max(jumps[row - away], jumps[row + away]))
-                ratio = max(jumps[row] / (around + usual / 2), 0.5)
-                weakness += 1 / (ratio * ratio * ratio)  # most seams must show, not just some
-                seams += 1
-        by_seams, known = _NO_SIGN, min(seams, 4)
-        if seams:  # a single one may be a horizon
-            excess = -math.log(weakness / seams) / 3 - math.log(0.8 + 1.2 / known)
-            by_seams = min(10 * excess + known, 3.0 * known - 3)
-        odds[index] = max(_NO_SIGN, max(min(by_echo, 16.0), by_seams))

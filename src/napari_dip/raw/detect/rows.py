@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napari_dip._core.jit import kernel
+from napari_dip.raw._kernels.cepstrum import SHORTEST_ROW, find_strongest
+from napari_dip.raw._kernels.differences import distance
 from napari_dip.raw.detect.cepstrum import echoes
-from napari_dip.raw.detect.measures import clamp, distance, divisors, sigmoid
+from napari_dip.raw.detect.measures import clamp, divisors, sigmoid
 from napari_dip.raw.detect.sampling import Values
 
 SHARPNESS = 6  # an echo twice as strong is 2⁶ times as likely to be the row's
-_SHORTEST = 6
 _BANDS = (1, 1 / 8, 1 / 32)  # the finest detail tells best, unless noise covers it
 
 
@@ -32,11 +32,13 @@ def likely_rows(values: Values, suggested: Iterable[int]) -> dict[int, Row]:
     steps = np.subtract(runs[:, 1:], runs[:, :-1], dtype=np.float32)
     cepstra = echoes(steps, 1 << (length - 1).bit_length(), reach, _BANDS)
     strength, loudest = np.zeros(reach, np.float32), np.zeros(3, np.int64)
-    _find_strongest(cepstra, strength, loudest)
+    find_strongest(cepstra, strength, loudest)
 
-    exact = {lag: strength.item(lag) for lag in divisors(values.count) if _SHORTEST <= lag < reach}
+    exact = {
+        lag: strength.item(lag) for lag in divisors(values.count) if SHORTEST_ROW <= lag < reach
+    }
     lags = {*sorted(exact, key=exact.__getitem__)[-5:], *loudest.tolist(), *suggested}
-    echo = {lag: max(strength.item(lag), 1.0) for lag in lags if _SHORTEST <= lag < reach}
+    echo = {lag: max(strength.item(lag), 1.0) for lag in lags if SHORTEST_ROW <= lag < reach}
     for lag in echo.keys() & exact.keys():
         # Slanted lines move the peak a little, off the length that divides the file.
         near = [strength.item(k) for k in range(lag - 4, min(lag + 5, reach)) if k not in exact]
@@ -68,7 +70,7 @@ def _part_of(lag: int, values: Values, runs: np.ndarray, strength: np.ndarray) -
     best, best_odds = 0, -12.0
     for part in divisors(lag)[:-1]:
         echo, parts = strength.item(part), lag // part
-        if part < 2 * _SHORTEST:
+        if part < 2 * SHORTEST_ROW:
             continue
         if parts == 2 and echo > 2.5 and _skips_a_row(runs, lag):
             return part, sigmoid(7)
@@ -115,15 +117,3 @@ def _tiles_in_a_row(values: Values, lag: int) -> int:
     # Enlarged pixels repeat columns, one apart in gray and three apart in RGB.
     differing = min((band[:, step:] != band[:, :-step]).any(axis=0).mean() for step in (1, 3))
     return count if differing > 0.7 else 1
-
-
-@kernel
-def _find_strongest(cepstra: np.ndarray, strength: np.ndarray, loudest: np.ndarray) -> None:
-    """Fill in each lag's echo in its best band, and the lags with the strongest of all."""
-    for lag in range(_SHORTEST, strength.size):
-        # Error diffusion makes the next row the opposite of this one in its finest detail.
-        strength[lag] = max(abs(cepstra[0, lag]), max(cepstra[1, lag], cepstra[2, lag]))
-        rival = lag
-        for place in range(loudest.size):
-            if strength[rival] > strength[loudest[place]]:
-                rival, loudest[place] = loudest[place], rival

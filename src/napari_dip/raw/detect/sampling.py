@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from napari_dip._core.jit import kernel
+from napari_dip.raw._kernels.differences import to_tones
 
 _WHOLE_UP_TO = 1 << 24
 _PROBES = 1024
@@ -60,7 +60,7 @@ class Values:
     def runs(self, starts: np.ndarray, length: int) -> np.ndarray:
         """Return ``length`` tones from each start."""
         values = self._stored(starts, length)
-        return _to_tones(values.astype(np.float64), *self._limits) if self._limits else values
+        return to_tones(values.astype(np.float64), *self._limits) if self._limits else values
 
     def busy_starts(self, count: int, length: int, step: int = 1) -> np.ndarray:
         """Choose up to ``count`` runs with content, each starting at a multiple of ``step``."""
@@ -100,14 +100,3 @@ def _busy_blocks(runs: np.ndarray, starts: np.ndarray) -> np.ndarray:
     changes = runs[:, _WIDEST_PIXEL : _WIDEST_PIXEL + length] != runs[:, :length]
     run, block = changes.reshape(len(runs), count, _BLOCK).any(axis=2).nonzero()
     return starts[run] + block * _BLOCK + (_WIDEST_PIXEL + _BLOCK // 2)
-
-
-@kernel
-def _to_tones(values: np.ndarray, low: float, high: float) -> np.ndarray:
-    tones, scale = np.zeros(values.shape, np.uint8), 255 / (high - low)
-    for run in range(len(values)):
-        for at in range(values.shape[1]):
-            tone = (values[run, at] - low) * scale
-            if tone > 0:  # not NaN
-                tones[run, at] = min(tone, 255.0)
-    return tones

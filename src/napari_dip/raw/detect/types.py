@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napari_dip._core.jit import kernel
+from napari_dip.raw._kernels.differences import tally_changes
 from napari_dip.raw.detect.sampling import Bytes
 
 _RUN = 384
@@ -51,7 +51,7 @@ def _from_bytes(source: Bytes) -> list[ValueType]:
     # 8 bytes on is the nearest like byte, but in RGB only 24 bytes on is the same color.
     tallies = np.zeros((2, 11), np.int64)
     for lag, tally in zip((8, 24), tallies, strict=True):
-        _survey(runs, lag, tally)
+        tally_changes(runs, lag, tally)
     *changes, unequal_even, unequal_odd, wraps = min(tallies.tolist(), key=lambda t: sum(t[:8]))
     roughness = [8 * change / (len(runs) * (length - 16)) for change in changes]
     has_twins = not (unequal_even and unequal_odd)
@@ -126,21 +126,6 @@ def _widest_type(roughness: list[float], levels: int, is_opaque: bool) -> int:
         if any(abs(low - high) > 0.1 * (low + high) for low, high in halves):
             return size
     return 1
-
-
-@kernel
-def _survey(runs: np.ndarray, lag: int, tally: np.ndarray) -> None:
-    """Add up how much each byte of eight changes over ``lag`` bytes, then three counts.
-
-    Those are of unequal neighbors at even and at odd places, and of steps around 255 to 0.
-    """
-    for run in range(len(runs)):
-        for at in range(24, runs.shape[1]):
-            byte, before = np.int64(runs[run, at]), np.int64(runs[run, at - 1])
-            step = (byte - np.int64(runs[run, at - lag])) & 255
-            tally[at & 7] += step if step < 128 else 256 - step
-            tally[8 + (at & 1)] += byte != before
-            tally[10] += (abs(byte - before) > 224) & (byte != 255) & (before != 255)
 
 
 def _bits_per_byte(values: np.ndarray) -> float:
