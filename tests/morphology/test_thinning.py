@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 import napari_dip as dip
 from napari_dip import morphology
-from napari_dip.morphology.patterns import BRIDGE, KEEP, MARK, SIMPLE
+from napari_dip.morphology._kernels.pratt_tables import BRIDGE, KEEP, MARK, SIMPLE
 from tests.naive import morphology as naive
 from tests.naive.morphology_masks import SIZES, assorted_masks, blobs, topology
 
@@ -115,8 +115,8 @@ def test_a_stack_has_rounds_for_each_plane(wrap):
 
 def test_lazy_rounds_of_two_masks_stay_apart():
     masks = [np.eye(6, dtype=bool), ~np.eye(6, dtype=bool)]
-    films = [morphology.thinning_rounds(mask, lazy=True) for mask in masks]
-    assert_array_equal(da.compute(films[0][0], films[1][0]), masks)
+    changes = [morphology.thinning_rounds(mask, lazy=True) for mask in masks]
+    assert_array_equal(da.compute(changes[0][0], changes[1][0]), masks)
 
 
 def test_shrinking_can_be_canceled():

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from napari_dip.morphology.patterns import BRIDGE, KEEP, MARK, SIMPLE
+from napari_dip.morphology._kernels.pratt_tables import BRIDGE, KEEP, MARK, SIMPLE
 
 WEIGHTS = 2 ** np.arange(8, -1, -1).reshape(3, 3)
 KINDS = {"shrink": "S", "thin": "T", "skeletonize": "K"}

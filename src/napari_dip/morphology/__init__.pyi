@@ -1,3 +1,4 @@
+from ._kernels.shapes import SHAPES as SHAPES
 from .cleaning import prune as prune
 from .cleaning import smooth as smooth
 from .components import clear_border as clear_border
@@ -10,16 +11,15 @@ from .erosion import erode as erode
 from .erosion import hit_or_miss as hit_or_miss
 from .erosion import isolated_points as isolated_points
 from .erosion import opening as opening
-from .films import thinning_rounds as thinning_rounds
 from .footprints import footprint as footprint
 from .measuring import centroids as centroids
 from .measuring import classify as classify
 from .measuring import hole_centroids as hole_centroids
 from .measuring import select_objects as select_objects
-from .shapes import SHAPES as SHAPES
-from .table import measure as measure
+from .region_properties import measure as measure
 from .thinning import shrink as shrink
 from .thinning import skeletonize as skeletonize
 from .thinning import thin as thin
+from .thinning_iterations import thinning_rounds as thinning_rounds
 from .thresholding import binarize as binarize
 from .thresholding import otsu_threshold as otsu_threshold

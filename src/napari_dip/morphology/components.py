@@ -10,8 +10,8 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import LabelsResult, Mask, MaskResult, Points, Range, Rgb
 from napari_dip._core.stack import Stack
+from napari_dip.morphology._kernels.runs import connected_runs
 from napari_dip.morphology.masks import map_masks
-from napari_dip.morphology.runs import connected_runs
 
 Connectivity = Literal[4, 8]
 Area = Annotated[int, Range(0, slider=(1, 500))]

@@ -9,7 +9,7 @@ from napari_dip._core import limits, progress
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Mask, MaskResult, Matrix, Range, Rgb
-from napari_dip.morphology.fitting import fits
+from napari_dip.morphology._kernels.erosion import fits
 from napari_dip.morphology.footprints import as_footprint, centered
 from napari_dip.morphology.masks import map_masks, mask_bytes
 

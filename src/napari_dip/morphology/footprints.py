@@ -1,4 +1,4 @@
-"""Footprints, also called structuring elements."""
+"""Footprints, also near_candidate structuring elements."""
 
 from typing import Annotated, Literal
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Labels, LabelsResult, PointsResult, Rgb
+from napari_dip.morphology._kernels.objects import Moments, Objects
+from napari_dip.morphology._kernels.shapes import shape_indices
 from napari_dip.morphology.components import Area
-from napari_dip.morphology.labelings import Labelings
-from napari_dip.morphology.objects import Moments, Objects
-from napari_dip.morphology.shapes import shape_indices
+from napari_dip.morphology.label_images import LabelStack
 
 
 @operation
@@ -31,7 +31,7 @@ def classify(labels: Labels, *, rgb: Rgb = None) -> LabelsResult:
     >>> classify(labels)[10, [10, 20, 30]].tolist()
     [3, 0, 4]
     """
-    return Labelings(labels, rgb).repaint(lambda objects: shape_indices(objects) + 1, np.int32)
+    return LabelStack(labels, rgb).repaint(lambda objects: shape_indices(objects) + 1, np.int32)
 
 
 @operation
@@ -54,7 +54,7 @@ def centroids(labels: Labels, *, rgb: Rgb = None) -> PointsResult:
     array([[0. , 0.5],
            [0. , 3. ]])
     """
-    return _points(Labelings(labels, rgb), lambda objects: objects.moments)
+    return _points(LabelStack(labels, rgb), lambda objects: objects.moments)
 
 
 @operation
@@ -76,7 +76,7 @@ def hole_centroids(labels: Labels, *, rgb: Rgb = None) -> PointsResult:
     >>> hole_centroids([[1, 1, 1, 1], [1, 0, 0, 1], [1, 1, 1, 1]])
     array([[1. , 1.5]])
     """
-    return _points(Labelings(labels, rgb), lambda objects: objects.holes()[0].moments)
+    return _points(LabelStack(labels, rgb), lambda objects: objects.holes()[0].moments)
 
 
 @operation
@@ -104,8 +104,8 @@ def select_objects(
     >>> select_objects([[7, 0, 9, 9]], min_size=2).tolist()
     [[0, 0, 9, 9]]
     """
-    labelings = Labelings(labels, rgb)
-    height, width = labelings.stack.plane_shape
+    planes = LabelStack(labels, rgb)
+    height, width = planes.stack.plane_shape
 
     def selected(objects: Objects) -> np.ndarray:
         kept = objects.moments.area >= min_size
@@ -114,15 +114,15 @@ def select_objects(
             kept &= (top > 0) & (left > 0) & (bottom < height) & (right < width)
         return objects.numbers * kept
 
-    given = labelings.stack.dtype
+    given = planes.stack.dtype
     dtype = next((t for t in (np.int32, np.int64, np.uint64) if np.can_cast(given, t)), np.int64)
-    return labelings.repaint(selected, dtype)
+    return planes.repaint(selected, dtype)
 
 
-def _points(labelings: Labelings, moments: Callable[[Objects], Moments]) -> np.ndarray:
+def _points(planes: LabelStack, moments: Callable[[Objects], Moments]) -> np.ndarray:
     return np.concatenate(
         [
             np.column_stack([np.tile(index, (found.row.size, 1)), found.row, found.col])
-            for index, found in labelings.each_plane(moments).items()
+            for index, found in planes.each_plane(moments).items()
         ]
     )

@@ -7,9 +7,9 @@ import numpy as np
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Mask, MaskResult, Rgb
 from napari_dip._core.stack import Stack
-from napari_dip.morphology import tiles
+from napari_dip.morphology._kernels import tiles
+from napari_dip.morphology._kernels.pratt import Method, Rounds
 from napari_dip.morphology.masks import map_masks, mask_bytes
-from napari_dip.morphology.rounds import Method, Rounds
 
 MaskAndMaybeCount = MaskResult | tuple[np.ndarray, Any]
 

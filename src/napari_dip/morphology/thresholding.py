@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from napari_dip._core import pool, progress
+from napari_dip._core import progress
 from napari_dip._core.gray import gray_plane
-from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, MaskResult, Rgb, Tone, ValueRange
 from napari_dip._core.stack import Stack, frozen
 from napari_dip._core.tones import Limits, to_tones
+from napari_dip.morphology._kernels.histogram import histogram
 
 _MID_TONE = 127.0
 _LEVELS = 1 << 16  # Otsu's histogram, fine enough to tell all 16-bit values apart
@@ -96,7 +96,7 @@ class _Picture:
 
     def otsu(self, gray: np.ndarray) -> float:
         if self._has_table:
-            counts = _histogram(_unsigned(gray))
+            counts = histogram(_unsigned(gray))
             present = np.flatnonzero(counts)
             tones = self._table[present]
             return _MID_TONE if tones[0] == tones[-1] else _best_split(tones, counts[present])
@@ -108,7 +108,7 @@ class _Picture:
             return np.rint((tones - low) / (high - low) * (_LEVELS - 1))
 
         levels = self._map_tones(gray, level, np.uint16)
-        counts = _histogram(frozen(levels))
+        counts = histogram(frozen(levels))
         present = np.flatnonzero(counts)
         darker = levels <= _best_split(present, counts[present])
         return to_tones(gray.max(where=darker, initial=gray.min())[None], self._range).item()
@@ -152,17 +152,3 @@ def _best_split(tones: np.ndarray, counts: np.ndarray) -> float:
     merit = darker * lighter * gap**2
     # Rounding must not decide between equal splits, or the dtype would.
     return float(tones[np.argmax(merit >= merit.max() * (1 - 1e-12))])
-
-
-def _histogram(values: np.ndarray) -> np.ndarray:
-    parts = pool.for_bands(_count, *values.shape, values, 256**values.itemsize)
-    return np.concatenate(parts).sum(axis=0)
-
-
-@kernel
-def _count(values: np.ndarray, levels: int, start: int, stop: int) -> np.ndarray:
-    counts = np.zeros((4, levels), np.int32)  # so that equal neighbors do not wait for each other
-    for row in range(start, stop):
-        for col in range(values.shape[1]):
-            counts[col & 3, values[row, col]] += 1
-    return counts

@@ -1,8 +1,7 @@
 """The 3×3 patterns of W. K. Pratt, Digital Image Processing, tables 14.3-1 to 14.3-3.
 
 A window's code is its nine cells, read row by row, as a binary number, and a table has an entry
-for each code. S, T and K stand for shrinking, thinning and skeletonizing. `rounds.py` compiles the
-tables in: after a change here, delete its cached machine code in ``__pycache__``.
+for each code. S, T and K stand for shrinking, thinning and skeletonizing.
 """
 
 import numpy as np

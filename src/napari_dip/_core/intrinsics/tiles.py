@@ -5,9 +5,6 @@ around. So the words above and below any word are its neighbors in memory, those
 right are one ``stride`` away, and sixteen words on end are a tile, which fills a vector register.
 A table is not looked up pixel by pixel: `matcher` turns it into a circuit of ANDs and ORs, which
 decides a tile's 256 pixels at once.
-
-`rounds.py` compiles all this in: after a change here, delete its cached machine code in
-``__pycache__``.
 """
 
 import operator
@@ -20,8 +17,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from napari_dip._core.jit import kernel
-from napari_dip.morphology.bits import NO_BITS, pack_word, unpack_word, vector_pointer
+from napari_dip._core.intrinsics.bits import vector_pointer
 
 SIDE = 16
 
@@ -29,42 +25,6 @@ _VECTOR = ir.VectorType(ir.IntType(16), SIDE)
 _NOTHING, _EVERYTHING = _VECTOR([0] * SIDE), _VECTOR([-1] * SIDE)
 # The order in which a circuit asks for the cells; this one keeps Pratt's tables small.
 _CELL_ORDER = (4, 2, 6, 0, 3, 1, 8, 5, 7)
-
-
-def pack(mask: np.ndarray) -> np.ndarray:
-    """Return a mask's words, indexed by strip and row, in a frame of one empty tile."""
-    height, width = mask.shape
-    words = np.zeros((-(-width // 64) * 4 + 2, (-(-height // SIDE) + 2) * SIDE), np.uint16)
-    _pack(mask, words)
-    return words
-
-
-def unpack(words: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """Undo `pack`."""
-    mask = np.empty(shape, np.uint8)
-    _unpack(words, mask)
-    return mask.view(bool)
-
-
-@kernel
-def _pack(mask: np.ndarray, words: np.ndarray) -> None:
-    for row in range(len(mask)):
-        pixels = mask[row]
-        for index in range(len(words) // 4):
-            four = pack_word(pixels, index)
-            for part in range(4):
-                words[4 * index + part + 1, row + SIDE] = four >> np.uint64(SIDE * part)
-
-
-@kernel
-def _unpack(words: np.ndarray, mask: np.ndarray) -> None:
-    for row in range(len(mask)):
-        pixels = mask[row]
-        for index in range(len(words) // 4):
-            four = NO_BITS
-            for part in range(4):
-                four |= np.uint64(words[4 * index + part + 1, row + SIDE]) << np.uint64(SIDE * part)
-            unpack_word(pixels, index, four)
 
 
 class _TileType(types.Type):

@@ -9,12 +9,12 @@ from numpy.typing import DTypeLike
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Index, Result, Stack
+from napari_dip.morphology._kernels.objects import Objects
+from napari_dip.morphology._kernels.runs import connected_runs
 from napari_dip.morphology.masks import mask_bytes
-from napari_dip.morphology.objects import Objects
-from napari_dip.morphology.runs import connected_runs
 
 
-class Labeling:
+class LabelPlane:
     """One plane of labels, as runs of equal values. A bool mask is labeled first."""
 
     def __init__(self, plane: np.ndarray) -> None:
@@ -44,7 +44,7 @@ class Labeling:
         return np.repeat(painted, self._lengths).reshape(self.shape)
 
 
-class Labelings:
+class LabelStack:
     """A checked label image, or a stack of them."""
 
     def __init__(self, labels: Any, rgb: bool | None) -> None:
@@ -57,13 +57,13 @@ class Labelings:
 
     def each_plane(self, work: Callable[[Objects], Result]) -> dict[Index, Result]:
         """Measure the objects of every plane now."""
-        return self.stack.each_plane(lambda plane: work(Labeling(plane).objects))
+        return self.stack.each_plane(lambda plane: work(LabelPlane(plane).objects))
 
     def repaint(self, values: Callable[[Objects], np.ndarray], dtype: DTypeLike) -> Any:
         """Give each object of each plane a new value."""
 
         def on_plane(plane: np.ndarray) -> np.ndarray:
-            labeling = Labeling(plane)
+            labeling = LabelPlane(plane)
             return labeling.paint(values(labeling.objects).astype(dtype))
 
         return self.stack.map_planes(on_plane, dtype)

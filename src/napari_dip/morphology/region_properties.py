@@ -6,9 +6,9 @@ import pandas as pd
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Labels, Rgb
 from napari_dip._core.tables import join_planes
-from napari_dip.morphology.labelings import Labelings
-from napari_dip.morphology.objects import Objects
-from napari_dip.morphology.shapes import SHAPES, shape_indices
+from napari_dip.morphology._kernels.objects import Objects
+from napari_dip.morphology._kernels.shapes import SHAPES, shape_indices
+from napari_dip.morphology.label_images import LabelStack
 
 
 @operation
@@ -49,7 +49,7 @@ def measure(labels: Labels, *, rgb: Rgb = None) -> pd.DataFrame:
        area  filled_area  perimeter  holes   shape
     0    96          100         40      1  square
     """
-    return join_planes(Labelings(labels, rgb).each_plane(_table))
+    return join_planes(LabelStack(labels, rgb).each_plane(_table))
 
 
 def _table(objects: Objects) -> pd.DataFrame:

@@ -13,7 +13,7 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.jit import kernel
-from napari_dip.morphology.objects import Objects
+from napari_dip.morphology._kernels.objects import Objects
 
 SHAPES = ("circle", "ellipse", "square", "rectangle", "triangle", "other")
 MOST_ASPECT_RATIO = 1.15  # of a circle or a square
@@ -33,12 +33,12 @@ def shape_indices(objects: Objects) -> np.ndarray:
     """Return each filled object's index in `SHAPES`."""
     filled = objects.filled
     length, width = filled.moments.axes()
-    judged = np.flatnonzero((filled.moments.area >= _LEAST_AREA) & (width >= _LEAST_WIDTH))
+    chosen = np.flatnonzero((filled.moments.area >= _LEAST_AREA) & (width >= _LEAST_WIDTH))
     found = np.full(length.size, _OTHER, np.int32)
     outline = (filled.first, filled.rows, filled.spans, filled.level_edges)
-    moments = np.column_stack([part[judged] for part in filled.moments[1:]] + [width[judged]])
-    cost = 50 * len(filled.rows) // max(judged.size, 1)
-    pool.for_bands(_judge, judged.size, cost, *outline, judged, moments, found)
+    moments = np.column_stack([part[chosen] for part in filled.moments[1:]] + [width[chosen]])
+    cost = 50 * len(filled.rows) // max(chosen.size, 1)
+    pool.for_bands(_classify, chosen.size, cost, *outline, chosen, moments, found)
     is_long = length > width * (MOST_ASPECT_RATIO + 1e-9)
     found[is_long & (found == _CIRCLE)] = _ELLIPSE
     found[is_long & (found == _SQUARE)] = _RECTANGLE
@@ -46,12 +46,12 @@ def shape_indices(objects: Objects) -> np.ndarray:
 
 
 @kernel
-def _judge(
+def _classify(
     first: np.ndarray,
     rows: np.ndarray,
     spans: np.ndarray,
     level_edges: np.ndarray,
-    judged: np.ndarray,
+    chosen: np.ndarray,
     moments: np.ndarray,
     found: np.ndarray,
     start: int,
@@ -60,7 +60,7 @@ def _judge(
     sums = np.empty((_SECTORS, 4))
     for at in range(start, stop):
         row, col, row_row, col_col, row_col, width = moments[at]
-        begin, end = first[judged[at]], first[judged[at] + 1]
+        begin, end = first[chosen[at]], first[chosen[at] + 1]
         # The object is mapped to the complex plane, where a step of one pixel is one of these.
         right = math.sqrt(row_row / (row_row * col_col - row_col * row_col))
         down = complex(-right * row_col / row_row, 1 / math.sqrt(row_row))
@@ -91,7 +91,7 @@ def _judge(
         shape = _best_shape(sums, math.sqrt((right * right + abs(down) ** 2) / 2))
         if shape == _SQUARE and _skew(right * square, down * square) > _MOST_SKEW + 1.5 / width:
             shape = _OTHER
-        found[judged[at]] = shape
+        found[chosen[at]] = shape
 
 
 @kernel(inline=True)

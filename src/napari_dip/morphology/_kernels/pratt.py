@@ -2,7 +2,7 @@
 
 Each step works on whole `tiles` of bits. Whether a pixel is a candidate for deletion depends only
 on the mask within two pixels of it, so a round visits just the tiles that were within two pixels
-of a candidate in the round before. All others are asleep, and cost nothing.
+of a candidate in the round before. All others cost nothing.
 """
 
 from collections.abc import Iterator
@@ -11,11 +11,12 @@ from typing import Literal
 import numpy as np
 
 from napari_dip._core import progress
+from napari_dip._core.intrinsics.bits import lowest_bit
+from napari_dip._core.intrinsics.tiles import SIDE, columns, load, matcher, store, window
 from napari_dip._core.jit import kernel
-from napari_dip.morphology import tiles
-from napari_dip.morphology.bits import ONE, lowest_bit
-from napari_dip.morphology.patterns import BRIDGE, CENTER, KEEP, MARK
-from napari_dip.morphology.tiles import SIDE, columns, load, matcher, store, window
+from napari_dip.morphology._kernels import tiles
+from napari_dip.morphology._kernels.bits import ONE
+from napari_dip.morphology._kernels.pratt_tables import BRIDGE, CENTER, KEEP, MARK
 
 Method = Literal["shrink", "thin", "skeletonize"]
 
@@ -24,7 +25,7 @@ _KINDS = {"shrink": _SHRINK, "thin": _THIN, "skeletonize": _SKELETONIZE}
 _TILES_AT_ONCE = 256
 
 _marked_s, _marked_t, _marked_k = (matcher(MARK[kind]) for kind in "STK")
-_doomed_st, _doomed_k = (matcher(CENTER & ~KEEP[kind]) for kind in "SK")
+_unsaved_st, _unsaved_k = (matcher(CENTER & ~KEEP[kind]) for kind in "SK")
 _bridged = matcher(CENTER | BRIDGE)
 
 _EVEN, _ODD, _LEFT_TWO, _RIGHT_TWO = 0x5555, 0xAAAA, 0x0003, 0xC000
@@ -47,46 +48,46 @@ class Rounds:
         words, stride = self.words.reshape(-1), self.words.shape[1]
         # The nth tile of candidates belongs to the nth busy tile, so they are read in a stream.
         marks, candidates, gone = np.zeros((3, words.size), np.uint16)
-        # A tile is named by its top word's index. Those of the frame never wake.
+        # A tile is named by its top word's index. Those of the frame are never active.
         grid = np.arange(0, words.size, SIDE).reshape(len(self.words), -1)
         inside = grid[1:-1, 1:-1].flatten()
-        awake, busy = np.tile(inside, (2, 1))
-        awake_count = inside.size
-        alarms = np.zeros((2, -(-grid.size // 8) * 8), np.uint8)
-        alarms[1, inside // SIDE] = 1
+        active, busy = np.tile(inside, (2, 1))
+        active_count = inside.size
+        flags = np.zeros((2, -(-grid.size // 8) * 8), np.uint8)
+        flags[1, inside // SIDE] = 1
         # This loop stays in Python: as a kernel it would compile all of its steps a second time.
-        while awake_count:
+        while active_count:
             progress.checkpoint()
-            count = _nominate(words, marks, stride, awake[:awake_count], kind, candidates, busy)
-            awake_count = _wake(candidates, busy[:count], stride, awake, alarms)
+            count = _mark(words, marks, stride, active[:active_count], kind, candidates, busy)
+            active_count = _activate(candidates, busy[:count], stride, active, flags)
             if guarded:
                 changed = _delete_simple(words, stride, candidates, busy[:count], gone)
             else:
                 changed = _delete(words, candidates, busy[:count])
             if not changed and guarded and kind == _SHRINK:
-                count = _nominate_all(words, inside, candidates, busy)
-                awake_count = _wake(candidates, busy[:count], stride, awake, alarms)
+                count = _mark_all(words, inside, candidates, busy)
+                active_count = _activate(candidates, busy[:count], stride, active, flags)
                 changed = _delete_simple(words, stride, candidates, busy[:count], gone)
             self.count += 1
             if not changed:
-                awake_count = 0
+                active_count = 0
                 if kind == _SKELETONIZE and not guarded:
                     _bridge(words.copy(), words, stride, inside)
             yield
 
 
 @kernel
-def _nominate(
+def _mark(
     words: np.ndarray,
     marks: np.ndarray,
     stride: int,
-    awake: np.ndarray,
+    active: np.ndarray,
     kind: int,
     candidates: np.ndarray,
     busy: np.ndarray,
 ) -> int:
     """Find the candidates, list the tiles that have any in ``busy``, and count those."""
-    for at in awake:
+    for at in active:
         if kind == _SHRINK:
             store(marks, at, _marked_s(window(words, at, stride)))
         elif kind == _THIN:
@@ -94,19 +95,19 @@ def _nominate(
         else:
             store(marks, at, _marked_k(window(words, at, stride)))
     count = 0
-    for at in awake:
+    for at in active:
         if kind == _SKELETONIZE:
-            doomed = _doomed_k(window(marks, at, stride))
+            unsaved = _unsaved_k(window(marks, at, stride))
         else:
-            doomed = _doomed_st(window(marks, at, stride))
-        store(candidates, count * SIDE, doomed)
+            unsaved = _unsaved_st(window(marks, at, stride))
+        store(candidates, count * SIDE, unsaved)
         busy[count] = at
-        count += columns(doomed) != 0
+        count += columns(unsaved) != 0
     return count
 
 
 @kernel
-def _nominate_all(
+def _mark_all(
     words: np.ndarray, inside: np.ndarray, candidates: np.ndarray, busy: np.ndarray
 ) -> int:
     count = 0
@@ -118,14 +119,14 @@ def _nominate_all(
 
 
 @kernel
-def _wake(
-    candidates: np.ndarray, busy: np.ndarray, stride: int, awake: np.ndarray, alarms: np.ndarray
+def _activate(
+    candidates: np.ndarray, busy: np.ndarray, stride: int, active: np.ndarray, flags: np.ndarray
 ) -> int:
-    """List the tiles within two pixels of a candidate in ``awake``, and count them.
+    """List the tiles within two pixels of a candidate in ``active``, and count them.
 
-    ``alarms`` has two rows of a byte for each tile: whether it is called, and whether it may wake.
+    ``flags`` has two rows of a byte for each tile: near a candidate, and inside the frame.
     """
-    called = alarms[0]
+    near_candidate = flags[0]
     for index in range(busy.size):
         top, bottom = index * SIDE, index * SIDE + SIDE - 2
         above = candidates[top] | candidates[top + 1]
@@ -134,16 +135,16 @@ def _wake(
         for down in range(-1, 2):
             near = above if down < 0 else below if down > 0 else level
             tile = busy[index] // SIDE + down
-            called[np.uint64(tile - stride // SIDE)] |= near & _LEFT_TWO != 0
-            called[np.uint64(tile)] |= near != 0
-            called[np.uint64(tile + stride // SIDE)] |= near & _RIGHT_TWO != 0
-    count, eights = 0, alarms.view(np.uint64)
+            near_candidate[np.uint64(tile - stride // SIDE)] |= near & _LEFT_TWO != 0
+            near_candidate[np.uint64(tile)] |= near != 0
+            near_candidate[np.uint64(tile + stride // SIDE)] |= near & _RIGHT_TWO != 0
+    count, eights = 0, flags.view(np.uint64)
     for index in range(eights.shape[1]):
-        waking = eights[0, index] & eights[1, index]
+        flagged = eights[0, index] & eights[1, index]
         eights[0, index] = 0
-        while waking:
-            awake[count] = (8 * index + lowest_bit(waking) // 8) * SIDE
-            waking &= waking - ONE
+        while flagged:
+            active[count] = (8 * index + lowest_bit(flagged) // 8) * SIDE
+            flagged &= flagged - ONE
             count += 1
     return count
 
@@ -203,7 +204,7 @@ def _find_simple(
     due = load(_SUBFIELDS, subfield * SIDE)
     for index in range(busy.size):
         nw, n, ne, w, center, e, sw, s, se = window(words, busy[index], stride)
-        # Simple means that just one of these four holds. It is `patterns.SIMPLE`, but with a third
+        # Simple means that just one of these four holds. It is ``SIMPLE``, but with a third
         # of the gates that its circuit would have.
         a, b, c, d = ~e & (ne | n), ~n & (nw | w), ~w & (sw | s), ~s & (se | e)
         simple = center & (a ^ b ^ c ^ d) & ~(a & b | c & d)

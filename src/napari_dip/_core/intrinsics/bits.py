@@ -1,23 +1,11 @@
-"""Masks as bits: 64 pixels to a word, with the leftmost pixel in the lowest bit.
-
-numba has no spelling for the few instructions that this needs, so they are given in LLVM's
-portable vector operations. Kernels in other files compile these in: after a change here, delete
-their cached machine code in ``__pycache__``.
-"""
+"""Bit instructions that numba has no spelling for, in LLVM's portable vector operations."""
 
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
-
-from napari_dip._core.jit import kernel
-
-NO_BITS = np.uint64(0)
-ALL_BITS = np.uint64(2**64 - 1)
-ONE = np.uint64(1)
 
 _WORD = ir.IntType(64)
 _PIXELS = ir.VectorType(ir.IntType(8), 64)
@@ -36,7 +24,9 @@ def vector_pointer(
 
 
 @intrinsic
-def _gather(_typing: Any, pixels: Any, at: Any) -> Any:
+def gather_bits(_typing: Any, pixels: Any, at: Any) -> Any:
+    """Pack the 64 bytes from ``pixels[at]`` into a word, a bit for each that is not 0."""
+
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         pointer = vector_pointer(context, builder, pixels, arguments[0], arguments[1], _PIXELS)
         flags = builder.icmp_unsigned("!=", builder.load(pointer, align=1), _PIXELS(None))
@@ -46,7 +36,9 @@ def _gather(_typing: Any, pixels: Any, at: Any) -> Any:
 
 
 @intrinsic
-def _spread(_typing: Any, pixels: Any, at: Any, word: Any) -> Any:
+def spread_bits(_typing: Any, pixels: Any, at: Any, word: Any) -> Any:
+    """Write a word's bits to the 64 bytes from ``pixels[at]``, as 0 and 1."""
+
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
         pointer = vector_pointer(context, builder, pixels, arguments[0], arguments[1], _PIXELS)
         builder.store(builder.zext(builder.bitcast(arguments[2], _FLAGS), _PIXELS), pointer, 1)
@@ -68,29 +60,3 @@ def lowest_bit(_typing: Any, word: Any) -> Any:
 def count_bits(_typing: Any, word: Any) -> Any:
     """Return how many bits of a word are set."""
     return types.int64(types.uint64), lambda _c, builder, _s, arguments: builder.ctpop(*arguments)
-
-
-@kernel(inline=True)
-def pack_word(row: np.ndarray, index: int) -> np.uint64:
-    """Return one word of a row of bytes. Bits beyond the row's end are 0."""
-    col = 64 * index
-    if col + 64 <= row.size:
-        return _gather(row, col)
-    word, bit = NO_BITS, ONE
-    while col < row.size and bit:  # a loop that LLVM would bloat if it could count it
-        word |= bit if row[col] else NO_BITS
-        col, bit = col + 1, bit << ONE
-    return word
-
-
-@kernel(inline=True)
-def unpack_word(row: np.ndarray, index: int, word: np.uint64) -> None:
-    """Write one word into a row of bytes, as 0 and 1."""
-    col = 64 * index
-    if col + 64 <= row.size:
-        _spread(row, col, word)
-        return
-    bit = ONE
-    while col < row.size and bit:
-        row[col] = word & bit != 0
-        col, bit = col + 1, bit << ONE

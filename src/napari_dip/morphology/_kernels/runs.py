@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.bits import count_bits, lowest_bit
 from napari_dip._core.jit import kernel
-from napari_dip.morphology.bits import ALL_BITS, NO_BITS, ONE, count_bits, lowest_bit, pack_word
+from napari_dip.morphology._kernels.bits import ALL_BITS, NO_BITS, ONE, pack_word
 
 _LAST_BIT = np.uint64(63)
 

@@ -6,9 +6,9 @@ from napari_dip._core import limits, progress
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Mask, MaskResult, Rgb
 from napari_dip._core.stack import Stack
-from napari_dip.morphology import tiles
+from napari_dip.morphology._kernels import tiles
+from napari_dip.morphology._kernels.pratt import Method, Rounds
 from napari_dip.morphology.masks import mask_bytes
-from napari_dip.morphology.rounds import Method, Rounds
 
 
 @operation
@@ -45,12 +45,12 @@ def thinning_rounds(
     array([45, 21,  5,  5])
     """
     stack = Stack(mask, rgb, name="mask")
-    films = stack.each_plane(lambda plane: _Film(mask_bytes(plane), method, preserve_topology))
-    leading = (max(len(film.lengths) for film in films.values()), *stack.leading)
+    changes = stack.each_plane(lambda plane: _Changes(mask_bytes(plane), method, preserve_topology))
+    leading = (max(len(plane.lengths) for plane in changes.values()), *stack.leading)
     shape = stack.plane_shape
 
     def frame(index: tuple[int, ...]) -> np.ndarray:
-        return tiles.unpack(films[index[1:]].after(index[0]), shape)
+        return tiles.unpack(changes[index[1:]].after(index[0]), shape)
 
     if lazy or stack.lazy:
         import dask.array as da
@@ -68,7 +68,7 @@ def thinning_rounds(
     return frames
 
 
-class _Film:
+class _Changes:
     """A plane's rounds, kept as the words that each one changes."""
 
     def __init__(self, mask: np.ndarray, method: Method, preserve_topology: bool) -> None:

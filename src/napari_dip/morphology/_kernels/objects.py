@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from napari_dip._core.jit import kernel
-from napari_dip.morphology.runs import connect
+from napari_dip.morphology._kernels.runs import connect
 
 
 class Moments(NamedTuple):
