@@ -9,7 +9,7 @@ from skimage import data as pictures
 import napari_dip as dip
 from napari_dip import frequency
 from napari_dip.frequency import fourier
-from napari_dip.frequency.reuse import TransformCache
+from napari_dip.frequency.transform_cache import TransformCache
 from tests.naive import frequency as naive
 
 FILTERS = {

@@ -4,11 +4,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from napari_dip._core import jit, limits
+from napari_dip._core import limits
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Matrix, Rgb
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.frequency import fourier
+from napari_dip.frequency._kernels.correlation import correlate
 from napari_dip.frequency.arguments import as_result_shape
 from napari_dip.frequency.spectra import magnitudes
 
@@ -120,23 +121,6 @@ def _by_sums(padded: np.ndarray, weights: np.ndarray, shape: tuple[int, ...]) ->
     pixels = frozen(padded, np.uint8 if padded.dtype == np.uint8 else np.float32)
     flipped = frozen(weights[::-1, ::-1])
     fourier.for_blocks(
-        lambda rows: _correlate(pixels, flipped, result, rows.start, rows.stop), *result.shape
+        lambda rows: correlate(pixels, flipped, result, rows.start, rows.stop), *result.shape
     )
     return result
-
-
-@jit.kernel
-def _correlate(
-    padded: np.ndarray, weights: np.ndarray, result: np.ndarray, start: int, stop: int
-) -> None:
-    width = result.shape[1]
-    for row in range(start, stop):
-        sums = np.zeros(width)
-        for down in range(weights.shape[0]):
-            for across in range(weights.shape[1]):
-                weight, line = weights[down, across], padded[row + down, across:]
-                if weight != 0:
-                    for col in range(width):
-                        sums[col] += weight * line[col]
-        for col in range(width):
-            result[row, col] = sums[col]

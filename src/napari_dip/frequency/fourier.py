@@ -13,7 +13,7 @@ import numpy as np
 from napari_dip._core import limits, pool, progress
 from napari_dip._core.arguments import Shape
 from napari_dip._core.errors import InputError
-from napari_dip.frequency import reuse
+from napari_dip.frequency import transform_cache
 
 # Gives the factors for (horizontal, vertical) frequencies, with a row for each horizontal one.
 Gains = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -59,8 +59,10 @@ def multiply(
     along_rows, along_columns = (fft.idct, fft.idct) if mirrored else (fft.irfft, fft.ifft)
     vertical, horizontal = _frequencies((height, width), mirrored)
     count = _columns_within(reach, (height, width), mirrored)
-    if reuse.is_active():
-        source = reuse.kept(mirrored, plane, lambda: transform(plane, mirrored=mirrored))
+    if transform_cache.is_active():
+        source = transform_cache.cached(
+            mirrored, plane, lambda: transform(plane, mirrored=mirrored)
+        )
         filtered = np.empty_like(source[:count])
     else:
         source = filtered = transform(plane, mirrored=mirrored, reach=reach)

@@ -8,7 +8,7 @@ from napari_dip._core.gray import gray_plane
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Rgb
 from napari_dip._core.stack import Stack
-from napari_dip.frequency import fourier, reuse
+from napari_dip.frequency import fourier, transform_cache
 from napari_dip.frequency.arguments import as_result_shape
 from napari_dip.frequency.gains import Cutoff, Disk, FilterKind, Order, Ring
 
@@ -189,8 +189,8 @@ def magnitudes(plane: np.ndarray) -> np.ndarray:
 
 
 def _shown(plane: np.ndarray, gains: np.ndarray | None, log: bool) -> np.ndarray:
-    strengths = reuse.kept("magnitudes", plane, lambda: magnitudes(gray_plane(plane)))
-    result = np.empty_like(strengths) if reuse.is_active() else strengths
+    strengths = transform_cache.cached("magnitudes", plane, lambda: magnitudes(gray_plane(plane)))
+    result = np.empty_like(strengths) if transform_cache.is_active() else strengths
 
     def do_rows(rows: slice) -> None:
         out = result[rows]

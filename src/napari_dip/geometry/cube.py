@@ -11,10 +11,10 @@ from napari_dip._core import limits, pool, progress
 from napari_dip._core.arguments import Shape, as_shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.gray import with_colors
-from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb
 from napari_dip._core.stack import Stack, frozen
+from napari_dip.geometry._kernels.z_buffer import z_buffer
 from napari_dip.geometry.camera import Camera, as_camera, projection
 from napari_dip.geometry.colors import alpha_tones, color_tones
 from napari_dip.geometry.patches import projective
@@ -46,7 +46,6 @@ _FACES = frozen(
     ),
     np.float64,
 )
-_EDGE = 1 + 1e-9  # faces overlap by more than rounding error, so that no ray slips between them
 _TEXTBOOK_CAMERA = Camera()
 
 
@@ -136,7 +135,7 @@ def render_cube(
     depth = np.full(camera.shape, np.nan, np.float32)
     world = np.full((*camera.shape, 3), np.nan, np.float32)
     face = np.zeros(camera.shape, np.int32)
-    pool.for_bands(_z_buffer, *camera.shape, facing, frozen(to_faces), _FACES, depth, world, face)
+    pool.for_bands(z_buffer, *camera.shape, facing, frozen(to_faces), _FACES, depth, world, face)
     image = np.full(camera.shape + channels, background, dtype)
     for done, (index, to_face) in enumerate(zip(facing, to_faces, strict=True)):
         progress.report(done, len(facing))
@@ -263,30 +262,3 @@ def _textures(faces: Any, interpolation: Interpolation) -> tuple[list[np.ndarray
             texture[..., -1] = np.rint(alpha_tones(plane))
         textures.append(texture if texture.shape[2] > 1 else texture[..., 0])
     return textures, np.dtype(np.uint8)
-
-
-@kernel
-def _z_buffer(
-    facing: np.ndarray,
-    to_faces: np.ndarray,
-    frames: np.ndarray,
-    depth: np.ndarray,
-    world: np.ndarray,
-    face: np.ndarray,
-    start: int,
-    stop: int,
-) -> None:
-    for n, index in enumerate(facing):
-        m, frame = to_faces[n], frames[index]
-        for row in range(start, stop):
-            for col in range(depth.shape[1]):
-                z = 1 / (m[2, 0] * row + m[2, 1] * col + m[2, 2])
-                v = z * (m[0, 0] * row + m[0, 1] * col + m[0, 2])
-                u = z * (m[1, 0] * row + m[1, 1] * col + m[1, 2])
-                is_hit = z > 0 and abs(v) <= _EDGE and abs(u) <= _EDGE
-                if is_hit and (face[row, col] == 0 or z < depth[row, col]):
-                    depth[row, col], face[row, col] = z, index + 1
-                    for axis in range(3):
-                        world[row, col, axis] = (
-                            frame[axis, 0] * v + frame[axis, 1] * u + frame[axis, 2]
-                        )

@@ -7,9 +7,9 @@ import numpy as np
 
 from napari_dip._core.arguments import Shape, as_shape
 from napari_dip._core.errors import InputError
-from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Points, Range, Rgb
+from napari_dip.geometry._kernels.distortions import stretch_rows, unswirl
 from napari_dip.geometry.arguments import as_pairs, as_points
 from napari_dip.geometry.patches import triangles
 from napari_dip.geometry.points import corners_of, homogeneous
@@ -48,7 +48,7 @@ def swirl(
     stack = open_picture(image, rgb, interpolation)
     rows, cols = stack.plane_shape
     mapping = partial(
-        _unswirl, np.radians(angle) * 4 / (rows * cols), (rows - 1) / 2, (cols - 1) / 2
+        unswirl, np.radians(angle) * 4 / (rows * cols), (rows - 1) / 2, (cols - 1) / 2
     )
     return remap(stack, mapping, stack.plane_shape, interpolation, fill)
 
@@ -88,7 +88,7 @@ def diamond(
     """
     stack = open_picture(image, rgb, interpolation)
     shape = stack.plane_shape
-    mapping = _diamond_fan(shape) if method == "triangles" else partial(_stretch_rows, *shape)
+    mapping = _diamond_fan(shape) if method == "triangles" else partial(stretch_rows, *shape)
     return remap(stack, mapping, shape, interpolation, fill)
 
 
@@ -158,36 +158,3 @@ def _diamond_fan(shape: Shape) -> Mapping:
         return (spokes * size + size - 1) / 2
 
     return triangles(fan(rim), fan(rim / np.abs(rim).sum(axis=1, keepdims=True)))
-
-
-@kernel
-def _stretch_rows(rows: int, cols: int, at: np.ndarray, top: int, left: int) -> None:
-    middle = (cols - 1) / 2
-    for i in range(at.shape[1]):
-        stretch = rows / (rows - abs(2 * (top + i) - (rows - 1)))
-        for j in range(at.shape[2]):
-            at[0, i, j], at[1, i, j] = top + i, middle + (left + j - middle) * stretch
-
-
-@kernel
-def _unswirl(
-    rate: float, center_row: float, center_col: float, at: np.ndarray, top: int, left: int
-) -> None:
-    """Turn each pixel back by ``rate · (y² + x²)``.
-
-    That is a turn for its row plus a turn for its column, so no pixel needs a sine of its own.
-    """
-    width = at.shape[2]
-    xs, col_cos, col_sin = np.empty(width), np.empty(width), np.empty(width)
-    for j in range(width):
-        xs[j] = left + j - center_col
-        col_cos[j], col_sin[j] = np.cos(rate * xs[j] ** 2), np.sin(rate * xs[j] ** 2)
-    for i in range(at.shape[1]):
-        y = top + i - center_row
-        row_cos, row_sin = np.cos(rate * y**2), np.sin(rate * y**2)
-        from_rows, from_cols = at[0, i], at[1, i]
-        for j in range(width):
-            cos = row_cos * col_cos[j] - row_sin * col_sin[j]
-            sin = row_sin * col_cos[j] + row_cos * col_sin[j]
-            from_rows[j] = center_row + cos * y + sin * xs[j]
-            from_cols[j] = center_col - sin * y + cos * xs[j]

@@ -13,7 +13,7 @@ from napari_dip._core import pool, progress
 from napari_dip._core.arguments import Shape, as_reals
 from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Stack, frozen
-from napari_dip.geometry import interpolation as kernels
+from napari_dip.geometry._kernels import interpolation as kernels
 
 Interpolation = Literal["nearest", "bilinear", "bicubic"]
 Fill = float | tuple[float, ...]

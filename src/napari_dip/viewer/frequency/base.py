@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core.parameters import Role
-from napari_dip.frequency.reuse import TransformCache
+from napari_dip.frequency.transform_cache import TransformCache
 from napari_dip.viewer.dock import Dock, Grid, NewLayer, Output, Request, Stage, Traced
 from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.sources import read_layer, visible_index

@@ -9,7 +9,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter, Range, Role
 from napari_dip.geometry.cube import Side
 from napari_dip.viewer.dock import Dock, Grid, Message, Method, NewLayer, Output, Request, Stage
-from napari_dip.viewer.geometry.shared import control_for, unmixed
+from napari_dip.viewer.geometry.common import control_for, nearest_for_labels
 
 _Coordinate = Annotated[float, Range(slider=(-10, 10), step=0.1)]
 _Vector = tuple[_Coordinate, _Coordinate, _Coordinate]
@@ -80,7 +80,7 @@ def _render(request: Request, widget: CubeCamera) -> Iterator[Output]:
         raise InputError(
             "Tick one to six pictures as faces; try File > Open Sample > napari-dip > Cube faces."
         )
-    seen = request.call(camera=_camera(request, request["shape"]), **unmixed(*faces))
+    seen = request.call(camera=_camera(request, request["shape"]), **nearest_for_labels(*faces))
     image = seen.pick("image", Role.IMAGE)
     alike = len({(face.data.dtype, face.rgb, face.source.role) for face in faces}) == 1
     layers = [NewLayer(image, like_source=alike, placed=False, name="cube")]
@@ -99,7 +99,7 @@ def _render(request: Request, widget: CubeCamera) -> Iterator[Output]:
 
 def _unproject(request: Request) -> Iterator[Output]:
     image = request["image"]
-    found = request.call(camera=_camera(request, image.plane_shape), **unmixed(image))
+    found = request.call(camera=_camera(request, image.plane_shape), **nearest_for_labels(image))
     layers = [
         NewLayer(found.pick("faces", Role.IMAGE), "faces", like_source=True, placed=False),
         NewLayer(found.pick("visible", Role.MASK), "visible", placed=False),

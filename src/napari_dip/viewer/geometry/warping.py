@@ -12,7 +12,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Image, Parameter, Range
 from napari_dip.geometry.points import move
 from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Output, Request, Table
-from napari_dip.viewer.geometry.shared import PointsInFront, control_for, unmixed
+from napari_dip.viewer.geometry.common import PointsInFront, control_for, nearest_for_labels
 
 _CANVASES = [("keep the canvas", None), ("grow to fit", "fit")]
 
@@ -33,7 +33,7 @@ class Transform(Dock):
     }
 
     def compute(self, request: Request) -> Iterator[Output]:
-        yield NewLayer(request.call(**unmixed(request["image"])), like_source=True)
+        yield NewLayer(request.call(**nearest_for_labels(request["image"])), like_source=True)
 
 
 _ONTO = Parameter(
@@ -73,7 +73,7 @@ class WarpByPoints(Dock):
                 "points to where they should go."
             )
         src, dst = request["src"].in_pixels_of(image), request["dst"].in_pixels_of(onto or image)
-        settings: dict[str, Any] = {**unmixed(image)}
+        settings: dict[str, Any] = {**nearest_for_labels(image)}
         if onto:
             settings["output_shape"] = onto.plane_shape
         if request.name == "piecewise_affine":
@@ -122,7 +122,7 @@ class Overlay(Dock):
         if request.name == "overlay":
             top = request["top"]
             settings = {"top_range": top.value_range} if top.value_range else {}
-            yield NewLayer(request.call(**settings, **unmixed(top)), like_source=True)
+            yield NewLayer(request.call(**settings, **nearest_for_labels(top)), like_source=True)
         else:
-            yield NewLayer(request.call(**unmixed(request["image"])), like_source=True)
+            yield NewLayer(request.call(**nearest_for_labels(request["image"])), like_source=True)
         yield PointsInFront([request["corners"]])

@@ -54,11 +54,11 @@ class TransformCache:
 
 
 def is_active() -> bool:
-    """Say whether `kept` keeps anything."""
+    """Say whether `cached` keeps anything."""
     return _active.get() is not None
 
 
-def kept(purpose: Hashable, plane: np.ndarray, compute: Callable[[], Value]) -> Value:
+def cached(purpose: Hashable, plane: np.ndarray, compute: Callable[[], Value]) -> Value:
     """Return what ``compute`` makes of a plane. The caller must not change it."""
     if (active := _active.get()) is None:
         return compute()

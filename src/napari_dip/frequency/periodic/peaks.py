@@ -11,7 +11,7 @@ _ZOOM = 4  # samples to a bin, when looking between bins
 _ALONG_THE_RAY = np.array([-9, -8, -7, -6, -5, -4, -3, 3, 4, 5, 6, 7, 8, 9])
 
 
-class Landscape:
+class PeakFinder:
     """A picture's transform, and the usual magnitude around each frequency."""
 
     def __init__(self, picture: np.ndarray) -> None:
@@ -36,13 +36,13 @@ class Landscape:
         across, down, _ = self._index(frequency)
         return float(self._levels[across // _BLOCK, down // _BLOCK])
 
-    def ridge(self, frequency: np.ndarray) -> float:
+    def radial_background(self, frequency: np.ndarray) -> float:
         """Return the median magnitude along the ray from the center, which straight edges raise."""
         steps = np.outer(_ALONG_THE_RAY, frequency / np.linalg.norm(frequency))
         return float(np.median(self.height(frequency + steps)))
 
     def peaks(self, least_prominence: float) -> np.ndarray:
-        """List the summits that are this many times their background, the highest first."""
+        """List the local maxima that are this many times their background, the highest first."""
         levels = (least_prominence * self._levels).repeat(_BLOCK, 0).repeat(_BLOCK, 1)
         levels = levels[: self._heights.shape[0], : self._heights.shape[1]]
         across, down = np.divmod(np.flatnonzero(self._heights > levels), self._shape[0])
@@ -53,7 +53,7 @@ class Landscape:
             bins = bins[self.height(bins) >= self.height(bins + step - 1)]
         return bins
 
-    def summit_near(self, frequency: np.ndarray, reach: float) -> tuple[np.ndarray, float]:
+    def peak_near(self, frequency: np.ndarray, reach: float) -> tuple[np.ndarray, float]:
         """Return the place and height of the highest point within ``reach``, between bins too."""
         from scipy import fft
 

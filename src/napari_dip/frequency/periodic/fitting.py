@@ -2,7 +2,7 @@
 
 Plain least squares would take the picture's own share of a frequency for part of the stripes. But
 photographs are smooth in most places. So we fit the differences between neighboring pixels, and
-trust each the more, the calmer its surroundings are: sky counts for much, and an edge for little.
+weigh each the more, the calmer its surroundings are: sky counts for much, and an edge for little.
 """
 
 from dataclasses import dataclass
@@ -11,8 +11,9 @@ import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip._core.arguments import Shape
-from napari_dip.frequency import fourier, passes
-from napari_dip.frequency.trust import Scope, trust_in_differences
+from napari_dip.frequency import fourier
+from napari_dip.frequency._kernels import sinusoids
+from napari_dip.frequency.periodic.weights import Scope, difference_weights
 
 BEAT_BINS = 6  # waves closer than this do not average each other out
 
@@ -49,19 +50,19 @@ class Fit:
         self.weigh()
 
     def weigh(self, scope: Scope = "region") -> None:
-        """Decide anew how far to trust each difference, from the residual as it is now."""
-        self._trust = trust_in_differences(self.residual, self.clipped, scope)
-        self._trust_moments = [self._moments(trust, np.zeros(2)) for trust in self._trust]
+        """Weigh each difference anew, from the residual as it is now."""
+        self._weights = difference_weights(self.residual, self.clipped, scope)
+        self._weight_moments = [self._moments(weight, np.zeros(2)) for weight in self._weights]
 
-    def pull(self) -> np.ndarray:
+    def gradient(self) -> np.ndarray:
         """Return the slope of the weighted squared differences with respect to each pixel."""
-        pull = np.empty_like(self.residual)
-        pool.for_bands(passes.pull, *self.shape, self.residual, *self._trust, pull)
-        return pull
+        gradient = np.empty_like(self.residual)
+        pool.for_bands(sinusoids.gradient, *self.shape, self.residual, *self._weights, gradient)
+        return gradient
 
-    def stiffness(self, frequencies: np.ndarray) -> np.ndarray:
-        """Return the magnitude that a wave of amplitude 1 has in the transform of `pull`."""
-        totals = [moments[0, 0].real for moments in self._trust_moments]
+    def unit_response(self, frequencies: np.ndarray) -> np.ndarray:
+        """Return the magnitude that a wave of amplitude 1 has in the transform of `gradient`."""
+        totals = [moments[0, 0].real for moments in self._weight_moments]
         return np.sum(np.abs(self._difference_gains(frequencies)) ** 2 * totals, axis=-1) / 2
 
     def refine(self, waves: list[Wave], tolerance: float, most_steps: int = 12) -> None:
@@ -82,14 +83,14 @@ class Fit:
         (old_down, old_across), (down, across) = map(self._factors, (wave.frequency, frequency))
         old = (_parts(wave.phasor * old_down), _parts(old_across))
         new = (_parts(phasor * down), _parts(across))
-        pool.for_bands(passes.exchange, *self.shape, self.residual, *old, *new)
+        pool.for_bands(sinusoids.replace_wave, *self.shape, self.residual, *old, *new)
         wave.frequency, wave.phasor = frequency, phasor
 
-    def release(self, wave: Wave) -> None:
-        """Give a wave back to the picture."""
+    def add_back(self, wave: Wave) -> None:
+        """Undo the subtraction of a wave."""
         self.move(wave, wave.frequency, 0j)
 
-    def presence(self, wave: Wave) -> np.ndarray:
+    def tile_amplitudes(self, wave: Wave) -> np.ndarray:
         """Measure a subtracted wave in each of 4×4 tiles, where 1 is the fitted amplitude.
 
         Tiles that are nearly all clipped say nothing, and are left out.
@@ -100,7 +101,12 @@ class Fit:
         sums = np.zeros((self.shape[0], _TILES, 3))
         arguments = (*(_parts(slope * down) for slope in slopes), _parts(across), col_edges, sums)
         pool.for_bands(
-            passes.match, *self.shape, self.residual, self.clipped, *self._trust, *arguments
+            sinusoids.tile_sums,
+            *self.shape,
+            self.residual,
+            self.clipped,
+            *self._weights,
+            *arguments,
         )
         tiles = np.array([part.sum(axis=0) for part in np.split(sums, row_edges[1:-1])])
         left_over, energy, clipped = np.moveaxis(tiles, -1, 0)
@@ -113,9 +119,9 @@ class Fit:
     def _step(self, waves: list[Wave]) -> float:
         """Take one Gauss-Newton step, and return about how far it moved the waves' values."""
         progress.checkpoint()
-        pull = self.pull()
+        gradient = self.gradient()
         slope = np.concatenate(
-            [(_derivatives(w) * self._moments(pull, w.frequency)[_P, _Q]).real for w in waves]
+            [(_derivatives(w) * self._moments(gradient, w.frequency)[_P, _Q]).real for w in waves]
         )
         curvature = np.block([[self._overlap(one, other) for other in waves] for one in waves])
         curvature += _DAMPING * np.diag(curvature).max() * np.eye(len(slope))
@@ -135,12 +141,12 @@ class Fit:
             beat = fourier.wrapped(one.frequency + sign * other.frequency, self.shape)
             if np.abs(beat).max() > 2 * BEAT_BINS:  # it sums to about 0
                 continue
-            for axis, trust in enumerate(self._trust):
+            for axis, weight in enumerate(self._weights):
                 first, second = (
                     self._difference_gains(wave.frequency)[axis] * _derivatives(wave)
                     for wave in (one, other)
                 )
-                moments = self._moments(trust, beat) if beat.any() else self._trust_moments[axis]
+                moments = self._moments(weight, beat) if beat.any() else self._weight_moments[axis]
                 products = np.outer(first, second if sign > 0 else second.conj())
                 overlap += (products * moments[pairs]).real / 2
         return overlap
@@ -151,7 +157,7 @@ class Fit:
         y, x = self._places
         sums = np.empty((self.shape[0], 3), np.complex128)
         pool.for_bands(
-            passes.row_moments, *self.shape, values, _parts(across), x.astype("f4"), sums
+            sinusoids.row_moments, *self.shape, values, _parts(across), x.astype("f4"), sums
         )
         return np.einsum("pr,rq->pq", [down, down * y, down * y * y], sums)
 
@@ -169,7 +175,7 @@ def draw(waves: list[Wave], shape: Shape) -> np.ndarray:
     for wave in waves:
         down, across = _factors(wave.frequency, _places(shape))
         added, none = ((_parts(phasor * down), _parts(across)) for phasor in (wave.phasor, 0))
-        pool.for_bands(passes.exchange, *shape, total, *added, *none)
+        pool.for_bands(sinusoids.replace_wave, *shape, total, *added, *none)
     return total
 
 

@@ -9,10 +9,8 @@ its length tells the compiler the number of channels, and their loops unroll.
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
+from napari_dip._core.intrinsics.bilinear import WEIGHT_BITS, weigh_color
 from napari_dip._core.jit import kernel
 
 Pixel = tuple[Any, ...]
@@ -22,8 +20,7 @@ _REACH = 0.5 + 1e-9  # rounding error must not decide whether an edge pixel is d
 _index = np.uint64  # unsigned, so that numba adds no test for a negative index
 
 FIXED_POINT_SIDE = 1 << 20  # `bilinear_bytes` takes pictures with sides under this
-_WEIGHT_BITS = 14
-_ONE, _HALF = 1 << _WEIGHT_BITS, 1 << _WEIGHT_BITS - 1
+_ONE, _HALF = 1 << WEIGHT_BITS, 1 << WEIGHT_BITS - 1
 # A float64 from 2²⁰ to 2²¹ has its whole part in its upper 32 bits, and its fraction in the lower.
 _BIAS = FIXED_POINT_SIDE + 0.5 / _ONE
 _BIAS_BITS = int(np.float64(FIXED_POINT_SIDE).view(np.uint64)) >> 32
@@ -179,13 +176,13 @@ def bilinear_bytes(
         simd_stop = max(stop - 1, start) if channels >= 3 else start  # its store spills a byte
         for j in range(_index(start), _index(simd_stop)):
             first, place = offsets[j] * channels, j * _index(channels)
-            _weigh_color(pixels, first, stride, uppers[j], lowers[j], line, place, fill)
+            weigh_color(pixels, first, stride, uppers[j], lowers[j], line, place, fill)
         for j in range(_index(simd_stop), _index(stop)):
             for k in range(channels):
                 first = offsets[j] * channels + k
                 total = _weigh_pair(pixels, first, channels, uppers[j])
                 total += _weigh_pair(pixels, first + stride, channels, lowers[j])
-                line[j * _index(channels) + _index(k)] = (total + _HALF) >> _WEIGHT_BITS
+                line[j * _index(channels) + _index(k)] = (total + _HALF) >> WEIGHT_BITS
         for begin, end in ((0, start if inner == stop - start else stop), (stop, count)):
             if begin < end:
                 _mix_rim(source, fill, ys, xs, offsets, line, begin, end)
@@ -223,7 +220,7 @@ def _split(position: float) -> tuple[np.uint32, np.uint32]:
     """Return the whole part, which is huge for NaN or below 0, and the fraction in fixed point."""
     bits = np.float64(position + _BIAS).view(np.uint64)
     whole = np.uint32(np.uint32(bits >> np.uint64(32)) - np.uint32(_BIAS_BITS))
-    return whole, np.uint32(np.uint32(bits) >> np.uint32(32 - _WEIGHT_BITS))
+    return whole, np.uint32(np.uint32(bits) >> np.uint32(32 - WEIGHT_BITS))
 
 
 @kernel(inline=True)
@@ -254,7 +251,7 @@ def _locate(
         (y, down), (x, across) = _split(ys[j]), _split(xs[j])
         offset = np.int32(y * np.uint32(width) + x) if (y < rows) & (x < cols) else np.int32(0)
         offsets[j], inner = offset, np.int32(inner + (offset != 0))
-        both = np.uint32(np.uint32(down * across + np.uint32(_HALF)) >> np.uint32(_WEIGHT_BITS))
+        both = np.uint32(np.uint32(down * across + np.uint32(_HALF)) >> np.uint32(WEIGHT_BITS))
         lower = _shared(down, both)
         uppers[j], lowers[j] = _shared(np.uint32(_ONE), across) - lower, lower
     return inner
@@ -264,48 +261,3 @@ def _locate(
 def _weigh_pair(pixels: np.ndarray, first: int, step: int, weights: int) -> int:
     left, right = np.int64(pixels[_index(first)]), np.int64(pixels[_index(first + step)])
     return int(left * (weights & 0xFFFF) + right * (weights >> 16))
-
-
-@intrinsic
-def _weigh_color(
-    typing: Any,
-    pixels: Any,
-    first: Any,
-    stride: Any,
-    upper: Any,
-    lower: Any,
-    line: Any,
-    place: Any,
-    fill: Any,
-) -> Any:
-    """Do both `_weigh_pair` sums for four channels at once, into ``line[place : place + 4]``.
-
-    numba cannot express a short vector, so this is portable LLVM code. It reads 8 bytes of each
-    row, which an inner position has, and checks no bounds.
-    """
-    pairs = [k + side * len(fill) for k in range(4) for side in (0, 1)]
-    byte, short, word, vector = ir.IntType(8), ir.IntType(16), ir.IntType(32), ir.VectorType
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        def address(array: int, offset: Any, length: int) -> Any:
-            data = context.make_array(signature.args[array])(context, builder, values[array]).data
-            return builder.bitcast(builder.gep(data, [offset]), vector(byte, length).as_pointer())
-
-        def pick(lanes: Any, chosen: list[int]) -> Any:
-            return builder.shuffle_vector(lanes, lanes, vector(word, len(chosen))(chosen))
-
-        def weigh(offset: Any, weights: Any) -> Any:
-            row = pick(builder.load(address(0, offset, 8), align=1), pairs)
-            spread = pick(builder.insert_element(vector(word, 4)(None), weights, word(0)), [0] * 4)
-            factors = builder.sext(builder.bitcast(spread, vector(short, 8)), vector(word, 8))
-            products = builder.mul(builder.zext(row, vector(word, 8)), factors)
-            return builder.add(pick(products, [0, 2, 4, 6]), pick(products, [1, 3, 5, 7]))
-
-        _, first, stride, upper, lower, _, place, _ = values
-        total = builder.add(weigh(first, upper), weigh(builder.add(first, stride), lower))
-        total = builder.add(total, vector(word, 4)([_HALF] * 4))
-        rounded = builder.lshr(total, vector(word, 4)([_WEIGHT_BITS] * 4))
-        builder.store(builder.trunc(rounded, vector(byte, 4)), address(5, place, 4), align=1)
-
-    index, weights = types.int64, types.uint32
-    return types.void(pixels, index, index, weights, weights, line, index, fill), generate

@@ -15,7 +15,7 @@ def control_for(annotation: Any) -> ControlFactory:
     return lambda parameter: make_control(replace(parameter, annotation=annotation), None)
 
 
-def unmixed(*pictures: Traced) -> dict[str, str]:
+def nearest_for_labels(*pictures: Traced) -> dict[str, str]:
     """Return the arguments that keep Labels layers from being mixed into labels that never were."""
     are_labels = all(picture.source.role is Role.LABELS for picture in pictures)
     return {"interpolation": "nearest"} if are_labels else {}

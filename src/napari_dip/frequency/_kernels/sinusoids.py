@@ -16,7 +16,7 @@ def _wave_at(down: np.ndarray, across: np.ndarray, row: int, col: int) -> float:
 
 
 @kernel
-def exchange(
+def replace_wave(
     residual: np.ndarray,
     old_down: np.ndarray,
     old_across: np.ndarray,
@@ -36,11 +36,11 @@ def exchange(
 
 
 @kernel
-def pull(
+def gradient(
     residual: np.ndarray,
-    trust_down: np.ndarray,
-    trust_across: np.ndarray,
-    pull: np.ndarray,
+    weight_down: np.ndarray,
+    weight_across: np.ndarray,
+    gradient: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
@@ -48,8 +48,8 @@ def pull(
     height, width = residual.shape
     for row in range(start, stop):
         up, down = max(row - 1, 0), min(row + 1, height - 1)
-        above, line, below, out = residual[up], residual[row], residual[down], pull[row]
-        over, under, beside = trust_down[up], trust_down[row], trust_across[row]
+        above, line, below, out = residual[up], residual[row], residual[down], gradient[row]
+        over, under, beside = weight_down[up], weight_down[row], weight_across[row]
         for col in range(width):
             out[col] = over[col] * (line[col] - above[col]) + under[col] * (line[col] - below[col])
         following, out_following = line[1:], out[1:]
@@ -81,11 +81,11 @@ def row_moments(
 
 
 @kernel(fastmath={"reassoc", "contract"})
-def match(
+def tile_sums(
     residual: np.ndarray,
     clipped: np.ndarray,
-    trust_down: np.ndarray,
-    trust_across: np.ndarray,
+    weight_down: np.ndarray,
+    weight_across: np.ndarray,
     slope_down: np.ndarray,
     slope_across: np.ndarray,
     across: np.ndarray,
@@ -105,11 +105,11 @@ def match(
             for col in range(np.uint64(edges[tile]), np.uint64(min(edges[tile + 1], width - 1))):
                 down = _wave_at(slope_down, across, row, col)
                 right = _wave_at(slope_across, across, row, col)
-                trusted_down = trust_down[row, col] * down
-                trusted_right = trust_across[row, col] * right
-                left_over += trusted_down * (below[col] - line[col])
-                left_over += trusted_right * (following[col] - line[col])
-                energy += trusted_down * down + trusted_right * right
+                weighted_down = weight_down[row, col] * down
+                weighted_right = weight_across[row, col] * right
+                left_over += weighted_down * (below[col] - line[col])
+                left_over += weighted_right * (following[col] - line[col])
+                energy += weighted_down * down + weighted_right * right
                 count += clipped[row, col]
             sums[row, tile, 0] = left_over
             sums[row, tile, 1] = energy

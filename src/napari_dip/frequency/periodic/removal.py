@@ -1,4 +1,4 @@
-"""Finding periodic interference, and subtracting it."""
+"""The operations on periodic noise."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,10 +10,10 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Points, PointsResult, Rgb
 from napari_dip._core.stack import Stack, frozen
-from napari_dip.frequency import fourier, reuse
+from napari_dip.frequency import fourier, transform_cache
 from napari_dip.frequency.arguments import as_frequencies
-from napari_dip.frequency.search import find_waves
-from napari_dip.frequency.waves import Wave, draw
+from napari_dip.frequency.periodic.fitting import Wave, draw
+from napari_dip.frequency.periodic.search import find_waves
 
 _SAME_IN_TWO_COLORS = 0.3  # bins
 
@@ -147,7 +147,7 @@ def _noise_finder(
 
 def _waves(plane: np.ndarray, frequencies: np.ndarray | None, harmonics: bool) -> list[Wave]:
     purpose = "waves" if frequencies is None else (frequencies.tobytes(), harmonics)
-    return reuse.kept(purpose, plane, lambda: find_waves(plane, frequencies, harmonics))
+    return transform_cache.cached(purpose, plane, lambda: find_waves(plane, frequencies, harmonics))
 
 
 def _in_right_half(frequency: np.ndarray, shape: Shape) -> np.ndarray:

@@ -13,9 +13,9 @@ import numpy as np
 
 from napari_dip._core import limits
 from napari_dip.frequency import fourier
-from napari_dip.frequency.candidates import LOWEST_FREQUENCY, Landscape
-from napari_dip.frequency.levels import clipped_pixels, rescaled, tone_scale
-from napari_dip.frequency.waves import BEAT_BINS, Fit, Wave
+from napari_dip.frequency.periodic.fitting import BEAT_BINS, Fit, Wave
+from napari_dip.frequency.periodic.normalization import clipped_pixels, rescaled, tone_scale
+from napari_dip.frequency.periodic.peaks import LOWEST_FREQUENCY, PeakFinder
 
 # Amplitudes are in 255ths of the span of the picture's tones.
 _LEAST_HARMONIC = 0.1
@@ -69,29 +69,29 @@ class _Search:
         if shrunk := [w for w in self.waves if not (w.has_harmonics or self._is_plausible(w))]:
             for wave in shrunk:
                 self.waves.remove(wave)
-                self._fit.release(wave)
+                self._fit.add_back(wave)
             self._polish()
 
     def _find_next(self, failed: list[np.ndarray]) -> list[Wave]:
-        for rank, summit in enumerate(islice(self._candidates(failed), _MOST_TRIES)):
-            if found := self._try(summit, may_beat=rank < _MOST_PAIR_TRIES):
+        for rank, peak in enumerate(islice(self._candidates(failed), _MOST_TRIES)):
+            if found := self._try(peak, may_beat=rank < _MOST_PAIR_TRIES):
                 return found
             if self.waves:  # a first try may fail for the sake of stripes that are not yet found
-                failed.append(summit)
+                failed.append(peak)
         return []
 
     def _candidates(self, failed: list[np.ndarray]) -> Iterator[np.ndarray]:
         """Yield the peaks that are high enough to be worth a fit, the highest first."""
         fit = self._fit
-        landscape = Landscape(fit.pull())
-        peaks = landscape.peaks(_LEAST_PROMINENCE)
-        least = self._least_amplitude(peaks) * fit.stiffness(peaks)
+        finder = PeakFinder(fit.gradient())
+        peaks = finder.peaks(_LEAST_PROMINENCE)
+        least = self._least_amplitude(peaks) * fit.unit_response(peaks)
         known = failed + [wave.frequency for wave in self.waves]
-        for index in np.flatnonzero(landscape.height(peaks) > _BETWEEN_BINS * least)[:_MOST_WAVES]:
-            summit, height = landscape.summit_near(peaks[index], _SNAP_BINS)
-            if height > 0.9 * least[index] and not fourier.is_near(summit, known, 0.3, fit.shape):
-                known.append(summit)
-                yield summit
+        for index in np.flatnonzero(finder.height(peaks) > _BETWEEN_BINS * least)[:_MOST_WAVES]:
+            peak, height = finder.peak_near(peaks[index], _SNAP_BINS)
+            if height > 0.9 * least[index] and not fourier.is_near(peak, known, 0.3, fit.shape):
+                known.append(peak)
+                yield peak
 
     def _starts(self, frequency: np.ndarray) -> list[Wave]:
         """List the waves from which to start a fit at a peak.
@@ -105,28 +105,28 @@ class _Search:
         highest = frequency - offset
         return [Wave(highest, is_free=False), *map(Wave, highest - 0.35 * np.eye(2)[::-1])]
 
-    def _try(self, summit: np.ndarray, *, may_beat: bool) -> list[Wave]:
+    def _try(self, peak: np.ndarray, *, may_beat: bool) -> list[Wave]:
         """Subtract the wave at a peak if it is interference, or else two waves that beat."""
         fit = self._fit
-        wave = self._best_of(self._starts(summit))
-        is_plausible, presence = self._is_plausible(wave), fit.presence(wave)
-        if is_plausible and _is_everywhere(presence, 0.05):
+        wave = self._best_of(self._starts(peak))
+        is_plausible, amplitudes = self._is_plausible(wave), fit.tile_amplitudes(wave)
+        if is_plausible and _is_everywhere(amplitudes, 0.05):
             return [wave]
         alone = replace(wave)
-        fit.release(wave)
-        if is_plausible and may_beat and wave.is_free and (pair := self._try_pair(summit)):
+        fit.add_back(wave)
+        if is_plausible and may_beat and wave.is_free and (pair := self._try_pair(peak)):
             return pair
-        if is_plausible and _is_everywhere(presence, 0.5):
+        if is_plausible and _is_everywhere(amplitudes, 0.5):
             fit.move(wave, alone.frequency, alone.phasor)
             return [wave]
         return []
 
-    def _try_pair(self, summit: np.ndarray) -> list[Wave]:
+    def _try_pair(self, peak: np.ndarray) -> list[Wave]:
         """Fit two waves near a peak, and keep them if they explain the picture well."""
         fit, pair = self._fit, list[Wave]()
         fit.weigh("picture")  # weights by region would favor the places where the two cancel
         for reach in (_SNAP_BINS, BEAT_BINS):
-            pair.append(Wave(Landscape(fit.pull()).summit_near(summit, reach)[0]))
+            pair.append(Wave(PeakFinder(fit.gradient()).peak_near(peak, reach)[0]))
             fit.refine(pair[-1:], _ROUGH, most_steps=3)
         alone = pair[0].amplitude
 
@@ -135,7 +135,9 @@ class _Search:
             return all(
                 self._is_plausible(wave)
                 and wave.amplitude < 3 * alone
-                and _is_everywhere(fit.presence(wave), tolerance * min(1, alone / wave.amplitude))
+                and _is_everywhere(
+                    fit.tile_amplitudes(wave), tolerance * min(1, alone / wave.amplitude)
+                )
                 for wave in pair
             )
 
@@ -146,48 +148,48 @@ class _Search:
             if is_good(0.4):
                 return pair
         for wave in pair:
-            fit.release(wave)
+            fit.add_back(wave)
         fit.weigh()
         return []
 
     def follow(self, frequencies: np.ndarray, harmonics: bool) -> None:
         """Fit the peak beside each frequency or, where there is none, that very frequency."""
         fit = self._fit
-        landscape = Landscape(fit.pull())
+        finder = PeakFinder(fit.gradient())
         taken: list[np.ndarray] = []
-        for frequency in frequencies[np.argsort(-landscape.height(frequencies), kind="stable")]:
+        for frequency in frequencies[np.argsort(-finder.height(frequencies), kind="stable")]:
             if fourier.is_near(frequency, taken, 0.05, fit.shape):
                 continue
             taken.append(frequency)
-            summit, height = landscape.summit_near(frequency, _SNAP_BINS)
-            is_peak = height > _LEAST_PROMINENCE * landscape.background(summit)
+            peak, height = finder.peak_near(frequency, _SNAP_BINS)
+            is_peak = height > _LEAST_PROMINENCE * finder.background(peak)
             is_free = is_peak and bool(np.linalg.norm(frequency) > 2 * _SNAP_BINS)
-            starts = self._starts(summit) if is_free else [Wave(frequency, is_free=False)]
+            starts = self._starts(peak) if is_free else [Wave(frequency, is_free=False)]
             self.waves.append(self._best_of(starts))
             if is_free and len(taken) < len(frequencies):
-                landscape = Landscape(fit.pull())
+                finder = PeakFinder(fit.gradient())
         fit.weigh()
         fit.refine(self.waves, _ROUGH)
         for wave in self.waves.copy():
             # Also where they are not wanted, we must know whether there are any.
             for harmonic in [] if wave.has_harmonics else self._harmonics(wave):
-                (self.waves.append if harmonics else fit.release)(harmonic)
+                (self.waves.append if harmonics else fit.add_back)(harmonic)
         self._polish()
 
     def _best_of(self, starts: list[Wave]) -> Wave:
         """Subtract the first wave that fits everywhere, or failing that the very first."""
         for wave in starts if len(starts) > 1 else ():
             self._fit.refine([wave], _ROUGH)
-            if _is_everywhere(self._fit.presence(wave), 0.5):
+            if _is_everywhere(self._fit.tile_amplitudes(wave), 0.5):
                 return wave
-            self._fit.release(wave)
+            self._fit.add_back(wave)
         self._fit.refine(starts[:1], _ROUGH, most_steps=6)
         return starts[0]
 
     def _harmonics(self, base: Wave) -> list[Wave]:
         """Subtract the multiples of a wave's frequency that are there, also those that alias."""
         fit, found = self._fit, list[Wave]()
-        landscape = Landscape(fit.pull())
+        finder = PeakFinder(fit.gradient())
         last = 1
         for multiple in range(2, 2 * _MOST_WAVES):
             if multiple - last > _MOST_MISSING_HARMONICS or len(self.waves + found) >= _MOST_WAVES:
@@ -204,26 +206,28 @@ class _Search:
                 if twin is not base:
                     base.has_harmonics = twin.has_harmonics = True
                     last = multiple
-            elif harmonic := self._harmonic(frequency, landscape):
+            elif harmonic := self._harmonic(frequency, finder):
                 base.has_harmonics, last = True, multiple
                 found.append(harmonic)
         return found
 
-    def _harmonic(self, frequency: np.ndarray, landscape: Landscape) -> Wave | None:
+    def _harmonic(self, frequency: np.ndarray, finder: PeakFinder) -> Wave | None:
         fit = self._fit
         least = max(
-            _LEAST_EXPECTED_PROMINENCE * landscape.background(frequency),
-            2 * landscape.ridge(frequency),
-            _LEAST_HARMONIC * float(fit.stiffness(frequency)),
+            _LEAST_EXPECTED_PROMINENCE * finder.background(frequency),
+            2 * finder.radial_background(frequency),
+            _LEAST_HARMONIC * float(fit.unit_response(frequency)),
         )
-        if landscape.summit_near(frequency, 0)[1] < least:
+        if finder.peak_near(frequency, 0)[1] < least:
             return None
         wave = Wave(frequency, is_free=False, has_harmonics=True)
         fit.refine([wave], _ROUGH, most_steps=1)
-        if wave.amplitude > _LEAST_HARMONIC and _is_everywhere(fit.presence(wave), 0.7, 0.75):
+        if wave.amplitude > _LEAST_HARMONIC and _is_everywhere(
+            fit.tile_amplitudes(wave), 0.7, 0.75
+        ):
             wave.is_free = True
             return wave
-        fit.release(wave)
+        fit.add_back(wave)
         return None
 
     def _polish(self) -> None:
@@ -247,5 +251,5 @@ class _Search:
         return 1.5 + 5 * per_pixel
 
 
-def _is_everywhere(presence: np.ndarray, tolerance: float, share: float = 0.8) -> bool:
-    return len(presence) >= 4 and bool(np.mean(np.abs(presence - 1) < tolerance) >= share)
+def _is_everywhere(amplitudes: np.ndarray, tolerance: float, share: float = 0.8) -> bool:
+    return len(amplitudes) >= 4 and bool(np.mean(np.abs(amplitudes - 1) < tolerance) >= share)

@@ -23,7 +23,7 @@ def rescaled(plane: np.ndarray, black: float, unit: float) -> np.ndarray:
     def do_rows(rows: slice) -> None:
         with np.errstate(over="ignore"):
             tones = np.subtract(plane[rows], black, dtype=np.float64) / unit
-        scaled[rows] = np.clip(tones, -1e4, 1e4)  # wild pixels get no trust anyway
+        scaled[rows] = np.clip(tones, -1e4, 1e4)  # wild pixels get no weight anyway
 
     fourier.for_blocks(do_rows, *plane.shape)
     return scaled
