@@ -7,7 +7,7 @@ from skimage import data as pictures
 
 import napari_dip as dip
 from napari_dip import halftone
-from napari_dip.halftone.gamut import Gamut
+from napari_dip.halftone._kernels.gamut import Gamut
 from tests.naive import halftone as naive
 
 NOISE = np.random.default_rng(0).integers(0, 256, (35, 21, 3), np.uint8)

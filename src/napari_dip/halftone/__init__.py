@@ -9,8 +9,8 @@ from napari_dip.halftone.matrices import bayer_matrix, blue_noise_matrix
 from napari_dip.halftone.metrics import compare, fidelity, rmse
 from napari_dip.halftone.palettes import choose_palette
 from napari_dip.halftone.png import write_1bit_png
-from napari_dip.halftone.point import ordered, random_threshold, threshold
 from napari_dip.halftone.search import direct_binary_search
+from napari_dip.halftone.thresholding import ordered, random_threshold, threshold
 
 __all__ = [
     "adaptive_diffusion",

@@ -7,12 +7,12 @@ import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip._core.errors import InputError
-from napari_dip._core.jit import kernel
 from napari_dip._core.limits import check_memory
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Parameter, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.halftone import bands
+from napari_dip.halftone._kernels.block_sums import add_rows, to_codes
 from napari_dip.halftone.tone import Gamma, ToneMap, apply_gamma
 
 _GAMMA = Parameter("gamma", Gamma)
@@ -110,7 +110,7 @@ def block_means(plane: np.ndarray, tone_map: ToneMap, side: int) -> np.ndarray:
     sums = np.zeros(shape)
     for rows in bands.row_slices(0, height, width * channels):
         progress.checkpoint()
-        _add_rows(tone_map(plane[rows]), rows.start, side, sums)
+        add_rows(tone_map(plane[rows]), rows.start, side, sums)
     heights, widths = (
         np.minimum(side, size - np.arange(0, size, side)) for size in (height, width)
     )
@@ -124,31 +124,7 @@ def _shrink(plane: np.ndarray, tone_map: ToneMap, side: int, result: np.ndarray)
 
     def fill(rows: slice) -> None:
         means = block_means(plane[rows.start * side : rows.stop * side], tone_map, side)
-        result[rows] = _rounded(means.reshape(-1), steps).reshape(means.shape)
+        result[rows] = to_codes(means.reshape(-1), steps).reshape(means.shape)
 
     row_size = plane[0].size * side
     pool.parallel_map(fill, bands.row_slices(0, len(result), row_size, 8 * bands.TONES_AT_ONCE))
-
-
-@kernel
-def _add_rows(tones: np.ndarray, top: int, side: int, sums: np.ndarray) -> None:
-    height, width, channels = tones.shape
-    for row in range(height):
-        values, totals = tones[row], sums[(top + row) // side]
-        for channel in range(channels):
-            for block in range(len(totals)):
-                total = 0.0
-                for col in range(block * side, min(block * side + side, width)):
-                    total += values[np.uintp(col), channel]
-                totals[block, channel] += total
-
-
-@kernel
-def _rounded(means: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    codes = np.empty(means.size, np.uint8)
-    for index in range(means.size):
-        code = 0
-        for bit in range(7, -1, -1):
-            code += (means[index] >= steps[np.uintp(code + (1 << bit) - 1)]) << bit
-        codes[index] = code
-    return codes

@@ -10,10 +10,10 @@ from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Rgb, ValueRange
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.halftone import bands
+from napari_dip.halftone._kernels import mbvq, row_by_row, wavefront
+from napari_dip.halftone._kernels.gamut import Gamut
 from napari_dip.halftone.diffusion import diffuse_channel
-from napari_dip.halftone.gamut import Gamut
 from napari_dip.halftone.palettes import Palette, as_palette, colors_of_plane
-from napari_dip.halftone.scans import lanes, quadruples, rows
 from napari_dip.halftone.tone import Gamma, ToneMap, apply_gamma
 from napari_dip.halftone.weights import Kernel, Weights, as_weights
 
@@ -64,18 +64,20 @@ def color_diffusion(
         )
         return np.invert(result, out=result)
 
-    def mbvq(plane: np.ndarray) -> np.ndarray:
+    def by_quadruples(plane: np.ndarray) -> np.ndarray:
         tone_map = ToneMap(stack.value_range, gamma)
         if serpentine or not weights.compact or plane.dtype != np.uint8:
-            inks, choose = quadruples.INKS, quadruples.choose
+            inks, choose = mbvq.INKS, mbvq.choose
             return _diffuse(plane, tone_map, weights, serpentine, inks, choose)
         height, width, _ = plane.shape
-        result, errors = np.empty((height, 3 * width), np.uint8), lanes.new_errors(width, 3)
-        for _, pixels, table, dots in bands.as_bytes_or_tones(plane, tone_map, result, lanes.LANES):
-            lanes.diffuse(pixels, table, weights.compact, None, errors, dots)
+        result, errors = np.empty((height, 3 * width), np.uint8), wavefront.new_errors(width, 3)
+        for _, pixels, table, dots in bands.as_bytes_or_tones(
+            plane, tone_map, result, wavefront.LANES
+        ):
+            wavefront.diffuse(pixels, table, weights.compact, None, errors, dots)
         return result
 
-    return _map_as_color(stack, mbvq if method == "mbvq" else separable)
+    return _map_as_color(stack, by_quadruples if method == "mbvq" else separable)
 
 
 @operation
@@ -145,11 +147,11 @@ def _diffuse(
     settings = (
         weights[:3],
         serpentine,
-        rows.new_errors(weights, width, 3),
+        row_by_row.new_errors(weights, width, 3),
         (frozen(codes), frozen(apply_gamma(codes.astype(np.float64), tone_map.gamma))),
     )
     result = np.empty((height, 3 * width), np.uint8)
     for band, dots in bands.filling(result, bands.row_slices(0, height, 3 * width)):
         tones = tone_map(plane[band]).reshape(dots.shape)
-        rows.to_colors(tones, band.start, *settings, prepare(tones), dots)
+        row_by_row.to_colors(tones, band.start, *settings, prepare(tones), dots)
     return result.reshape(plane.shape)

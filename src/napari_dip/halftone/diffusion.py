@@ -7,8 +7,8 @@ from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Rgb, Tone, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.halftone import bands
-from napari_dip.halftone.scans import lanes, rows, serpentine
-from napari_dip.halftone.tone import Gamma, Levels, ToneMap, ladder, search_table
+from napari_dip.halftone._kernels import row_by_row, serpentine, wavefront
+from napari_dip.halftone.tone import Gamma, Levels, ToneMap, output_levels, search_table
 from napari_dip.halftone.weights import Kernel, Weights, as_weights
 
 
@@ -79,17 +79,19 @@ def diffuse_channel(
     """Fill ``result`` with the diffusion of one channel, by the quickest scan that can do it."""
     height, width = channel.shape
     if levels > 2 or not weights.compact:
-        steps = ladder(levels, tone_map.gamma)
+        steps = output_levels(levels, tone_map.gamma)
         cuts = steps.tones[:-1] + np.diff(steps.tones) / 255 * threshold
-        settings = (weights[:3], is_serpentine, rows.new_errors(weights, width), tuple(steps))
+        settings = (weights[:3], is_serpentine, row_by_row.new_errors(weights, width), tuple(steps))
         search = search_table(cuts)
         for band, dots in bands.filling(result, bands.row_slices(0, height, width)):
-            rows.to_levels(tone_map(channel[band]), band.start, *settings, search, dots)
+            row_by_row.to_levels(tone_map(channel[band]), band.start, *settings, search, dots)
         return
 
-    errors = (serpentine if is_serpentine else lanes).new_errors(width)
-    for top, pixels, table, dots in bands.as_bytes_or_tones(channel, tone_map, result, lanes.LANES):
+    errors = (serpentine if is_serpentine else wavefront).new_errors(width)
+    for top, pixels, table, dots in bands.as_bytes_or_tones(
+        channel, tone_map, result, wavefront.LANES
+    ):
         if is_serpentine:
             serpentine.diffuse(pixels, table, weights.compact, threshold, errors, top, dots)
         else:
-            lanes.diffuse(pixels, table, weights.compact, threshold, errors, dots)
+            wavefront.diffuse(pixels, table, weights.compact, threshold, errors, dots)

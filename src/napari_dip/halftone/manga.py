@@ -6,11 +6,11 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.errors import InputError
-from napari_dip._core.jit import kernel
 from napari_dip._core.limits import MAX_MATRIX_SIDE
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, Tone, ValueRange
 from napari_dip._core.stack import Stack
+from napari_dip.halftone._kernels.disks import draw_disks
 from napari_dip.halftone.averaging import block_means
 from napari_dip.halftone.tone import Gamma, ToneMap
 
@@ -68,31 +68,7 @@ def dots(
         means = block_means(plane, ToneMap(stack.value_range, gamma), cell)
         radii = np.where(means < cutoff, 0.0, full_radius * means / 255)
         result = np.zeros(plane.shape, np.uint8)
-        pool.for_bands(_draw, len(plane), 4 * plane[0].size, radii, cell, full_radius, result)
+        pool.for_bands(draw_disks, len(plane), 4 * plane[0].size, radii, cell, full_radius, result)
         return result
 
     return stack.map_colors(on_plane, np.uint8)
-
-
-@kernel
-def _draw(
-    radii: np.ndarray, cell: int, most: float, result: np.ndarray, start: int, stop: int
-) -> None:
-    """Draw each row as the chords of the disks that cross it."""
-    _, width, channels = result.shape
-    middle, reach = (cell - 1) / 2, int(most / cell) + 1
-    for row in range(start, stop):
-        for i in range(max(row // cell - reach, 0), min(row // cell + reach + 1, len(radii))):
-            rise = (row - i * cell - middle) ** 2
-            for j in range(radii.shape[1]):
-                center = j * cell + middle
-                for channel in range(channels):
-                    square = radii[i, j, channel] ** 2
-                    if square == 0 or rise > square:
-                        continue
-                    half = np.sqrt(square - rise) + 1  # generous; the exact test follows
-                    for col in range(
-                        max(int(center - half), 0), min(int(center + half) + 1, width)
-                    ):
-                        if rise + (col - center) ** 2 <= square:
-                            result[row, col, channel] = 255

@@ -11,7 +11,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.limits import MAX_MATRIX_SIDE, as_matrix
 from napari_dip._core.parameters import not_one_of
 from napari_dip._core.stack import frozen
-from napari_dip.halftone.blue_noise import void_and_cluster
+from napari_dip.halftone._kernels.void_and_cluster import void_and_cluster
 
 MatrixName = Literal["bayer", "bayer-0231", "clustered", "blue-noise"]
 Size = Literal[2, 4, 8, 16, 32, 64, 128, 256]

@@ -12,12 +12,13 @@ import numpy as np
 from napari_dip._core import pool
 from napari_dip._core.errors import InputError
 from napari_dip._core.gray import with_colors
-from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, ValueRange
 from napari_dip._core.stack import Stack
-from napari_dip.halftone import bands, eye
-from napari_dip.halftone.pairing import Partner, partner_of
+from napari_dip.halftone import bands
+from napari_dip.halftone._kernels import eye_model
+from napari_dip.halftone._kernels.differences import sum_differences
+from napari_dip.halftone.pairing import Matched, match
 from napari_dip.halftone.tone import DISPLAY_GAMMA, Gamma, ToneMap
 
 if TYPE_CHECKING:
@@ -116,8 +117,8 @@ def compare(
             f"{type(halftones).__name__}."
         )
     stack = Stack(original, rgb, value_range, name="original")
-    partners = [partner_of(stack, image, f"halftone {name!r}") for name, image in halftones.items()]
-    sums = _measure(stack, partners, _COLUMNS, gamma)
+    matches = [match(stack, image, f"halftone {name!r}") for name, image in halftones.items()]
+    sums = _measure(stack, matches, _COLUMNS, gamma)
 
     def table(planes: list[np.ndarray]) -> DataFrame:
         names = pd.Index(list(halftones), name="name")
@@ -130,7 +131,7 @@ def compare(
 
 
 def _figure(name: str, original: Stack, halftone: Any) -> float:
-    sums = _measure(original, [partner_of(original, halftone)], [name])
+    sums = _measure(original, [match(original, halftone)], [name])
     return float(_figures(original, sums)[0, _COLUMNS.index(name)])
 
 
@@ -142,7 +143,7 @@ def _figures(original: Stack, sums: list[np.ndarray]) -> np.ndarray:
 
 
 def _measure(
-    original: Stack, partners: Sequence[Partner], wanted: Collection[str], gamma: float = 1.0
+    original: Stack, matches: Sequence[Matched], wanted: Collection[str], gamma: float = 1.0
 ) -> list[np.ndarray]:
     """Sum each plane's errors: a row for each halftone, with zeros for what is not wanted."""
     height, width = original.plane_shape
@@ -155,38 +156,30 @@ def _measure(
         if "rmse" in wanted:
             found[0] = ToneMap(limits)(plane[rows])
         if "fidelity" in wanted:
-            light = ToneMap(limits, DISPLAY_GAMMA)(plane[eye.with_surround(rows, height)])
-            found[1] = eye.seen(light, rows)
+            light = ToneMap(limits, DISPLAY_GAMMA)(plane[eye_model.with_surround(rows, height)])
+            found[1] = eye_model.seen(light, rows)
         if "tone_error" in wanted:
             found[2] = found[0] if gamma == 1 else ToneMap(limits, gamma)(plane[rows])
         return found
 
     def on_plane(index: tuple[int, ...]) -> np.ndarray:
         source = original.without_alpha(original.plane(index))
-        planes = [stack.without_alpha(stack.plane(index)) for stack, _ in partners]
+        planes = [stack.without_alpha(stack.plane(index)) for stack, _ in matches]
         sources = {n: with_colors(source, n) for n in {plane.shape[2] for plane in planes}}
 
         def on_band(rows: slice) -> np.ndarray:
-            sums = np.zeros((len(partners), len(_COLUMNS)))
+            sums = np.zeros((len(matches), len(_COLUMNS)))
             targets = {colors: views(plane, limits, rows) for colors, plane in sources.items()}
-            for row, plane, partner in zip(sums, planes, partners, strict=True):
+            for row, plane, matched in zip(sums, planes, matches, strict=True):
                 colors = plane.shape[2]
-                for column, view in enumerate(views(plane, partner.value_range, rows)):
+                for column, view in enumerate(views(plane, matched.value_range, rows)):
                     if view is not None:
-                        total, squares = _differences(view.ravel(), targets[colors][column].ravel())
+                        total, squares = sum_differences(
+                            view.ravel(), targets[colors][column].ravel()
+                        )
                         row[column] = (total if column == 2 else squares) / colors
             return sums
 
         return np.sum(pool.parallel_map(on_band, row_bands, report=True), axis=0)
 
     return pool.parallel_map(on_plane, list(np.ndindex(original.leading)), report=True)
-
-
-@kernel(fastmath={"reassoc"})
-def _differences(values: np.ndarray, targets: np.ndarray) -> tuple[float, float]:
-    total = squares = 0.0
-    for index in range(values.size):
-        difference = values[index] - targets[index]
-        total += difference
-        squares += difference * difference
-    return total, squares

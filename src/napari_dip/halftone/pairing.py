@@ -10,14 +10,14 @@ from napari_dip._core.stack import Stack
 from napari_dip._core.tones import BYTE_RANGE, Limits
 
 
-class Partner(NamedTuple):
+class Matched(NamedTuple):
     """A halftone that has its original's planes, and its values of black and white."""
 
     stack: Stack
     value_range: Limits
 
 
-def partner_of(original: Stack, halftone: Any, name: str = "halftone") -> Partner:
+def match(original: Stack, halftone: Any, name: str = "halftone") -> Matched:
     """Check a halftone against its original. Only one of them need have color or alpha."""
     data = Stack(halftone, False, name=name).data
     size = original.leading + original.plane_shape
@@ -27,7 +27,7 @@ def partner_of(original: Stack, halftone: Any, name: str = "halftone") -> Partne
             "picture with its own halftone."
         )
     stack = Stack(data, data.ndim > len(size), name=name)
-    return Partner(stack, halftone_range(stack, original))
+    return Matched(stack, halftone_range(stack, original))
 
 
 def halftone_range(halftone: Stack, original: Stack | None = None) -> Limits:

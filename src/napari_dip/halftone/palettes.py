@@ -50,7 +50,7 @@ def choose_palette(
 ) -> np.ndarray:
     """Choose colors that represent a picture, by Pillow's median cut and k-means.
 
-    Give the result to `palette_diffusion` to use one palette for all frames of a film.
+    Give the result to `palette_diffusion` to use one palette for all frames of a video.
 
     Parameters
     ----------

@@ -1,36 +1,13 @@
-"""Direct binary search.
-
-The blurred halftone is kept up to date in whole numbers, so a trial needs no blur, the cube root is
-a look-up, and the error is exact: every accepted move lowers it, and the search must end. Only
-pixels near a change are tried again. Stripes of rows that cannot affect each other run at once.
-"""
-
-import itertools
-from functools import cache, partial
+"""Direct binary search: the slow way to the least visible error."""
 
 import numpy as np
 
-from napari_dip._core import limits, pool, progress
-from napari_dip._core.jit import kernel
+from napari_dip._core import limits
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Rgb, Seed, ValueRange
 from napari_dip._core.stack import Stack
-from napari_dip.halftone import bands, eye
-from napari_dip.halftone.diffusion import diffuse_channel
+from napari_dip.halftone._kernels.binary_search import search
 from napari_dip.halftone.tone import Gamma, ToneMap
-from napari_dip.halftone.weights import as_weights
-
-_WHITE = (1 << 15) - 1  # at most this much light; the places around the picture start above it
-_FINE = 64  # steps of brightness to one tone
-_MARGIN = eye.REACH + 2
-_BOX = 2 * eye.REACH + 2  # a swap changes the light in a square of this side
-_STRIPE = 32  # rows; moves in every other stripe neither read nor write the same places
-_STAY = 4  # the move among the 3×3 that toggles the pixel itself
-# The first passes make only moves that gain much, which leads to a better end.
-_LEAST_GAINS = [gain * _FINE**2 for gain in (10_000, 2_500, 625, 156)]
-
-# Dots as 0 or 1; the light; the brightness to reach; the squared error; the pixels to try.
-State = tuple[np.ndarray, ...]
 
 
 @operation
@@ -67,139 +44,5 @@ def direct_binary_search(
     stack = Stack(image, rgb, value_range)
     limits.check_memory((*stack.plane_shape, 11), np.uint8, "search's working memory")
     return stack.map_channels(
-        lambda plane: _search(plane, ToneMap(stack.value_range, gamma), seed), np.uint8
+        lambda plane: search(plane, ToneMap(stack.value_range, gamma), seed), np.uint8
     )
-
-
-def _search(plane: np.ndarray, tone_map: ToneMap, seed: int) -> np.ndarray:
-    height, width = plane.shape
-    inside = (slice(_MARGIN, -_MARGIN),) * 2
-    state: State = tuple(
-        np.zeros((height + 2 * _MARGIN, width + 2 * _MARGIN), dtype)
-        for dtype in (np.uint8, np.uint16, np.int16, np.int32, np.uint8)
-    )
-    dots, light, target, _, pending = state
-    with progress.portion(0, 0):
-        diffuse_channel(plane, dots[inside], tone_map, as_weights("floyd-steinberg"), True)
-    dots &= 1
-    for rows in bands.row_slices(0, height, width, multiple=32):
-        tones = tone_map(plane[eye.with_surround(rows, height), :, None])
-        target[inside][rows] = np.rint(_FINE * eye.seen(tones, rows)[..., 0])
-    light[:] = _WHITE + 1
-    light[inside], pending[inside] = 0, 1
-    moves, brightness = _tables()
-    _start(state, moves[_STAY], brightness)
-
-    stripes = [(top, min(top + _STRIPE, height)) for top in range(0, height, _STRIPE)]
-    order = np.random.default_rng(seed).permutation(_STRIPE * width)
-    for number in itertools.count():
-        least = _LEAST_GAINS[number] if number < len(_LEAST_GAINS) else 0
-        improve = partial(_improve, state, moves, brightness, order, least)
-        changes = 0
-        for half in (0, 1):
-            # Later passes have ever fewer pixels to try.
-            with progress.portion(*(1 - 0.9 ** (2 * number + half + end) for end in (0, 1))):
-                changes += sum(pool.parallel_map(improve, stripes[half::2], report=True))
-        if not changes and not least:
-            break
-    progress.report(1, 1)
-    return dots[inside] * np.uint8(255)
-
-
-@cache
-def _tables() -> tuple[np.ndarray, np.ndarray]:
-    """Return the change of light from each move that turns a pixel white, and light's brightness.
-
-    A move's box starts `eye.REACH` above and left of the two pixels that it involves.
-    """
-    spot = np.rint(np.outer(eye.BLUR, eye.BLUR) * (_WHITE - 32)).astype(np.int32)
-    moves = np.zeros((9, _BOX, _BOX), np.int32)
-    for move, (down, right) in enumerate(np.ndindex(3, 3)):
-        for sign, row, col in ((1, down == 0, right == 0), (-1, down == 2, right == 2)):
-            if sign > 0 or move != _STAY:
-                moves[move, row : row + len(spot), col : col + len(spot)] += sign * spot
-    brightness = np.zeros(1 << 16, np.int16)  # zero around the picture, where no error counts
-    brightness[: _WHITE + 1] = np.rint(_FINE * 255 * np.cbrt(np.arange(_WHITE + 1) / spot.sum()))
-    return moves, brightness
-
-
-@kernel
-def _start(state: State, toggle: np.ndarray, brightness: np.ndarray) -> None:
-    dots, light, target, errors, _ = state
-    for row in range(_MARGIN, len(dots) - _MARGIN):
-        for col in range(_MARGIN, dots.shape[1] - _MARGIN):
-            if dots[row, col]:
-                for i in range(_BOX):
-                    for j in range(_BOX):
-                        light[row - eye.REACH + i, np.uintp(col - eye.REACH + j)] += toggle[i, j]
-    for row in range(len(dots)):
-        for col in range(dots.shape[1]):
-            errors[row, col] = (brightness[light[row, col]] - target[row, col]) ** 2
-
-
-@kernel
-def _improve(
-    state: State,
-    moves: np.ndarray,
-    brightness: np.ndarray,
-    order: np.ndarray,
-    least: int,
-    stripe: tuple[int, int],
-) -> int:
-    """Make each pending pixel's best move, if it gains more than ``least``; count the moves."""
-    dots, light, target, errors, pending = state
-    height, width = len(dots) - 2 * _MARGIN, dots.shape[1] - 2 * _MARGIN
-    start, stop = stripe
-    changes = 0
-    for place in order:
-        row, col = _MARGIN + start + place % _STRIPE, _MARGIN + place // _STRIPE
-        if row >= _MARGIN + stop or not pending[row, col]:
-            continue
-        pending[row, col] = 0
-        sign = -1 if dots[row, col] else 1
-        best, most = -1, 0
-        for move in range(9):
-            to_row, to_col = row + move // 3 - 1, col + move % 3 - 1
-            if move != _STAY and (
-                dots[to_row, to_col] == dots[row, col]
-                or not (0 <= to_row - _MARGIN < height and 0 <= to_col - _MARGIN < width)
-            ):
-                continue
-            top, left = min(row, to_row) - eye.REACH, min(col, to_col) - eye.REACH
-            gain = 0
-            for i in range(_BOX):
-                for j in range(_BOX):
-                    y, x = np.uintp(top + i), np.uintp(left + j)
-                    miss = (
-                        brightness[np.uintp(light[y, x] + sign * moves[move, i, j])] - target[y, x]
-                    )
-                    gain += errors[y, x] - miss * miss
-            if gain > most:
-                best, most = move, gain
-        if 0 < most <= least:
-            pending[row, col] = 1
-        elif best >= 0:
-            _make(state, moves, brightness, row, col, best)
-            changes += 1
-    return changes
-
-
-@kernel
-def _make(
-    state: State, moves: np.ndarray, brightness: np.ndarray, row: int, col: int, move: int
-) -> None:
-    dots, light, target, errors, pending = state
-    to_row, to_col = row + move // 3 - 1, col + move % 3 - 1
-    sign = -1 if dots[row, col] else 1
-    dots[to_row, to_col] = sign < 0
-    dots[row, col] = sign > 0
-    top, left = min(row, to_row) - eye.REACH, min(col, to_col) - eye.REACH
-    for i in range(_BOX):
-        for j in range(_BOX):
-            y, x = np.uintp(top + i), np.uintp(left + j)
-            light[y, x] += sign * moves[move, i, j]
-            errors[y, x] = (brightness[light[y, x]] - target[y, x]) ** 2
-    reach = eye.REACH + 1  # from a pixel to the far side of its moves' boxes
-    for i in range(max(top - reach, 0), min(top + _BOX + reach, len(dots))):
-        for j in range(max(left - reach, 0), min(left + _BOX + reach, dots.shape[1])):
-            pending[i, np.uintp(j)] = 1

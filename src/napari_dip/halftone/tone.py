@@ -5,10 +5,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from napari_dip._core.jit import kernel
 from napari_dip._core.parameters import Range
 from napari_dip._core.stack import frozen
 from napari_dip._core.tones import Limits, to_tones
+from napari_dip.halftone._kernels.look_up import look_up
 
 Gamma = Annotated[float, Range(0, above=True, slider=(0.2, 4), step=0.1)]
 Levels = Annotated[int, Range(2, 256, slider=(2, 16))]
@@ -35,7 +35,7 @@ class ToneMap(NamedTuple):
         if values.dtype.kind != "u" or values.itemsize > 2:
             return self.compute(np.ascontiguousarray(values))
         tones = np.empty(values.shape)
-        _look_up(frozen(values).reshape(-1), _table(self, 256**values.itemsize), tones.reshape(-1))
+        look_up(frozen(values).reshape(-1), _table(self, 256**values.itemsize), tones.reshape(-1))
         return tones
 
     def compute(self, values: np.ndarray) -> np.ndarray:
@@ -49,7 +49,7 @@ class ToneMap(NamedTuple):
         return _table(self, 256)
 
 
-class Ladder(NamedTuple):
+class OutputLevels(NamedTuple):
     """The output levels: the bytes that are written, and the tones that they stand for."""
 
     codes: np.ndarray
@@ -57,10 +57,10 @@ class Ladder(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def ladder(levels: int, gamma: float) -> Ladder:
+def output_levels(levels: int, gamma: float) -> OutputLevels:
     """Space the levels evenly from 0 to 255, rounded to whole numbers."""
     codes = np.floor(255 * np.arange(levels) / (levels - 1) + 0.5)
-    return Ladder(frozen(codes, np.uint8), frozen(apply_gamma(codes, gamma)))
+    return OutputLevels(frozen(codes, np.uint8), frozen(apply_gamma(codes, gamma)))
 
 
 def search_table(bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -76,9 +76,3 @@ def search_table(bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 @lru_cache(maxsize=16)
 def _table(tone_map: ToneMap, size: int) -> np.ndarray:
     return frozen(tone_map.compute(np.arange(size)))
-
-
-@kernel
-def _look_up(values: np.ndarray, table: np.ndarray, tones: np.ndarray) -> None:
-    for index in range(values.size):
-        tones[index] = table[values[index]]

@@ -1,7 +1,7 @@
 """The minimum brightness variation quadruples, which cut the color cube into six tetrahedra.
 
 A corner of the cube is three bits: red 1, green 2 and blue 4. A quadruple is four corners, a byte
-each. `lanes` compiles these functions into its own, so after a change here, clear numba's cache.
+each.
 """
 
 import numpy as np

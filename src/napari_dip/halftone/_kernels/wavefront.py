@@ -17,15 +17,12 @@ Threads extend the front in the same way: each takes the next 32 rows, and stays
 above. They wait by spinning, since a stretch takes less time than waking a thread does.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
-from numba.extending import intrinsic
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.atomic import fetch_add
 from napari_dip._core.jit import kernel
-from napari_dip.halftone.scans.quadruples import nearest_corner
+from napari_dip.halftone._kernels.mbvq import nearest_corner
 
 LANES = 32
 _ABOVE = 4  # two would do; four keep the lanes aligned
@@ -107,8 +104,8 @@ def _diffuse_bands(
     length = slanted.size // (channels * LANES)
     skew = 3 if len(weights) == 4 else 5
     lead = 2 * skew  # steps before the first column, to bring in the rows above
-    while not (is_spare and _add(counters[_CROWDED], 0)):
-        band = _add(counters[_TAKEN], 1)
+    while not (is_spare and fetch_add(counters[_CROWDED], 0)):
+        band = fetch_add(counters[_TAKEN], 1)
         top = band * LANES
         if top >= height:
             return
@@ -123,18 +120,18 @@ def _diffuse_bands(
         for first in range(0, lead + width + skew * (rows - 1), _STEPS):
             spins = 0
             while done_above < first + _STEPS + skew * LANES:
-                done_above = _add(counters[_BANDS + band - 1], 0)
+                done_above = fetch_add(counters[_BANDS + band - 1], 0)
                 spins += 1
                 if spins == _PATIENCE:
-                    _add(counters[_CROWDED], 1)
+                    fetch_add(counters[_CROWDED], 1)
             for channel in range(channels):
                 _load(slanted, length, table, above, lines, channel, first, skew)
             _advance(lines, dots, weights, threshold, mbvq, skew, first - lead, width)
             for channel in range(channels):
                 _store(slanted_dots, length, dots, above, lines, channel, first, skew)
             if (first + _STEPS) % _NEWS == 0:
-                _add(counters[_BANDS + band], _NEWS)
-        _add(counters[_BANDS + band], _FINISHED)
+                fetch_add(counters[_BANDS + band], _NEWS)
+        fetch_add(counters[_BANDS + band], _FINISHED)
         for lane in range(rows):
             out, start = result[top + lane], lane * (length + skew) + lead
             for col in range(width):
@@ -269,16 +266,3 @@ def _add_row(
     for tap in range(len(weights)):
         value += lines[_place(step + tap, lane)] * weights[tap]
     return value
-
-
-@intrinsic
-def _atomic_add(_context: Any, counter: Any, _amount: Any) -> Any:
-    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        first = context.make_array(counter)(context, builder, arguments[0]).data
-        return builder.atomic_rmw("add", first, arguments[1], "acq_rel")
-
-    return counter.dtype(counter, counter.dtype), emit
-
-
-# Adds to an array's first number, and returns the old one. Earlier writes become visible with it.
-_add: Callable[[np.ndarray, int], int] = _atomic_add

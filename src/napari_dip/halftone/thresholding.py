@@ -17,8 +17,8 @@ from napari_dip._core.parameters import (
     ValueRange,
 )
 from napari_dip._core.stack import Stack
+from napari_dip.halftone._kernels.tiled_thresholds import dither, dither_at_random
 from napari_dip.halftone.matrices import MatrixName, Size, named_thresholds, thresholds_of
-from napari_dip.halftone.screening import screen, screen_at_random
 from napari_dip.halftone.tone import Gamma, Levels, ToneMap
 
 
@@ -49,7 +49,7 @@ def threshold(
     """
     thresholds = np.full((1, 1), float(threshold))
     stack = Stack(image, rgb, value_range)
-    return _map(stack, gamma, lambda plane, tone_map: screen(plane, tone_map, thresholds))
+    return _map(stack, gamma, lambda plane, tone_map: dither(plane, tone_map, thresholds))
 
 
 @operation
@@ -80,7 +80,7 @@ def random_threshold(
 
     def on_plane(plane: np.ndarray, tone_map: ToneMap) -> np.ndarray:
         random = np.random.default_rng(seed)
-        return screen_at_random(plane, tone_map, lambda shape: random.uniform(0, 255, shape))
+        return dither_at_random(plane, tone_map, lambda shape: random.uniform(0, 255, shape))
 
     return _map(Stack(image, rgb, value_range), gamma, on_plane)
 
@@ -135,9 +135,9 @@ def ordered(
 
     def on_plane(plane: np.ndarray, tone_map: ToneMap) -> np.ndarray:
         if not noise:
-            return screen(plane, tone_map, thresholds, levels)
+            return dither(plane, tone_map, thresholds, levels)
         random = np.random.default_rng(seed)
-        return screen(
+        return dither(
             plane, tone_map, thresholds, levels, lambda shape: random.normal(0, noise, shape)
         )
 

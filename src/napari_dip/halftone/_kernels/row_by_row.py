@@ -28,13 +28,13 @@ def to_levels(
     taps: Taps,
     serpentine: bool,
     errors: np.ndarray,
-    ladder: tuple[np.ndarray, ...],
+    levels: tuple[np.ndarray, ...],
     search: tuple[np.ndarray, np.ndarray],
     result: np.ndarray,
 ) -> None:
     """Give each pixel the level after the last cut that it exceeds; see `tone.search_table`."""
     _, ahead, shares = taps
-    codes, level_tones = ladder
+    codes, level_tones = levels
     cuts, counts = search
     width = tones.shape[1]
     margin = (errors.shape[1] - width) // 2

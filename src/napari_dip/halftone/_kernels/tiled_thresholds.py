@@ -13,14 +13,14 @@ from napari_dip._core import pool, progress
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
 from napari_dip.halftone import bands
-from napari_dip.halftone.tone import ToneMap, ladder, search_table
+from napari_dip.halftone.tone import ToneMap, output_levels, search_table
 
 Draw = Callable[[tuple[int, ...]], np.ndarray]  # gives the next random numbers, in some shape
 
 _TILE_WIDTH = 1024  # a narrow screen is repeated, so that the inner loop is long
 
 
-def screen(
+def dither(
     plane: np.ndarray,
     tone_map: ToneMap,
     thresholds: np.ndarray,
@@ -46,7 +46,7 @@ def screen(
             tones = tone_map(plane[rows])
             if noise:
                 tones += noise((len(tones), width, 1))
-            _dither(tones.reshape(len(tones), -1), tile, rows.start, steps, result[rows])
+            _to_levels(tones.reshape(len(tones), -1), tile, rows.start, steps, result[rows])
 
     if noise:  # random numbers come in order
         fill(0, height)
@@ -55,7 +55,7 @@ def screen(
     return result.reshape(plane.shape)
 
 
-def screen_at_random(plane: np.ndarray, tone_map: ToneMap, thresholds: Draw) -> np.ndarray:
+def dither_at_random(plane: np.ndarray, tone_map: ToneMap, thresholds: Draw) -> np.ndarray:
     """Dither against a new threshold for each pixel."""
     result = np.empty(plane.shape, np.uint8)
     for rows, dots in bands.filling(result, bands.row_slices(0, len(plane), plane[0].size)):
@@ -80,7 +80,7 @@ def _widened(matrix: np.ndarray, channels: int) -> np.ndarray:
 
 @lru_cache(maxsize=16)
 def _steps(levels: int, gamma: float) -> tuple[np.ndarray, ...]:
-    codes, tones = ladder(levels, gamma)
+    codes, tones = output_levels(levels, gamma)
     return codes, tones, np.diff(tones) / 255, *search_table(tones[1:-1])
 
 
@@ -98,7 +98,7 @@ def _exceeds(
 
 
 @kernel
-def _dither(
+def _to_levels(
     tones: np.ndarray,
     tile: np.ndarray,
     top: int,
