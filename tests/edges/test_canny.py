@@ -82,3 +82,12 @@ def test_the_soft_map_holds_canny_at_every_threshold(ratio):
     for high in (0, 10.3, 47.1, 120.7, 300.9):
         np.testing.assert_array_equal(soft > high, edges.canny(coins(), 1.2, ratio * high, high))
     np.testing.assert_allclose(edges.soft_canny(coins(), 1.2, ratio), soft / soft.max(), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "thresholds", [(10, 30), (50, 100), (50, 150), (100, 200), (150, 250), (200, 400)]
+)
+@pytest.mark.parametrize("image", [camera(), NOISE])
+def test_the_l1_norm_is_opencvs_default(image, thresholds):
+    theirs = cv2.Canny(image, *thresholds)
+    np.testing.assert_array_equal(edges.canny(image, 0, *thresholds, norm="l1"), theirs > 0)

@@ -166,3 +166,20 @@ def test_scoring_reports_progress_and_can_be_canceled():
     assert {0.25, 0.5, 1} <= set(seen)
     with dip.Monitor(lambda _: monitor.cancel()) as monitor, pytest.raises(dip.Canceled):
         edges.evaluate_dataset([MAP] * 2, [TRUTH] * 2)
+
+
+def test_listed_thresholds_and_each_annotators_means():
+    edge_map, truth = np.zeros((100, 100), np.uint8), np.zeros((2, 100, 100), bool)
+    edge_map[20, :50], edge_map[60, :50] = 255, 128
+    truth[0, 20], truth[1, 60, :50] = True, True
+    result = edges.evaluate(edge_map, truth, [1.0, 0.5])
+    assert result.curve[["threshold", "detected"]].to_numpy().tolist() == [[0.5, 100], [1, 50]]
+    means = result.annotator_means
+    assert means["precision"].tolist() == [0.75, 0.25, 0.5]
+    assert means["recall"].tolist() == [0.5, 0.5, 0.5]
+    assert means["f"].tolist() == pytest.approx([0.6, 1 / 3, result.overall_f_of_means])
+    assert means["mean_f"].tolist() == pytest.approx([7 / 12, 1 / 3, 11 / 24])
+    assert len(edges.evaluate_dataset([edge_map], [truth], [1.0]).curve) == 1
+    for wrong in (0.5, [], [0.5, 128], [np.nan], [[0.5]], "many", 0, 2.5):
+        with pytest.raises(ValueError, match="thresholds must be"):
+            edges.evaluate(edge_map, truth, wrong)

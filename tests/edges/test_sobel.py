@@ -88,7 +88,7 @@ def test_stacks_lazy_arrays_color_and_alpha(detect):
     stack = np.stack([color, color[::-1] // 2])
     expected = [detect(dip.to_gray(plane)) for plane in stack]
     np.testing.assert_array_equal(detect(stack), expected)
-    np.testing.assert_array_equal(detect(np.dstack([color, CAMERA[:90, :80]])), expected[0])
+    np.testing.assert_array_equal(detect(np.insert(color, 3, 255, axis=2)), expected[0])
     lazy = detect(da.from_array(stack, chunks=(2, 40, 30, 1)))
     assert isinstance(lazy, da.Array)
     np.testing.assert_array_equal(lazy.compute(), expected)

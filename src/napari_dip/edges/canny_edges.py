@@ -1,23 +1,26 @@
 """Canny's detector, its automatic thresholds, and its soft map."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, ImageResult, MaskResult, Range, Rgb, ValueRange
+from napari_dip._core.parameters import Image, MaskResult, QuantityResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.edges._kernels.brightness import brightness
 from napari_dip.edges._kernels.hysteresis import follow_strong, highest_thresholds
-from napari_dip.edges._kernels.ridge_histogram import strong_level
 from napari_dip.edges._kernels.ridges import Ridges
+from napari_dip.edges.auto_threshold import high_threshold
 
 Sigma = Annotated[float, Range(0, 170, slider=(0, 8), step=0.1)]  # 170: a kernel of 1021 pixels
-Low = Annotated[float, Range(0, slider=(0, 200), step=1)]
-High = Annotated[float, Range(0, slider=(0, 400), step=1)]
+Low = Annotated[float, Range(0, slider=(0, 200), step=1, unit="tone difference")]
+High = Annotated[float, Range(0, slider=(0, 400), step=1, unit="tone difference")]
+Norm = Literal["l2", "l1"]
+Units = Literal["tones", "picture"]
 
 _LOW_TO_HIGH = 0.4
+_LARGEST_MAGNITUDE = 6 * 255
 
 
 @operation
@@ -27,6 +30,8 @@ def canny(
     low: Low | None = None,
     high: High | None = None,
     *,
+    norm: Norm = "l2",
+    units: Units = "tones",
     rgb: Rgb = None,
     value_range: ValueRange = None,
 ) -> MaskResult:
@@ -34,8 +39,8 @@ def canny(
 
     The picture is smoothed, and ridges are the pixels where the Sobel magnitude √(d_row² + d_col²)
     peaks along the gradient. A ridge above ``high`` is an edge, and so is one above ``low`` that
-    touches an edge. The thresholds are those of OpenCV's ``Canny(..., L2gradient=True)``, on tones
-    from 0 to 255 whatever the dtype; `canny_thresholds` reports the automatic ones.
+    touches an edge. The thresholds are those of OpenCV's ``Canny``, on tones from 0 to 255 whatever
+    the dtype; `canny_thresholds` reports the automatic ones.
 
     Parameters
     ----------
@@ -48,6 +53,10 @@ def canny(
     high
         An edge starts where its magnitude is above this. By default it is chosen from each plane,
         or is 2.5 times low if that is given.
+    norm
+        "l1" takes |d_row| + |d_col| as the magnitude. With sigma 0, that is OpenCV's default.
+    units
+        What low and high are measured in: tones from 0 to 255, or the picture's own values.
 
     Returns
     -------
@@ -67,13 +76,20 @@ def canny(
 
     def detect(plane: np.ndarray) -> np.ndarray:
         gray, unit = brightness(stack, plane)
-        ridges = Ridges(gray, sigma)
+        ridges = Ridges(gray, sigma, norm)
         if given:
+            unit *= _per_tone(stack, units)
             return follow_strong(ridges.classes(given[0] / unit, given[1] / unit))
         squares = ridges.squares()
-        return follow_strong(ridges.classes(*_automatic(squares, ridges.gain), squares))
+        return follow_strong(ridges.classes(*_automatic(stack, ridges, squares, unit), squares))
 
-    return stack.map_planes(detect, bool, stack.plane_shape)
+    found = stack.map_planes(detect, bool, stack.plane_shape)
+    if given and units == "tones":
+        name, value = ("low", given[0]) if high is None else ("high", high)
+        # A magnitude may well pass 255, so only one that no edge reaches is suspect.
+        if not 255 < value < _LARGEST_MAGNITUDE or not (stack.lazy or found.any()):
+            stack.check_tone(name, value, own_units='units="picture"')
+    return found
 
 
 @operation
@@ -83,6 +99,8 @@ def canny_thresholds(
     low: Low | None = None,
     high: High | None = None,
     *,
+    norm: Norm = "l2",
+    units: Units = "tones",
     rgb: Rgb = None,
     value_range: ValueRange = None,
 ) -> tuple[float, float]:
@@ -90,7 +108,8 @@ def canny_thresholds(
 
     With neither given, Otsu's method splits the ridges into weak and strong. ``high`` is the mean
     magnitude of the strong ones, but at most half the largest, to three digits; ``low`` is 0.4 of
-    that.
+    that. Specks that outshine all edges, such as hot pixels, have no say. ``high`` stays above the
+    picture's noise, and above all ridges of a blank or smooth picture.
 
     Parameters
     ----------
@@ -100,11 +119,15 @@ def canny_thresholds(
         The standard deviation of the Gaussian smoothing, in pixels; 0 for none.
     low, high
         A threshold that is already decided.
+    norm
+        "l1" takes |d_row| + |d_col| as the magnitude.
+    units
+        What the thresholds are measured in: tones from 0 to 255, or the picture's own values.
 
     Returns
     -------
     low, high : float
-        On the Sobel magnitude of tones from 0 to 255.
+        On the Sobel magnitude, in ``units``.
 
     Examples
     --------
@@ -115,8 +138,9 @@ def canny_thresholds(
     if given := _completed(low, high):
         return given
     gray, unit = brightness(stack, stack.single_plane("canny_thresholds"))
-    ridges = Ridges(gray, sigma)
-    low, high = _automatic(ridges.squares(), ridges.gain)
+    ridges = Ridges(gray, sigma, norm)
+    low, high = _automatic(stack, ridges, ridges.squares(), unit)
+    unit *= _per_tone(stack, units)
     return low * unit, high * unit
 
 
@@ -127,9 +151,10 @@ def soft_canny(
     ratio: Annotated[float, Range(0.01, 1, step=0.05)] = _LOW_TO_HIGH,
     *,
     normalize: bool = True,
+    norm: Norm = "l2",
     rgb: Rgb = None,
     value_range: ValueRange = None,
-) -> ImageResult:
+) -> QuantityResult:
     """Give each pixel the highest threshold up to which `canny` keeps it as an edge.
 
     Unless normalized, ``soft_canny(image) > t`` is ``canny(image, low=ratio * t, high=t)``, so one
@@ -145,6 +170,8 @@ def soft_canny(
         The low threshold as a fraction of the high one.
     normalize
         Divide each plane by its largest value, which gives an edge map from 0 to 1.
+    norm
+        "l1" takes |d_row| + |d_col| as the magnitude.
 
     Returns
     -------
@@ -160,7 +187,7 @@ def soft_canny(
 
     def measure(plane: np.ndarray) -> np.ndarray:
         gray, unit = brightness(stack, plane)
-        ridges = Ridges(gray, sigma)
+        ridges = Ridges(gray, sigma, norm)
         result = highest_thresholds(np.sqrt(ridges.squares()), ratio)
         result /= (result.max() or 1) if normalize else ridges.gain / unit
         return result
@@ -176,6 +203,15 @@ def _completed(low: float | None, high: float | None) -> tuple[float, float] | N
     return _LOW_TO_HIGH * high if low is None else low, high
 
 
-def _automatic(squares: np.ndarray, gain: float) -> tuple[float, float]:
-    high = float(f"{strong_level(squares) / gain:.3g}")
+def _per_tone(stack: Stack, units: Units) -> float:
+    return 1.0 if units == "tones" else (stack.value_range[1] - stack.value_range[0]) / 255
+
+
+def _automatic(
+    stack: Stack, ridges: Ridges, squares: np.ndarray, unit: float
+) -> tuple[float, float]:
+    quantum = 1.0 if ridges.gray.dtype == np.uint8 else 1 / ridges.gain
+    if stack.dtype.kind != "f":
+        quantum = max(quantum, 1 / (unit * _per_tone(stack, "picture")))
+    high = float(f"{high_threshold(ridges, squares, quantum):.3g}")
     return float(f"{_LOW_TO_HIGH * high:.4g}"), high

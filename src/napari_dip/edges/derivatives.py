@@ -5,9 +5,8 @@ from typing import Annotated
 
 import numpy as np
 
-from napari_dip._core.gray import gray_plane
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, ImageResult, MaskResult, Range, Rgb, ValueRange
+from napari_dip._core.parameters import Image, MaskResult, QuantityResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.edges._kernels.brightness import brightness
 from napari_dip.edges._kernels.sobel import derivative, magnitudes
@@ -18,7 +17,7 @@ Percentile = Annotated[float, Range(0, 100, step=0.5)]
 @operation
 def gradients(
     image: Image, *, rgb: Rgb = None, value_range: ValueRange = None
-) -> tuple[ImageResult, ImageResult]:
+) -> tuple[QuantityResult, QuantityResult]:
     """Differentiate down the rows and along the columns with the unscaled 3×3 Sobel pair.
 
     ``d_col`` is the correlation with [[-1, 0, 1], [-2, 0, 2], [-1, 0, 1]] and ``d_row`` with its
@@ -47,7 +46,9 @@ def gradients(
     def along(axis: int) -> np.ndarray:
         def differentiate(plane: np.ndarray) -> np.ndarray:
             gray, unit = (
-                (gray_plane(plane), 1.0) if value_range is None else brightness(stack, plane)
+                (stack.visible_gray(plane), 1.0)
+                if value_range is None
+                else brightness(stack, plane)
             )
             result = derivative(gray, axis)
             return result if unit == 1 else result * np.float32(unit)
@@ -60,7 +61,7 @@ def gradients(
 @operation
 def sobel(
     image: Image, *, normalize: bool = True, rgb: Rgb = None, value_range: ValueRange = None
-) -> ImageResult:
+) -> QuantityResult:
     """Measure the strength of edges: the magnitude √(d_row² + d_col²) of the `gradients`.
 
     Parameters
@@ -84,7 +85,7 @@ def sobel(
 
     def measure(plane: np.ndarray) -> np.ndarray:
         in_tones = normalize or value_range is not None
-        gray, unit = brightness(stack, plane) if in_tones else (gray_plane(plane), 1.0)
+        gray, unit = brightness(stack, plane) if in_tones else (stack.visible_gray(plane), 1.0)
         return magnitudes(gray, None if normalize else unit)
 
     return stack.map_planes(measure, np.float32, stack.plane_shape)

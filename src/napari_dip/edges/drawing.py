@@ -4,7 +4,6 @@ from typing import Annotated
 
 import numpy as np
 
-from napari_dip._core.gray import gray_plane
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, MaskResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
@@ -45,7 +44,7 @@ def threshold_edges(
     stack = Stack(edge_map, rgb, value_range, name="edge map")
 
     def cut(plane: np.ndarray) -> np.ndarray:
-        mask = plane_strengths(gray_plane(plane), value_range) >= threshold
+        mask = plane_strengths(stack.visible_gray(plane), value_range) >= threshold
         if not thin:
             return mask
         width = mask.shape[1]
@@ -78,7 +77,7 @@ def black_on_white(
     stack = Stack(edge_map, rgb, value_range, name="edge map")
 
     def draw(plane: np.ndarray) -> np.ndarray:
-        strengths = plane_strengths(gray_plane(plane), value_range)
+        strengths = plane_strengths(stack.visible_gray(plane), value_range)
         return 255 - np.rint(255 * strengths).astype(np.uint8)
 
     return stack.map_planes(draw, np.uint8, stack.plane_shape)

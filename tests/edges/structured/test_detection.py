@@ -91,7 +91,7 @@ def test_tiles_and_threads_do_not_change_the_result(monkeypatch):
 
 def test_the_image_contract(forest):
     expected = structured_edges(PICTURE, forest)
-    opaque = np.dstack([PICTURE, REGIONS])
+    opaque = np.insert(PICTURE, 3, 255, axis=2)
     for same in (PICTURE / 255, PICTURE.astype(">u2") * 257, np.asfortranarray(PICTURE), opaque):
         assert np.array_equal(structured_edges(same, forest), expected)
     shifted = structured_edges(PICTURE + 1000.0, forest, value_range=(1000, 1255))

@@ -18,16 +18,19 @@ _FLOAT32_NOISE = 3e-7
 def brightness(stack: Stack, plane: np.ndarray) -> tuple[np.ndarray, float]:
     """Return a plane's gray values as uint8 or float32, and the tone that 1 stands for in them."""
     black, white = stack.value_range
+    if stack.opacity(plane) is not None:
+        plane = stack.visible_gray(plane)
+    is_color = plane.ndim == 3 and stack.colors == 3
     if plane.dtype == np.uint8 and (black, white) == BYTE_RANGE:
         return gray_plane(plane), 1.0
     if plane.dtype == np.uint16 and (black, white) == (0, 65535):
-        colors = plane[..., : stack.colors] if stack.rgb else plane
+        colors = plane[..., : stack.colors] if plane.ndim == 3 else plane
         if colors[0].max() <= 255 and colors.max() <= 255:  # bytes in a wider type
             return gray_plane(frozen(colors, np.uint8)), 255 / 65535
     height, width = stack.plane_shape
     pixels = plane.reshape(height, width, -1)
     scale = black, 255 / (white - black)
-    whole = np.empty((height, width, stack.colors), np.uint8)
+    whole = np.empty((height, width, 3 if is_color else 1), np.uint8)
     if all(pool.for_bands(_whole_tones, height, width, pixels, *scale, whole)):
         return gray_plane(frozen(whole)), 1.0
     del whole

@@ -23,14 +23,23 @@ class Ridges:
     """The local maxima of the gradient across edges, in a uint8 or float32 plane.
 
     ``gain`` is what the plane's values are multiplied by before their gradients are taken.
+    ``slope_gain``, ``step_gain`` and ``noise_gain`` are the largest magnitudes that a slope, a step
+    and one deviation of white noise give, if each is 1.
     """
 
-    def __init__(self, gray: np.ndarray, sigma: float) -> None:
+    def __init__(self, gray: np.ndarray, sigma: float, norm: str = "l2") -> None:
         brightest = 255 if gray.dtype == np.uint8 else max(float(gray.max()), 1e-20)
         self.gain = 2.0 ** math.floor(math.log2(65535 / brightest))
         weights = _half_gaussian(sigma)
         self._arguments = gray, (weights * self.gain).astype(np.float32), weights.astype(np.float32)
-        self._shape = gray.shape
+        self._shape, self._is_l1 = gray.shape, norm == "l1"
+        self.gray, self.sigma = gray, sigma
+        gaussian = np.concatenate([weights[:0:-1], weights])
+        along, across = np.convolve(gaussian, (1, 2, 1)), np.convolve(gaussian, (1, 0, -1))
+        diagonal = math.sqrt(2) if self._is_l1 else 1.0
+        self.slope_gain = 8 * diagonal
+        self.step_gain = 4 * float(weights[0] + weights[1]) * diagonal
+        self.noise_gain = math.sqrt((along @ along) * (across @ across)) * diagonal
 
     def squares(self) -> np.ndarray:
         """Return the squared magnitude on ridges, and 0 elsewhere."""
@@ -56,7 +65,7 @@ class Ridges:
 
         def on_band(start: int, stop: int) -> None:
             rows = _blank_rows(_FIXED_ROWS + taps, width + taps)
-            _trace(*self._arguments, squares, classes, low, high, rows, start, stop)
+            _trace(*self._arguments, self._is_l1, squares, classes, low, high, rows, start, stop)
 
         pool.for_bands(on_band, height, _COST * width)
 
@@ -82,6 +91,7 @@ def _trace(
     gray: np.ndarray,
     down: np.ndarray,
     across: np.ndarray,
+    is_l1: bool,
     squares: np.ndarray,
     classes: np.ndarray,
     low: np.float32,
@@ -105,6 +115,8 @@ def _trace(
         _smooth_down(ring, row + 2, down, width, smooth[(row + 2) % 3])
         around = smooth[row % 3], smooth[ahead % 3], smooth[(row + 2) % 3]
         _differentiate(*around, width, d_row[ahead % 2], d_col[ahead % 2], square[ahead % 3])
+        if is_l1:
+            _square_l1(d_row[ahead % 2], d_col[ahead % 2], width, square[ahead % 3])
         if row >= start:
             above = square[(row - 1) % 3] if row else outside
             below = square[ahead % 3] if ahead < height else outside
@@ -176,6 +188,13 @@ def _differentiate(
         down = falling - rising + _TWO * (below[col + 1] - above[col + 1])
         right = falling + rising + _TWO * (level[col + 2] - level[col])
         d_row[col], d_col[col], square[col + 1] = down, right, down * down + right * right
+
+
+@kernel
+def _square_l1(d_row: np.ndarray, d_col: np.ndarray, width: int, square: np.ndarray) -> None:
+    for col in range(width):
+        magnitude = abs(d_row[col]) + abs(d_col[col])
+        square[col + 1] = magnitude * magnitude
 
 
 @kernel(fastmath={"nnan", "nsz"})

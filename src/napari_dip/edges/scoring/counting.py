@@ -65,9 +65,8 @@ class Comparison:
         self._annotators = [np.pad(mask, self._padding) for mask in annotators]
         self._reach = matching.reach(radius, self._strengths.shape[1])
 
-    def count(self, steps: int) -> Counts:
-        """Count at evenly spaced thresholds between 0 and 1."""
-        thresholds = np.linspace(1 / (steps + 1), 1 - 1 / (steps + 1), steps)
+    def count(self, thresholds: np.ndarray) -> Counts:
+        """Count at each of some rising thresholds."""
         levels = np.searchsorted(thresholds, self._strengths, "right").astype(np.uint16)
         sources = [matching.as_sources(mask) for mask in self._annotators]
 
@@ -84,7 +83,7 @@ class Comparison:
         # Thresholds with no pixel between them see the same picture, as all do for a mask.
         present = (np.flatnonzero(np.bincount(levels.ravel())[1:]) + 1).tolist()
         rows = [*pool.parallel_map(count_from, present, report=True), [0] * (2 + len(sources))]
-        table = np.array(rows)[np.searchsorted(present, np.arange(1, steps + 1))]
+        table = np.array(rows)[np.searchsorted(present, np.arange(1, thresholds.size + 1))]
         true = np.array([annotator.size for annotator in sources])
         return Counts(thresholds, table[:, 0], table[:, 1], table[:, 2:], true)
 

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Annotated, Any
 
 from napari_dip._core import progress
@@ -10,9 +10,10 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, LabelsResult, Mask, Range, Rgb, ValueRange
 from napari_dip.edges.scoring.counting import Comparison
+from napari_dip.edges.scoring.inputs import ThresholdCount, as_thresholds
 from napari_dip.edges.scoring.results import DatasetEvaluation, Evaluation
 
-ThresholdCount = Annotated[int, Range(1, 9999, slider=(1, 99))]
+Thresholds = ThresholdCount | Sequence[float]
 Tolerance = Annotated[float, Range(0, 0.5, slider=(0, 0.03), step=0.0005)]
 TOLERANCE = 0.0075
 
@@ -21,7 +22,7 @@ TOLERANCE = 0.0075
 def evaluate(
     edge_map: Image,
     truth: Mask,
-    thresholds: ThresholdCount = 99,
+    thresholds: Thresholds = 99,
     *,
     tolerance: Tolerance = TOLERANCE,
     thin: bool = True,
@@ -43,7 +44,8 @@ def evaluate(
     truth
         Masks of the true edges, one for each annotator, as an array or a list; or a BSDS file.
     thresholds
-        How many thresholds to try, evenly spaced between 0 and 1. A pixel at or above one is on.
+        How many thresholds to try, evenly spaced between 0 and 1, or a list of them. A pixel at or
+        above one is on.
     tolerance
         The longest pair, as a fraction of the picture's diagonal.
     thin
@@ -55,7 +57,7 @@ def evaluate(
     Returns
     -------
     Evaluation
-        With ``curve``, ``per_annotator`` and ``best_f``.
+        With ``curve``, ``per_annotator``, ``annotator_means`` and ``best_f``.
 
     References
     ----------
@@ -72,9 +74,10 @@ def evaluate(
     >>> result.best_precision, result.best_recall, round(result.best_f, 2)
     (1.0, 0.6, 0.75)
     """
+    levels = as_thresholds(thresholds)
     comparison = Comparison(edge_map, truth, tolerance, thin, invert, rgb, value_range)
     _warn(comparison.notes)
-    return Evaluation(comparison.count(thresholds), comparison.inverted)
+    return Evaluation(comparison.count(levels), comparison.inverted)
 
 
 @operation
@@ -131,7 +134,7 @@ def match_edges(
 def evaluate_dataset(
     edge_maps: Iterable[Any],
     truths: Iterable[Any],
-    thresholds: ThresholdCount = 99,
+    thresholds: Thresholds = 99,
     *,
     tolerance: Tolerance = TOLERANCE,
     thin: bool = True,
@@ -152,7 +155,8 @@ def evaluate_dataset(
     truths
         Each map's truth, in the same order or under the same names.
     thresholds
-        How many thresholds to try, evenly spaced between 0 and 1. A pixel at or above one is on.
+        How many thresholds to try, evenly spaced between 0 and 1, or a list of them. A pixel at or
+        above one is on.
     tolerance
         The longest pair, as a fraction of each picture's diagonal.
     thin
@@ -173,7 +177,7 @@ def evaluate_dataset(
     >>> evaluate_dataset([0.3 * truth, 0.9 * truth], [truth, truth]).ods
     1.0
     """
-    pairs = _paired(edge_maps, truths)
+    pairs, levels = _paired(edge_maps, truths), as_thresholds(thresholds)
     noted: dict[str, list[Hashable]] = {}
 
     def score(name: Hashable) -> Evaluation:
@@ -183,7 +187,7 @@ def evaluate_dataset(
             raise InputError(f"Picture {name}: {error}") from None
         for note in comparison.notes:
             noted.setdefault(note, []).append(name)
-        return Evaluation(comparison.count(thresholds), comparison.inverted)
+        return Evaluation(comparison.count(levels), comparison.inverted)
 
     evaluations = dict(zip(pairs, progress.steps(score, list(pairs)), strict=True))
     _warn([f"{_some_of(names)}: {note}" for note, names in noted.items()])

@@ -3,23 +3,40 @@
 import math
 import os
 from collections.abc import Iterator
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
+from napari_dip._core.arguments import as_reals
 from napari_dip._core.errors import InputError
-from napari_dip._core.gray import gray_plane
+from napari_dip._core.parameters import Parameter, Range
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import Limits, as_limits
 from napari_dip.edges.truth_files import read_ground_truth
 
 _BRIGHT = 0.6  # edges are rare, so a map that is mostly brighter than this is paper with ink on it
+_MOST_THRESHOLDS = 9999
+
+ThresholdCount = Annotated[int, Range(1, _MOST_THRESHOLDS, slider=(1, 99))]
+
+
+def as_thresholds(thresholds: Any) -> np.ndarray:
+    """Return the listed thresholds in rising order, or so many evenly spaced between 0 and 1."""
+    wanted = f"a count, or a list of up to {_MOST_THRESHOLDS} values from 0 to 1 such as [0.5, 1.0]"
+    values = as_reals(thresholds, "thresholds", wanted)
+    if values.ndim == 0 and not 0 < values < 1:
+        count = Parameter("thresholds", ThresholdCount).check(thresholds)
+        return np.linspace(1 / (count + 1), 1 - 1 / (count + 1), count)
+    is_list = values.ndim == 1 and 0 < values.size <= _MOST_THRESHOLDS
+    if not is_list or not ((values >= 0) & (values <= 1)).all():
+        raise InputError(f"thresholds must be {wanted}, not {thresholds!r:.80}.")
+    return np.unique(values)
 
 
 def as_strengths(edge_map: Any, rgb: bool | None, value_range: Limits | None) -> np.ndarray:
     """Return one edge map as float64 from 0 to 1."""
     stack = Stack(edge_map, rgb, value_range, name="edge map")
-    return plane_strengths(gray_plane(stack.single_plane("Scoring")), value_range)
+    return plane_strengths(stack.visible_gray(stack.single_plane("Scoring")), value_range)
 
 
 def plane_strengths(plane: np.ndarray, value_range: Limits | None) -> np.ndarray:
@@ -79,7 +96,7 @@ def _planes(truth: Any, shape: tuple[int, ...]) -> Iterator[np.ndarray]:
             f"The edge map has shape {shape} but the truth has shape {stack.plane_shape}; {hint}."
         )
     for index in np.ndindex(stack.leading):
-        yield gray_plane(stack.plane(index))
+        yield stack.visible_gray(stack.plane(index))
 
 
 def _is_row(item: Any) -> bool:

@@ -35,6 +35,9 @@ class Evaluation:
         Each annotator alone, a row for each threshold: ``precision_1``, ``recall_1`` and so on,
         ``mean_precision``, ``mean_recall``, and the F of those two, ``f_of_means``. This is a
         stricter measure than the benchmark's, where one annotator's consent is enough.
+    annotator_means : DataFrame
+        A row for each annotator, and one for all: ``precision`` and ``recall`` averaged over the
+        thresholds, the ``f`` of those two, and ``mean_f``, the average of each threshold's F.
     best_f_of_means : float
         The highest ``f_of_means``.
     overall_f_of_means : float
@@ -64,6 +67,9 @@ class Evaluation:
         self.per_annotator = pd.DataFrame(columns | means)
         self.best_f_of_means = float(f.max())
         self.overall_f_of_means = float(f_measure(precision.mean(), recall.mean()))
+        self.annotator_means = _by_annotator(self._precisions.mean(0), self._recalls.mean(0))
+        mean_f = f_measure(self._precisions, self._recalls).mean(axis=0)
+        self.annotator_means["mean_f"] = np.append(mean_f, mean_f.mean())
 
     def annotators_at(self, threshold: float | None = None) -> "pd.DataFrame":
         """Tabulate each annotator's precision, recall and F, then their means and the F of those.
@@ -73,8 +79,6 @@ class Evaluation:
         threshold
             The nearest scored threshold is used; by default the one of ``best_f_of_means``.
         """
-        import pandas as pd
-
         table = self.per_annotator
         if threshold is None:
             row = int(table["f_of_means"].argmax())
@@ -82,13 +86,9 @@ class Evaluation:
             row = int((table["threshold"] - threshold).abs().argmin())
         else:
             raise InputError(f"threshold must be from 0 to 1, not {threshold!r}.")
-        precision, recall = (
-            np.append(values[row], values[row].mean())
-            for values in (self._precisions, self._recalls)
-        )
-        names = pd.Index([*map(str, range(1, precision.size)), "mean"], name="annotator")
-        scores = {"precision": precision, "recall": recall, "f": f_measure(precision, recall)}
-        return pd.DataFrame({"threshold": table["threshold"].iloc[row]} | scores, names)
+        scores = _by_annotator(self._precisions[row], self._recalls[row])
+        scores.insert(0, "threshold", table["threshold"].iloc[row])
+        return scores
 
     def __repr__(self) -> str:
         return f"<Evaluation: best F {self.best_f:.4f} at threshold {self.best_threshold:.3f}>"
@@ -139,6 +139,15 @@ def f_measure(precision: np.ndarray, recall: np.ndarray) -> np.ndarray:
 
 def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
     return part / np.where(whole == 0, 1, whole)
+
+
+def _by_annotator(precisions: np.ndarray, recalls: np.ndarray) -> "pd.DataFrame":
+    import pandas as pd
+
+    precision, recall = (np.append(values, values.mean()) for values in (precisions, recalls))
+    names = pd.Index([*map(str, range(1, precision.size)), "mean"], name="annotator")
+    scores = {"precision": precision, "recall": recall, "f": f_measure(precision, recall)}
+    return pd.DataFrame(scores, names)
 
 
 def _curve(

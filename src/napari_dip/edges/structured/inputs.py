@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from napari_dip._core.alpha import on_ground
 from napari_dip._core.stack import Stack
-from napari_dip._core.tones import to_bytes
+from napari_dip._core.tones import BYTE_RANGE, to_bytes
 
 
 def color_bytes(stack: Stack, plane: np.ndarray) -> np.ndarray:
-    """Return one plane of a stack as uint8 RGB."""
-    colors = plane.reshape(*stack.plane_shape, -1)[..., : stack.colors]
-    tones = to_bytes(colors, stack.value_range)
+    """Return one plane of a stack as uint8 RGB, on a ground that shows what has alpha."""
+    tones = to_bytes(stack.without_alpha(plane), stack.value_range)
+    if (opacity := stack.opacity(plane)) is not None:
+        tones = on_ground(tones, opacity[..., None], BYTE_RANGE)
     return tones if stack.colors == 3 else tones.repeat(3, axis=2)

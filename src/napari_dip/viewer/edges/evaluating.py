@@ -13,7 +13,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Image, Mask, Parameter, Range, Role
 from napari_dip.edges.scoring import plots
 from napari_dip.edges.scoring.counting import FALSE, MATCHED, MISSED, Comparison
-from napari_dip.edges.scoring.inputs import natural_range
+from napari_dip.edges.scoring.inputs import as_thresholds, natural_range
 from napari_dip.viewer.dock import (
     Dock,
     Message,
@@ -107,7 +107,7 @@ def _score(request: Request, layer: Traced) -> _Scored:
         comparison = Comparison(layer.data, truth, *options, layer.rgb, layer.value_range)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    result = edges.Evaluation(comparison.count(request["thresholds"]), comparison.inverted)
+    result = edges.Evaluation(comparison.count(as_thresholds(request["thresholds"])), comparison.inverted)
     threshold = request["threshold"]
     if threshold is None:
         threshold = float(result.curve["threshold"].to_numpy()[result.curve["f"].argmax()])
