@@ -3,6 +3,7 @@
 import gzip
 import io
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
+from napari_dip import InputError, InputWarning
 from napari_dip.raw import AmbiguousLayoutError, Layout, guess_layouts, read, write
 from napari_dip.raw.headers import header_for
 
@@ -126,6 +128,65 @@ def test_what_simpleitk_writes(tmp_path, suffix, shape, dtype, vector):
     assert header_for(tmp_path / "a.raw").spacing == image.GetSpacing()[::-1]
 
 
+@pytest.mark.parametrize("suffix", [".mha", ".mhd", ".nrrd", ".nhdr"])
+@pytest.mark.parametrize("compressed", [False, True])
+def test_inline_and_compressed_data_with_its_place_in_space(tmp_path, suffix, compressed):
+    import SimpleITK
+
+    image = SimpleITK.GetImageFromArray(VOLUME)
+    image.SetSpacing((0.5, 0.25, 3))
+    image.SetOrigin((1, -2, 3.5))
+    image.SetDirection((0, 0.6, 0.8, 1, 0, 0, 0, 0.8, -0.6))
+    SimpleITK.WriteImage(image, path := tmp_path / f"a{suffix}", compressed)
+    assert np.array_equal(read(path), VOLUME)
+    found = header_for(path)
+    write(
+        tmp_path / "b.raw",
+        VOLUME,
+        spacing=found.spacing,
+        origin=found.origin,
+        direction=found.direction,
+    )
+    again = SimpleITK.ReadImage(tmp_path / "b.mhd")
+    for get in ("GetSpacing", "GetOrigin", "GetDirection"):
+        assert getattr(again, get)() == pytest.approx(getattr(image, get)())
+    found.data_path.write_bytes(found.data_path.read_bytes()[:-3])
+    with pytest.raises(InputError, match=r"copy the (whole )?file again"):
+        read(path)
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "bzip2", "gzip"])
+def test_what_pynrrd_writes(tmp_path, encoding):
+    import nrrd
+
+    fields = {"encoding": encoding, "spacings": [1, 2, 3], "units": ["um"] * 3}
+    nrrd.write(str(tmp_path / "a.nrrd"), VOLUME, fields, index_order="C")
+    assert np.array_equal(read(tmp_path / "a.nrrd"), VOLUME)
+    assert header_for(tmp_path / "a.nrrd").unit == "um"
+
+
+def test_saving_replaces_no_header_of_another_s(scan):
+    theirs = beside(scan, ".mhd")
+    with pytest.warns(InputWarning, match="describes the older"):
+        _, ours = write(scan, np.eye(4))
+    assert theirs.read_bytes() == HEADERS[".mhd"].encode()
+    assert np.array_equal(read(scan), np.eye(4))
+    ours.write_text("my notes")
+    with pytest.raises(InputError, match="belong to others"):
+        write(scan, np.eye(5))
+    scan.with_name("b.raw").write_text("not named")
+    with pytest.raises(InputError, match=r"would replace b\.raw"):
+        write(scan.with_name("b.mhd"), np.eye(5))
+
+
+def test_envi_data_may_have_any_suffix(tmp_path):
+    (tmp_path / "a.hdr").write_text("ENVI\nsamples=7\nlines=4\nbands=1\ndata type=1\n")
+    (tmp_path / "a.png").write_bytes(encoded("PNG"))
+    (tmp_path / "a.hyspex").write_bytes(bytes(range(28)))
+    for name in ("a.hdr", "a.hyspex"):
+        assert np.array_equal(read(tmp_path / name), np.arange(28).reshape(4, 7))
+
+
 def test_real_headers(data):
     import SimpleITK
 
@@ -167,11 +228,9 @@ def test_nrrd_colors_in_planes(scan):
 @pytest.mark.parametrize(
     ("suffix", "old", "new", "message"),
     [
-        (".mhd", "NDims", "CompressedData = True\nNDims", "compression"),
-        (".mhd", "NDims", "BinaryData = False\nNDims", "pixels as text"),
         (".mhd", "my scan é.raw", "LIST\na.raw", "LIST"),
         (".mhd", "my scan é.raw", "a%03d.raw 1 3 1", "numbered series"),
-        (".mhd", "my scan é.raw", "LOCAL", "LOCAL"),
+        (".mhd", "my scan é.raw", "LOCAL", "promises"),
         (".mhd", "my scan é.raw", "gone.raw", "'gone.raw' is missing"),
         (".mhd", "MET_SHORT", "MET_STRING", "ElementType is 'MET_STRING'"),
         (".mhd", "7 5 3", "7 5 4", "promises 286 bytes .* has 216"),
@@ -181,12 +240,11 @@ def test_nrrd_colors_in_planes(scan):
         (".mhd", "7 5 3", "7 5", "3 numbers"),
         (".mhd", "NDims", "DimSize = 5 7 3\nNDims", "DimSize twice"),
         pytest.param(".mhd", "NDims", "#" * 2**20 + "\nNDims", "1 MB", id="huge"),
-        (".nhdr", "encoding: raw", "encoding: gzip", "encoding 'gzip'"),
+        (".nhdr", "encoding: raw", "encoding: hex", "encoding is 'hex'"),
         (".nhdr", "signed short", "block", "block"),
         (".nhdr", "endian: big\n", "", "no endian"),
         (".nhdr", "line skip: 1", "line skip: 99", "fewer lines"),
         (".nhdr", "(0,0,2)", "(0,0", "space directions"),
-        (".nhdr", "data file: my scan é.raw", "", "inside the header"),
         (".hdr", "data type = 2", "data type = 6", "complex"),
         (".hdr", "ENVI Standard", "TIFF", "file type 'TIFF'"),
         (".hdr", "bands ", "file compression = 1\nbands ", "compression"),
@@ -235,7 +293,7 @@ def test_any_bytes_as_a_header_give_a_result_or_a_value_error(tmp_path_factory, 
         text = text[:start] + choices.draw(st.binary() | st.sampled_from(awkward)) + text[stop:]
     header = folder / f"my scan é{suffix}"
     header.write_bytes(text)
-    with suppress(ValueError):
+    with suppress(InputError):
         assert read(header).shape == guess_layouts(header)[0].layout.shape
 
 
@@ -261,3 +319,11 @@ def test_other_formats_are_named(tmp_path, content, name):
     with pytest.raises(ValueError, match=f"a.raw is an? .*{name}"):
         read(tmp_path / "a.raw")
     assert read(tmp_path / "a.raw", Layout(len(content), 1)).tobytes() == content
+
+
+def test_version_2_still_opens():
+    found = header_for(Path(__file__).parent / "samples/version2.raw")
+    assert found.layout == Layout(4, 2, depth=2, pixel_format="rgb565le", stride=12)
+    assert (found.spacing, found.origin) == ((2, 0.5, 0.25), (0, -1, 3))
+    assert (found.unit, found.axes) == ("µm", "ZYX")
+    assert np.array_equal(read(found.path), 255 * (np.arange(48).reshape(2, 2, 4, 3) % 5 == 0))

@@ -1,4 +1,4 @@
-"""Detached headers: text files that describe a raw file."""
+"""Headers: text that describes raw pixels, in another file or after it in its own."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -10,8 +10,9 @@ from napari_dip.raw.headers import envi, metaimage, nrrd
 from napari_dip.raw.headers.header import Header, read_lines
 
 # Each format offers `data_file` and `parse`. Ours comes first, since `write` keeps it up to date.
-_FORMATS = {".mhd": metaimage, ".mha": metaimage, ".nhdr": nrrd, ".hdr": envi}
+_FORMATS = {".mhd": metaimage, ".mha": metaimage, ".nhdr": nrrd, ".nrrd": nrrd, ".hdr": envi}
 SUFFIXES = tuple(_FORMATS)
+_DETACHED = tuple(suffix for suffix in SUFFIXES if suffix != ".nrrd")
 
 
 def is_header(path: Path) -> bool:
@@ -39,7 +40,7 @@ def data_path_of(path: Path) -> Path:
         return _FORMATS[path.suffix.lower()].data_file(path, read_lines(path), None)
 
 
-def headers_beside(data_path: Path, suffixes: Iterable[str] = SUFFIXES) -> Iterator[Path]:
+def headers_beside(data_path: Path, suffixes: Iterable[str] = _DETACHED) -> Iterator[Path]:
     """Yield the headers that are named after a data file and point to it."""
     # Trying the likely spellings, and not listing the folder, keeps a folder of thousands quick.
     folder = f"{data_path.parent}{os.sep}"

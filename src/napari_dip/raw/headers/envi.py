@@ -1,6 +1,7 @@
 """ENVI headers (.hdr). They do not name their data file, which shares their stem."""
 
 import re
+from functools import lru_cache
 from pathlib import Path
 
 from napari_dip._core.errors import InputError
@@ -14,6 +15,10 @@ _TYPES = {
 _ORDERS: dict[str, Order] = {"bsq": "planar", "bil": "lines", "bip": "interleaved"}
 _BYTE_ORDERS: dict[str, ByteOrder] = {"0": "little", "1": "big"}
 _DATA_SUFFIXES = ("", ".img", ".dat", ".raw", ".bin", ".bsq", ".bil", ".bip", ".rgb", ".gray")
+_OTHER_SUFFIXES = (
+    ".bmp", ".csv", ".enp", ".jpeg", ".jpg", ".json", ".log", ".mhd", ".nhdr", ".ovr", ".pdf",
+    ".png", ".prj", ".sta", ".tif", ".tiff", ".txt", ".xml", ".yaml", ".zip",
+)  # fmt: skip
 
 
 def is_envi(lines: list[str]) -> bool:
@@ -26,16 +31,42 @@ def data_file(path: Path, lines: list[str], opened_by: Path | None) -> Path:
     """Return the file that holds the pixels."""
     if not is_envi(lines):
         raise InputError("it does not start with the word ENVI; open it with another reader.")
-    names = {(path.stem + suffix).lower() for suffix in _DATA_SUFFIXES}
-    if opened_by and opened_by.name.lower() in names:
+    usual = {(path.stem + suffix).lower() for suffix in _DATA_SUFFIXES}
+    if opened_by and opened_by.name.lower() in usual:
         return opened_by
-    found = sorted(p for p in path.parent.iterdir() if p.name.lower() in names and p.is_file())
+    found = _named_after(path)
+    # Sensors have suffixes of their own, and a header's previews and notes share its stem too.
+    found = [p for p in found if p.name.lower() in usual] or [
+        p for p in found if p.suffix.lower() not in _OTHER_SUFFIXES
+    ]
+    if opened_by in found:
+        return opened_by
     if not found:
         raise InputError(f"its data file is missing; put that beside it, as {path.stem}.img.")
     if len(found) > 1:
         options = " or ".join(file.name for file in found)
         raise InputError(f"it could describe {options}; open the one that you mean.")
     return found[0]
+
+
+def _named_after(path: Path) -> list[Path]:
+    """List the files that have a header's stem, alone or with one suffix."""
+    folder = path.parent.absolute()
+    names = _names_by_stem(folder, folder.stat().st_mtime_ns).get(path.stem.lower())
+    # A folder's time is too coarse to tell of every change, so a miss is checked afresh.
+    if not names or not all((folder / name).exists() for name in names):
+        names = _names_by_stem.__wrapped__(folder, 0).get(path.stem.lower(), [])
+    return sorted(p for name in names if (p := path.with_name(name)).is_file())
+
+
+@lru_cache(maxsize=4)
+def _names_by_stem(folder: Path, _changed_at: int) -> dict[str, list[str]]:
+    names: dict[str, list[str]] = {}
+    for path in folder.iterdir():
+        if path.suffix.lower() != ".hdr":
+            for stem in {path.name.lower(), path.stem.lower()}:
+                names.setdefault(stem, []).append(path.name)
+    return names
 
 
 def parse(path: Path, lines: list[str], data_path: Path) -> Header:

@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
+
+import numpy as np
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import decode_text
@@ -18,12 +20,22 @@ Value = TypeVar("Value")
 
 MAX_AXES = 10
 
+_LOCAL = rb"(?im)^[ \t]*ElementDataFile[ \t]*[=:][ \t]*LOCAL[ \t]*\r?\n"
+
+
+class Encoding(NamedTuple):
+    """How pixels that are not stored as they are must be decoded, and from which byte on."""
+
+    kind: Literal["zlib", "bzip2", "text"]
+    start: int
+
 
 @dataclass(frozen=True)
 class Header:
     """A description of a raw file.
 
-    ``spacing`` follows the array's axes, without the channels, or is empty.
+    ``spacing``, ``origin``, ``direction`` (a column an axis) and ``axes`` follow the array's axes,
+    without the channels, or are empty. With an ``encoding``, the layout describes decoded bytes.
     """
 
     path: Path
@@ -32,6 +44,11 @@ class Header:
     spacing: tuple[float, ...] = ()
     labels: bool = False
     ours: bool = False
+    origin: tuple[float, ...] = ()
+    direction: tuple[tuple[float, ...], ...] = ()
+    unit: str | None = None
+    axes: str = ""
+    encoding: Encoding | None = None
 
 
 class Fields:
@@ -101,20 +118,34 @@ class Fields:
 
 def read_lines(path: Path) -> list[str]:
     """Read a header's lines as any editor saves them, without blank ones or spaces at the ends."""
-    with opened(path) as (file, size):
-        text = decode_text(file.read(MAX_TEXT_BYTES))
-    if size > MAX_TEXT_BYTES:
-        if re.search(r"(?i)ElementDataFile[ =]{1,9}LOCAL\b", text):
-            raise unsupported("pixels inside the header (ElementDataFile = LOCAL)")
-        raise InputError(f"it has {size:,} bytes, and the limit for a header is 1 MB.")
+    text = decode_text(header_bytes(path))
     return [line for part in re.split(r"[\r\n\x1a]", text) if (line := part.strip())]
+
+
+def header_bytes(path: Path) -> bytes:
+    """Read a header, up to the pixels if it holds them itself."""
+    with opened(path) as (file, size):
+        content = file.read(MAX_TEXT_BYTES)
+    is_nrrd = content.startswith(b"NRRD")
+    end = re.search(rb"\n\r?\n" if is_nrrd else _LOCAL, content)
+    # Editors leave blank lines in a detached NRRD header too.
+    if end and not (is_nrrd and re.search(rb"(?im)^\s*data ?file:", content[: 1 << 16])):
+        return content[: end.end()]
+    if size > MAX_TEXT_BYTES:
+        raise InputError(f"it has {size:,} bytes, and the limit for a header is 1 MB.")
+    return content
+
+
+def pixels_start(path: Path, data_path: Path) -> int:
+    """Return where a data file's own content starts: after the header, if they are one file."""
+    return len(header_bytes(path)) if data_path == path else 0
 
 
 def unsupported(feature: str) -> InputError:
     """Word the refusal of a feature."""
     return InputError(
-        f"it uses {feature}, which napari-dip does not read; save the picture as one uncompressed "
-        "data file with a separate header."
+        f"it uses {feature}, which napari-dip does not read; save the picture as TIFF, or as one "
+        "plain data file with a header."
     )
 
 
@@ -129,7 +160,7 @@ def find_data_file(header_path: Path, name: str) -> Path:
         if len(alike) == 1 and alike[0].is_file():
             return alike[0]
     if name.upper() == "LOCAL":
-        raise unsupported("pixels inside the header (ElementDataFile = LOCAL)")
+        return header_path
     if re.match(r"(?i)LIST(\s|$)|[^%]*%\d{0,3}d", name):
         raise unsupported("a LIST or a numbered series of data files")
     if comment := re.search(r"\s(#|//)", name):
@@ -137,8 +168,10 @@ def find_data_file(header_path: Path, name: str) -> Path:
     raise InputError(f"its data file {name[:200]!r} is missing; put that beside the header.")
 
 
-def placed(layout: Layout, data_path: Path, skip: int) -> Layout:
+def placed(layout: Layout, data_path: Path, skip: int, encoding: Encoding | None = None) -> Layout:
     """Set a layout's offset to ``skip``, or for −1 to whatever precedes the pixels."""
+    if encoding:
+        return replace(layout, offset=max(skip, 0))
     size = file_size(data_path)
     offset = max(0, size - layout.nbytes) if skip == -1 else skip
     if (needed := offset + layout.nbytes) > size:
@@ -160,6 +193,21 @@ def array_spacing(spacing: Sequence[float], axes: int) -> tuple[float, ...]:
     """Turn a header's spacing, fastest axis first, into a scale for the array's ``axes``."""
     steps = [abs(step) if math.isfinite(step) and step else 1.0 for step in spacing[:axes]]
     return tuple(reversed(steps + [1.0] * (axes - len(steps)))) if steps else ()
+
+
+def array_frame(
+    origin: Sequence[float], vectors: Sequence[Sequence[float]], axes: int
+) -> dict[str, Any]:
+    """Turn a header's origin and its axes' vectors, fastest first, into fields of a `Header`."""
+    frame: dict[str, Any] = {}
+    if len(origin) == axes and all(map(math.isfinite, origin)) and any(origin):
+        frame["origin"] = tuple(reversed(origin))
+    lengths = [math.hypot(*vector) for vector in vectors]
+    if [len(v) for v in vectors] == [axes] * axes and all(0 < n < math.inf for n in lengths):
+        columns = np.array(vectors) / np.array(lengths)[:, None]
+        if not np.array_equal(columns, np.eye(axes)):
+            frame["direction"] = tuple(map(tuple, columns.T[::-1, ::-1].tolist()))
+    return frame
 
 
 def _plain(name: str) -> str:

@@ -8,20 +8,25 @@ import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from napari_dip._core.errors import InputError
 from napari_dip.raw.headers.header import (
+    Encoding,
     Fields,
     Header,
+    array_frame,
     array_spacing,
     find_data_file,
+    pixels_start,
     placed,
     split_sides,
-    unsupported,
 )
 from napari_dip.raw.layout import Layout
 
-VERSION = 1
+VERSION = 2  # a header with none of the `_SINCE_2` fields still says 1
 
 _TYPE_NAMES = {
     "uint8": "MET_UCHAR", "int8": "MET_CHAR", "uint16": "MET_USHORT", "int16": "MET_SHORT",
@@ -32,6 +37,9 @@ _TYPES = {name: dtype for dtype, name in _TYPE_NAMES.items()}
 _TYPES |= {"MET_ULONG": "uint32", "MET_LONG": "int32"}  # four bytes on every system
 _TYPES |= {f"{name}_ARRAY": dtype for name, dtype in _TYPES.items()}
 _FLAGS = {"True": True, "False": False, "T": True, "F": False, "1": True, "0": False}
+_SINCE_2 = tuple(
+    f"NapariDip{name}" for name in ("Unit", "Axes", "PixelFormat", "Stride", "Bayer", "ElementType")
+)
 _CHANNEL_AXES = {"planar": 2, "lines": 1}  # among the sides, fastest first
 
 
@@ -48,6 +56,11 @@ def parse(path: Path, lines: list[str], data_path: Path) -> Header:
     if fields.integer("NDims", str(len(sides))) != len(sides):
         raise fields.wrong("DimSize", f"{fields.text('NDims')} numbers, as NDims says")
     spacing = fields.numbers("ElementSpacing") or fields.numbers("ElementSize")
+    origin = next(filter(None, map(fields.numbers, ("Offset", "Origin", "Position"))), [])
+    turn = next(
+        filter(None, map(fields.numbers, ("TransformMatrix", "Rotation", "Orientation"))), []
+    )
+    vectors = [turn[at : at + len(sides)] for at in range(0, len(turn), len(sides))]
     channels = fields.integer("ElementNumberOfChannels", "1")
     order = fields.choice(
         "NapariDipOrder", {name: name for name in ("interleaved", *_CHANNEL_AXES)}, "interleaved"
@@ -56,9 +69,11 @@ def parse(path: Path, lines: list[str], data_path: Path) -> Header:
         if len(sides) < 3 or channels > 1:
             raise fields.wrong("DimSize", f"a side for the channels, as the order is {order}")
         channels = sides.pop(axis)
-        del spacing[axis : axis + 1]
+        for values in (spacing, origin, vectors, *vectors):
+            del values[axis : axis + 1]
     width, height, leading = split_sides(sides)
-    dtype = fields.choice("ElementType", _TYPES)
+    is_packed = "NapariDipElementType" in fields
+    dtype = fields.choice("NapariDipElementType" if is_packed else "ElementType", _TYPES)
     if dtype == "uint8" and fields.choice("NapariDipBool", _FLAGS, "False"):
         dtype = "bool"
     # ITK lets the first of these two overrule the second.
@@ -68,44 +83,95 @@ def parse(path: Path, lines: list[str], data_path: Path) -> Header:
     big = fields.choice(order_field, _FLAGS, "False")
     layout = Layout(
         width, height, channels, math.prod(leading), dtype, order,  # type: ignore[arg-type]
-        "big" if big else "little", stack_shape=leading,
+        "big" if big else "little", stack_shape=leading, **_device_fields(fields),
     )  # fmt: skip
+    start, skip = pixels_start(path, data_path), fields.integer("HeaderSize", "0", least=-1)
+    encoding = None
+    if not fields.choice("BinaryData", _FLAGS, "True"):
+        encoding = Encoding("text", max(start, skip))
+    elif fields.choice("CompressedData", _FLAGS, "False"):
+        encoding = Encoding("zlib", max(start, skip))
+    axes = fields.phrase("NapariDipAxes", "").upper()
     return Header(
         path,
         data_path,
-        placed(layout, data_path, fields.integer("HeaderSize", "0", least=-1)),
+        placed(layout, data_path, 0 if encoding else skip or start, encoding),
         array_spacing(spacing, len(sides)),
         labels=fields.choice("NapariDipLabels", _FLAGS, "False"),
         ours="NapariDipVersion" in fields,
+        unit=fields.text("NapariDipUnit", "") or None,
+        axes=axes if len(axes) == len(sides) else "",
+        encoding=encoding,
+        **array_frame(origin, vectors, len(sides)),
     )
 
 
-def compose(layout: Layout, data_name: str, spacing: Sequence[float], labels: bool) -> str:
-    """Return the text of our header; ``spacing`` follows the array's axes."""
-    sides = list(reversed(layout.shape[: len(spacing)]))
-    steps = list(reversed(spacing))
+def _device_fields(fields: Fields) -> dict[str, Any]:
+    return {
+        "pixel_format": fields.phrase("NapariDipPixelFormat", "") or None,
+        "stride": fields.integer("NapariDipStride") if "NapariDipStride" in fields else None,
+        "matrix": fields.phrase("NapariDipMatrix", "bt601"),
+        "full_range": fields.choice("NapariDipFullRange", _FLAGS, "False"),
+        "bayer": fields.phrase("NapariDipBayer", "") or None,
+    }
+
+
+def is_ours_for(lines: list[str], data_name: str) -> bool:
+    """Say whether we wrote this header, for a data file of this name."""
+    fields = _fields(lines)
+    named = fields.text("ElementDataFile", "").removeprefix("./")
+    return "NapariDipVersion" in fields and named == data_name
+
+
+def compose(header: Header) -> str:
+    """Return the text of our header, whose ``spacing`` has a number for each axis."""
+    layout, data_name, count = header.layout, header.data_path.name, len(header.spacing)
+    sides = list(reversed(layout.shape[:count]))
+    steps = list(reversed(header.spacing))
+    origin = list(reversed(header.origin or (0.0,) * count))
+    vectors = np.array(header.direction or np.eye(count))[::-1, ::-1].T
     axis = _CHANNEL_AXES.get(layout.order)
     if axis:
         sides.insert(axis, layout.channels)
         steps.insert(axis, 1.0)
+        origin.insert(axis, 0.0)
+        vectors = np.insert(np.insert(vectors, axis, 0, 0), axis, np.arange(count + 1) == axis, 1)
     # ITK drops leading spaces and separators, and takes a name that starts with LIST for a list.
     is_plain = data_name[0].isalnum() and not data_name.upper().startswith(("LIST", "LOCAL"))
+    element = _TYPE_NAMES["uint8" if layout.dtype == "bool" else layout.dtype]
+    is_packed = bool(layout.pixel_format or layout.stride)
     fields = {
         "ObjectType": "Image",
         "NDims": len(sides),
         "BinaryData": True,
         "BinaryDataByteOrderMSB": layout.byteorder == "big",
-        "DimSize": " ".join(map(str, sides)),
-        "ElementSpacing": " ".join(map(repr, steps)),
+        "TransformMatrix": _spaced(vectors.ravel().tolist()) if header.direction else None,
+        "Offset": _spaced(origin) if any(origin) else None,
+        "DimSize": _spaced(sides),
+        "ElementSpacing": _spaced(steps),
         "ElementNumberOfChannels": 1 if axis else layout.channels,
-        "ElementType": _TYPE_NAMES["uint8" if layout.dtype == "bool" else layout.dtype],
-        "NapariDipVersion": VERSION,
+        "ElementType": "MET_OTHER" if is_packed else element,  # so that ITK does not misread it
+        "NapariDipVersion": 1,
         "NapariDipOrder": layout.order,
         "NapariDipBool": layout.dtype == "bool",
-        "NapariDipLabels": labels,
-        "ElementDataFile": data_name if is_plain else f"./{data_name}",  # must come last
+        "NapariDipLabels": header.labels,
+        "NapariDipElementType": element if is_packed else None,
+        "NapariDipPixelFormat": layout.pixel_format,
+        "NapariDipStride": layout.stride,
+        "NapariDipMatrix": None if layout.matrix == "bt601" else layout.matrix,
+        "NapariDipFullRange": layout.full_range or None,
+        "NapariDipBayer": layout.bayer,
+        "NapariDipUnit": header.unit,
+        "NapariDipAxes": header.axes if header.axes.lstrip("Q") not in ("", "YX") else None,
     }
+    fields = {name: value for name, value in fields.items() if value is not None}
+    fields["NapariDipVersion"] = VERSION if fields.keys() & _SINCE_2 else 1
+    fields["ElementDataFile"] = data_name if is_plain else f"./{data_name}"  # must come last
     return "".join(f"{name} = {value}\n" for name, value in fields.items())
+
+
+def _spaced(numbers: Sequence[float]) -> str:
+    return " ".join(map(repr, numbers))
 
 
 def _fields(lines: list[str]) -> Fields:
@@ -121,7 +187,3 @@ def _refuse_what_we_lack(fields: Fields) -> None:
         )
     if fields.phrase("ObjectType", "Image") != "image":
         raise fields.wrong("ObjectType", "Image")
-    if fields.choice("CompressedData", _FLAGS, "False"):
-        raise unsupported("compression (CompressedData = True)")
-    if not fields.choice("BinaryData", _FLAGS, "True"):
-        raise unsupported("pixels as text (BinaryData = False)")

@@ -1,4 +1,4 @@
-"""NRRD headers (.nhdr). pynrrd reads only their vectors: it takes no other spelling of a field."""
+"""NRRD headers (.nhdr, .nrrd). pynrrd reads only their vectors: it is strict on spelling."""
 
 import math
 import re
@@ -12,10 +12,13 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.limits import MAX_TEXT_BYTES
 from napari_dip.raw.access import opened
 from napari_dip.raw.headers.header import (
+    Encoding,
     Fields,
     Header,
+    array_frame,
     array_spacing,
     find_data_file,
+    pixels_start,
     placed,
     split_sides,
     unsupported,
@@ -39,6 +42,10 @@ _TYPES = {
     for dtype, names in _TYPE_NAMES.items()
     for name in (dtype, f"{dtype}_t", *names.split(", "))
 }
+_ENCODINGS: dict[str, Any] = {
+    "raw": None, "gzip": "zlib", "gz": "zlib", "bzip2": "bzip2", "bz2": "bzip2",
+    "ascii": "text", "text": "text", "txt": "text",
+}  # fmt: skip
 _SPATIAL_KINDS = ("domain", "space", "time", "none", "???")
 _ORDERS: tuple[Order, ...] = ("interleaved", "lines", "planar")  # by the channels' axis
 
@@ -46,25 +53,24 @@ _ORDERS: tuple[Order, ...] = ("interleaved", "lines", "planar")  # by the channe
 def data_file(path: Path, lines: list[str], opened_by: Path | None) -> Path:
     """Return the file that holds the pixels."""
     fields = _fields(lines)
-    if "data file" not in fields:
-        raise unsupported("pixels inside the header (it has no data file line)")
-    return find_data_file(path, fields.text("data file"))
+    return find_data_file(path, fields.text("data file")) if "data file" in fields else path
 
 
 def parse(path: Path, lines: list[str], data_path: Path) -> Header:
     """Interpret a header's lines."""
     fields = _fields(lines)
-    if (encoding := fields.phrase("encoding", "raw")) != "raw":
-        raise unsupported(f"the encoding {encoding[:20]!r}")
+    kind = fields.choice("encoding", _ENCODINGS, "raw")
     if fields.phrase("type") == "block":
         raise unsupported("the type 'block'")
     dtype = fields.choice("type", _TYPES)
-    usual_endian = "little" if np.dtype(dtype).itemsize == 1 else None
+    usual_endian = "little" if np.dtype(dtype).itemsize == 1 or kind == "text" else None
     is_big = fields.choice("endian", {"little": False, "big": True}, usual_endian)
     sides = fields.integers("sizes")
     if fields.integer("dimension", str(len(sides))) != len(sides):
         raise fields.wrong("sizes", f"{fields.text('dimension')} numbers, as dimension says")
-    spacing = _spacing(fields)
+    vectors = _vectors(fields, "space directions")
+    spacing = [math.nan if v is None else math.hypot(*v) for v in vectors]
+    spacing = spacing or fields.numbers("spacings")
     axis = _channel_axis(sides, fields.phrase("kinds", "").split(), spacing)
     channels = 1
     if axis is not None:
@@ -76,10 +82,18 @@ def parse(path: Path, lines: list[str], data_path: Path) -> Header:
         "big" if is_big else "little", stack_shape=leading,
     )  # fmt: skip
     skip = fields.integer("byte skip", "0", least=-1)
-    if skip >= 0:
-        skip += _bytes_in_lines(data_path, fields.integer("line skip", "0", least=0))
+    start = pixels_start(path, data_path)
+    start += _bytes_in_lines(data_path, start, fields.integer("line skip", "0", least=0))
+    encoding = Encoding(kind, start) if kind else None
+    origin = [*_vectors(fields, "space origin"), None][0]
     return Header(
-        path, data_path, placed(layout, data_path, skip), array_spacing(spacing, len(sides))
+        path,
+        data_path,
+        placed(layout, data_path, skip if encoding or skip < 0 else start + skip, encoding),
+        array_spacing(spacing, len(sides)),
+        unit=_unit(fields),
+        encoding=encoding,
+        **array_frame(origin or [], [v for v in vectors if v], len(sides)),
     )
 
 
@@ -90,21 +104,25 @@ def _fields(lines: list[str]) -> Fields:
     return Fields((pair[1], pair[2]) for pair in pairs if pair)
 
 
-def _spacing(fields: Fields) -> list[float]:
-    """Return each axis's spacing, which is NaN where it has none."""
-    if "space directions" not in fields:
-        return fields.numbers("spacings")
+def _vectors(fields: Fields, name: str) -> list[list[float] | None]:
+    if name not in fields:
+        return []
     import nrrd
 
-    text = re.sub(r"\s*,\s*", ",", fields.phrase("space directions"))
+    text = re.sub(r"\s*,\s*", ",", fields.phrase(name))
     try:
         with warnings.catch_warnings(action="ignore"):
             vectors: Any = nrrd.parse_optional_vector_list(
                 re.sub(r"\(\s+|\s+\)", lambda m: m[0].strip(), text)
             )
-            return [math.nan if vector is None else math.hypot(*vector) for vector in vectors]
+            return [None if vector is None else list(map(float, vector)) for vector in vectors]
     except (nrrd.NRRDError, ValueError, IndexError):
-        raise fields.wrong("space directions", "vectors such as (0.5,0,0), or none") from None
+        raise fields.wrong(name, "vectors such as (0.5,0,0), or none") from None
+
+
+def _unit(fields: Fields) -> str | None:
+    named = re.findall(r'"([^"]*)"', fields.text("space units", "") or fields.text("units", ""))
+    return next(filter(None, named), None)
 
 
 def _channel_axis(sides: list[int], kinds: list[str], spacing: list[float]) -> int | None:
@@ -119,8 +137,9 @@ def _channel_axis(sides: list[int], kinds: list[str], spacing: list[float]) -> i
     return None
 
 
-def _bytes_in_lines(data_path: Path, count: int) -> int:
+def _bytes_in_lines(data_path: Path, start: int, count: int) -> int:
     with opened(data_path) as (file, _):
+        file.seek(start)
         parts = file.read(MAX_TEXT_BYTES if count else 0).split(b"\n", count)
     if len(parts) <= count:
         raise InputError(f"line skip is {count}, but {data_path.name} starts with fewer lines.")
