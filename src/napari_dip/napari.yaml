@@ -24,7 +24,7 @@ contributions:
       python_name: napari_dip.viewer.halftone:ColorHalftone
     - id: napari-dip.compare_halftones
       title: Compare Halftones
-      python_name: napari_dip.viewer.halftone:CompareHalftones
+      python_name: napari_dip.viewer.compare:CompareHalftones
     - id: napari-dip.morphology
       title: Morphology
       python_name: napari_dip.viewer.morphology:Morphology
@@ -127,11 +127,19 @@ contributions:
 
   readers:
     - command: napari-dip.read
-      filename_patterns: ["*.raw", "*.rgb", "*.gray", "*.bin", "*.mhd", "*.mha", "*.nhdr", "*.hdr"]
+      filename_patterns: [
+        "*.raw", "*.rgb", "*.gray", "*.bin", "*.rgba", "*.bgr", "*.bgra", "*.rgb565", "*.rgb332",
+        "*.yuv", "*.yuv420", "*.yuv420p", "*.i420", "*.yu12", "*.yv12", "*.nv12", "*.nv21",
+        "*.i422", "*.i444", "*.yuyv", "*.yuy2", "*.uyvy", "*.p010", "*.raw8", "*.raw10", "*.raw12",
+        "*.raw16", "*.bayer", "*.mono", "*.gs4", "*.hgt", "*.r16", "*.r32", "*.mhd", "*.mha",
+        "*.nhdr", "*.nrrd", "*.hdr",
+      ]
     - command: napari-dip.read_truth
       filename_patterns: ["*.mat"]
 
   writers:
+    - {command: napari-dip.write, display_name: Picture, layer_types: [image], filename_extensions: [.tif, .tiff, .png]}
+    - {command: napari-dip.write, display_name: Picture of labels, layer_types: [labels], filename_extensions: [.tif, .tiff, .png]}
     - {command: napari-dip.write, display_name: Raw image, layer_types: [image], filename_extensions: [.raw]}
     - {command: napari-dip.write, display_name: Raw labels, layer_types: [labels], filename_extensions: [.raw]}
 

@@ -9,7 +9,11 @@ from PIL import Image
 from skimage import data as pictures
 
 import napari_dip as dip
+from napari_dip._core.operation import describe
 from napari_dip.batch import Recipe
+from napari_dip.history.from_recipe import from_recipe
+from napari_dip.history.recipe_writer import write_recipe
+from napari_dip.history.records import Pixels, in_order, replay
 
 COLOR = pictures.astronaut()[::16, ::12]
 PLAIN = """version: 1
@@ -63,6 +67,8 @@ def test_recipes_as_people_save_them(tmp_path, content):
         ("- halftone.ordered: {matrix: [[0, 1], [2]]}", 3, "same length"),
         ("- geometry.affine: {translate: 3}", 3, "2 numbers"),
         ("- geometry.warp", 3, "needs a value for 'matrix'"),
+        ("- geometry.solve_puzzle: {pieces: ~nobody_here/a.png}", 3, "no file"),
+        ("- geometry.solve_puzzle: {pieces: {use: later}}", 3, "name: later"),
         ("- geometry.solve_puzzle: {pieces: no.png}", 3, "no file"),
         ("- geometry.solve_puzzle: {pieces: input}", 3, "pick: image"),
         ("- morphology.measure\n- to_gray", 3, "must be the last step"),
@@ -81,7 +87,7 @@ def test_a_mistake_gets_its_line(steps, line, message):
 
 def test_other_versions_and_huge_files_are_refused(tmp_path):
     with pytest.raises(ValueError, match="upgrade napari-dip"):
-        Recipe.parse("version: 2\nnews: []")
+        Recipe.parse("version: 3\nnews: []")
     with pytest.raises(ValueError, match="version is missing"):
         Recipe.parse("steps: [to_gray]")
     (tmp_path / "a.yaml").write_text(PLAIN + "#" * 2**20)
@@ -117,3 +123,38 @@ def test_weights_may_be_fractions():
     np.testing.assert_array_equal(recipe(COLOR), dip.halftone.error_diffusion(COLOR))
     with pytest.raises(ValueError, match="line 3: The kernel must hold real numbers, not text"):
         Recipe.parse(f"version: 1\nsteps:\n  - {step.replace('7/16', '7/0')}")
+
+
+def test_version_2_still_opens():
+    gray = dip.to_gray(COLOR)
+    first, second = dip.edges.gradients(gray)
+    corners = [[2, 2], [2, 20], [20, 20], [20, 2]]
+    both = dip.geometry.overlay(first, dip.halftone.threshold(second, 140), corners, blend="normal")
+    areas = dip.morphology.measure(dip.morphology.label(dip.morphology.binarize(both)))["area"]
+    recipe = Recipe.load(Path(__file__).parent / "samples/recipe_v2.yaml")
+    table = recipe.apply(dip.files.Picture(gray, spacing=(0.5, 3), unit="µm"))
+    assert len(areas) > 1
+    assert list(table["area"]) == list(areas * 1.5)
+
+
+def test_a_pixel_size_is_used_only_where_the_recipe_says_so():
+    picture = dip.files.Picture(np.ones((6, 8), np.uint8), spacing=(2, 2), unit="mm")
+    steps = "geometry.resize: {shape: [3, 4]}, morphology.label, morphology.measure"
+    assert Recipe.parse(f"version: 1\nsteps: [{steps}]")(picture)["area"].item() == 12
+    recipe = Recipe.parse(f"version: 2\nsteps: [{steps}: {{spacing: file}}]")
+    assert recipe(picture)["area"].item() == 12 * 16
+
+
+def test_an_export_grows_in_step_with_its_history(tmp_path):
+    record, data = {"layer": "a", "pixels": Pixels(COLOR)}, COLOR
+    arguments = {"corners": [[1, 1], [1, 9], [9, 9], [9, 1]], "blend": "normal"}
+    for _ in range(30):
+        inputs = dict.fromkeys(list(describe(dip.geometry.overlay).parameters)[:2], record)
+        record = {"operation": "geometry.overlay", "arguments": arguments, "inputs": inputs}
+        data = dip.geometry.overlay(data, data, **arguments)
+    write_recipe(record, data, tmp_path / "a.yaml")
+    assert (tmp_path / "a.yaml").stat().st_size < 30 * 250
+    recipe = Recipe.load(tmp_path / "a.yaml")
+    np.testing.assert_array_equal(recipe(COLOR), data)
+    again = from_recipe(recipe, in_order(record)[0])
+    np.testing.assert_array_equal(replay(again)[id(again)], data)

@@ -6,7 +6,7 @@ import pytest
 
 import napari_dip as dip
 
-TOPICS = ["raw", "halftone", "morphology", "geometry", "frequency", "edges"]
+TOPICS = ["raw", "enhance", "geometry", "frequency", "morphology", "edges", "halftone", "panel"]
 
 
 def names_used(path):
@@ -29,3 +29,10 @@ def test_a_topic_uses_another_through_public_names_alone(topic):
             package, other, member, *_ = [*name.split("."), "", ""]
             if package == "napari_dip" and other in TOPICS and other != topic and member:
                 assert member in getattr(dip, other).__all__, f"{path.name} uses {name}"
+
+
+def test_numba_code_lies_in_kernel_folders():
+    package = Path(dip.__file__).parent
+    for path in package.rglob("*.py"):
+        if re.search(r"(?m)^ *@kernel\b", path.read_text("utf-8")):
+            assert {"_kernels", "intrinsics"} & set(path.relative_to(package).parts), path

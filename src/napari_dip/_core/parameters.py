@@ -11,6 +11,7 @@ import types
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin
 
 import numpy as np
@@ -46,6 +47,7 @@ class Range:
     above: bool = False  # `low` itself is not valid
     slider: tuple[float, float] | None = None
     step: float | None = None
+    unit: Literal["", "tone", "tone difference"] = ""  # 0–255, but shown in the layer's units
 
     def __contains__(self, value: float) -> bool:
         return (value > self.low if self.above else value >= self.low) and value <= self.high
@@ -75,7 +77,7 @@ PointsResult = Annotated[np.ndarray, Role.POINTS]
 
 Rgb = bool | None
 ValueRange = tuple[float, float] | None
-Tone = Annotated[float, Range(slider=(0, 255), step=1)]
+Tone = Annotated[float, Range(slider=(0, 255), step=1, unit="tone")]
 Spacing = tuple[float, ...] | None  # a pixel's sides, for the last axes; None means pixels
 Seed = Annotated[int, Range(0)]
 
@@ -148,6 +150,9 @@ class Parameter:
             if kind.optional:
                 return None
             raise InputError(f"{self.name} needs a value, not None.")
+        takes_file = isinstance(value, str) and Path in get_args(kind.base)
+        if takes_file and Path(value).suffix[1:].isalpha():  # a file, and not a misspelled choice
+            return value
         if kind.choices and (kind.base is None or isinstance(value, str)):
             if isinstance(value, str | numbers.Real) and value in kind.choices:
                 return kind.choices[kind.choices.index(value)]

@@ -49,7 +49,9 @@ def default_range(dtype: np.dtype, planes: Iterable[np.ndarray]) -> Limits:
     # Ringing is low beside the step that causes it, and seldom goes far past black or white.
     if count and low >= -_RINGING * high and below <= 0.1 * above:
         for white, far in zip((1.0, 255.0), far_counts, strict=True):
-            if high <= (1 + _RINGING) * white and far <= (0.15 if white == 1 else 0.04) * count:
+            # Only a step from black rings far past white, and it rings below black too.
+            reach = _RINGING if low < 0 or white == 1 else _RINGING / 3
+            if high <= (1 + reach) * white and far <= (0.15 if white == 1 else 0.04) * count:
                 return 0.0, white
     if low >= 0 and high <= 255:
         return (0.0, 1.0) if high <= 1 else BYTE_RANGE

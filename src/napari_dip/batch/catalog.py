@@ -38,6 +38,8 @@ def other_operations() -> dict[str, Function]:
 def find_operation(name: str) -> Function:
     """Return an operation, importing only its own topic or entry point."""
     group = name.rpartition(".")[0]
+    if name == "files.to_srgb":  # in histories alone: a recipe converts by itself
+        return importlib.import_module("napari_dip.files").to_srgb
     if found := (declared_elsewhere if group == LOCAL else _in_group(group)).get(name):
         return found
     names = list(operations())

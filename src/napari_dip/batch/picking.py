@@ -1,8 +1,10 @@
 """Taking a part of a result."""
 
-from typing import Any
+import dataclasses
+from typing import Any, get_args, get_origin, get_type_hints
 
 from napari_dip._core.errors import InputError
+from napari_dip._core.parameters import Kind
 
 
 def take(value: Any, part: Any) -> Any:
@@ -20,3 +22,13 @@ def take(value: Any, part: Any) -> Any:
 def is_attribute(value: Any, part: Any) -> bool:
     """Say whether `take` reads this part as an attribute."""
     return isinstance(part, str) and not hasattr(value, "keys")
+
+
+def kind_of_part(whole: Kind, part: Any) -> Kind:
+    """Return the annotation of what `take` gives. A part of an array is like the array."""
+    if dataclasses.is_dataclass(whole.base):
+        return Kind.of(get_type_hints(whole.base, include_extras=True).get(part, object))
+    items = [item for item in get_args(whole.base) if item is not ...]
+    if get_origin(whole.base) is tuple and isinstance(part, int) and len(items) > 1:
+        return Kind.of(items[part])
+    return Kind.of(items[-1]) if get_origin(whole.base) in (tuple, list, dict) else whole

@@ -1,41 +1,16 @@
 """Recipes: steps that run on any picture."""
 
-from collections.abc import Callable, Iterator, Mapping
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, get_args, get_origin
+from typing import Any
 
+from napari_dip._core import fingerprint
 from napari_dip._core.files import FilePath
-from napari_dip._core.operation import Operation, describe
-from napari_dip._core.parameters import Kind, Role
-from napari_dip._core.stack import has_channels
-from napari_dip.batch.catalog import find_operation
-from napari_dip.batch.picking import take
-from napari_dip.files.reading import read_image
-from napari_dip.raw import Layout
-
-
-@dataclass(frozen=True)
-class Step:
-    """One call. The previous result is its first argument; ``pick`` takes parts of its own."""
-
-    operation: str
-    arguments: Mapping[str, Any] = field(default_factory=dict)
-    pick: tuple[Any, ...] = ()
-
-    @property
-    def declared(self) -> Operation:
-        """The operation's signature."""
-        return describe(find_operation(self.operation))
-
-
-@dataclass(frozen=True)
-class Branch:
-    """A further picture for a step: a file, or with none the recipe's input, after some steps."""
-
-    path: Path | None = None
-    layout: Layout | None = None
-    steps: tuple[Step, ...] = ()
+from napari_dip.batch.evaluation import Value, evaluate
+from napari_dip.batch.recipe_reader import parse_steps, read_steps
+from napari_dip.batch.steps import Branch, Step, may_be_picture, parts_of
+from napari_dip.files import Picture
 
 
 @dataclass(frozen=True)
@@ -56,20 +31,22 @@ class Recipe:
     @staticmethod
     def load(path: FilePath) -> "Recipe":
         """Read and check a YAML file. An error names the line."""
-        from napari_dip.batch.recipe_reader import read_recipe
-
-        return read_recipe(Path(path))
+        return Recipe(read_steps(Path(path)), Path(path).stem)
 
     @staticmethod
     def parse(text: str) -> "Recipe":
         """Read and check YAML text. File names in it start from the current folder."""
-        from napari_dip.batch.recipe_reader import parse_recipe
-
-        return parse_recipe(text, Path("recipe"))
+        return Recipe(parse_steps(text, Path("recipe")))
 
     def __call__(self, image: Any, *, rgb: bool | None = None) -> Any:
-        """Run the steps. ``rgb`` says whether the image's last axis is color, if that is known."""
-        return _Cooking(image, rgb).follow(Branch(steps=self.steps))
+        """Run the steps on an array or a `Picture`. ``rgb`` says whether an array is in color."""
+        picture = image if isinstance(image, Picture) else Picture(image, rgb)  # type: ignore[arg-type]
+        return evaluate(self.steps, Value.of(picture)).data
+
+    def apply(self, picture: Picture) -> Any:
+        """Run the steps, and return a `Picture` that `dip.files.write` saves truly, or a table."""
+        value = evaluate(self.steps, Value.of(picture))
+        return value.data if self.gives_table else value.picture or value.data
 
     @property
     def gives_table(self) -> bool:
@@ -79,59 +56,16 @@ class Recipe:
 
     def files(self) -> list[Path]:
         """List the files that the steps read, beside the input."""
-        return list(_files_in(self.steps))
+        named = (
+            [part.path] if isinstance(part, Branch) else part.arguments.values()
+            for part in parts_of(self.steps)
+        )
+        return [value for values in named for value in values if isinstance(value, Path)]
 
-
-def holds_pictures(kind: Kind) -> bool:
-    """Say whether an annotation is that of a picture, or of several."""
-    if kind.role:
-        return kind.role in (Role.IMAGE, Role.MASK, Role.LABELS)
-    return any(holds_pictures(Kind.of(part)) for part in get_args(kind.base) if part is not ...)
-
-
-def may_be_picture(result: Kind) -> bool:
-    """Say whether an operation with this return annotation can give one picture."""
-    return holds_pictures(result) and get_origin(result.base) is not tuple
-
-
-def map_branches(value: Any, change: Callable[[Branch], Any]) -> Any:
-    """Replace the branches in an argument: itself, or the items of a list or a dict."""
-    if isinstance(value, list):
-        return [map_branches(item, change) for item in value]
-    if isinstance(value, dict):
-        return {key: map_branches(item, change) for key, item in value.items()}
-    return change(value) if isinstance(value, Branch) else value
-
-
-class _Cooking:
-    """One run of a recipe on one image."""
-
-    def __init__(self, image: Any, rgb: bool | None) -> None:
-        self._image, self._rgb = image, rgb
-
-    def follow(self, branch: Branch) -> Any:
-        value = read_image(branch.path, branch.layout) if branch.path else self._image
-        # A gray stack of narrow planes looks like color, unless each step is told otherwise.
-        is_gray = self._rgb is False and not branch.path
-        for step in branch.steps:
-            parameters = step.declared.parameters
-            first = next(iter(parameters.values()))
-            arguments = {first.name: value} | map_branches(dict(step.arguments), self.follow)
-            if is_gray and "rgb" in parameters and first.kind.role is Role.IMAGE:
-                shape = getattr(value, "shape", ())
-                if shape == self._image.shape and has_channels(shape):
-                    arguments.setdefault("rgb", False)
-            value = find_operation(step.operation)(**arguments)
-            for part in step.pick:
-                value = take(value, part)
-        return value
-
-
-def _files_in(steps: tuple[Step, ...]) -> Iterator[Path]:
-    for step in steps:
-        branches: list[Branch] = []
-        map_branches(dict(step.arguments), branches.append)
-        yield from (value for value in step.arguments.values() if isinstance(value, Path))
-        for branch in branches:
-            yield from [branch.path] if branch.path else []
-            yield from _files_in(branch.steps)
+    def code_key(self) -> str:
+        """Sum up the code of each package that the steps come from, ours included."""
+        used = [part.declared for part in parts_of(self.steps) if isinstance(part, Step)]
+        names = {"napari_dip", *(one.function.__module__.partition(".")[0] for one in used)}
+        folders = [f for n in sorted(names) for f in getattr(sys.modules[n], "__path__", ())]
+        others = [one.function for one in used if not one.is_ours]
+        return fingerprint.of_code([fingerprint.of_package(Path(f)) for f in folders], others)

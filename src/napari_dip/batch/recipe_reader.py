@@ -1,6 +1,7 @@
 """Reading a recipe, and checking it against the operations' signatures before any work starts."""
 
 import dataclasses
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,45 +9,50 @@ from typing import Any, get_args, get_origin
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.limits import as_matrix
+from napari_dip._core.operation import LOCAL
 from napari_dip._core.parameters import REQUIRED, Parameter, Role, not_one_of
 from napari_dip._core.tones import as_limits
 from napari_dip._core.yaml_text import Entries, Items, LineError, parse, read_text
-from napari_dip.batch.recipe import Branch, Recipe, Step, holds_pictures, may_be_picture
+from napari_dip.batch.steps import FILE_SPACING, Branch, Step, holds_pictures, may_be_picture
 from napari_dip.raw import Layout
 
-VERSION = 1
+VERSION = 2  # which adds `name`, `use` and `spacing: file`; all that 1 says means the same
 INPUT = "input"  # in `from:`, the picture that the recipe runs on
 _STEP_FORM = "such as `- halftone.ordered: {size: 4}`"
 
 
-def read_recipe(path: Path) -> Recipe:
+def read_steps(path: Path) -> tuple[Step, ...]:
     """Read a recipe file."""
-    return parse_recipe(read_text(path), path)
+    return parse_steps(read_text(path), path)
 
 
-def parse_recipe(text: str, path: Path) -> Recipe:
+def parse_steps(text: str, path: Path) -> tuple[Step, ...]:
     """Read a recipe's text. ``path`` names it in errors, and is where its file names start."""
     try:
         top = parse(text)
         if not isinstance(top, Entries):
             raise LineError(1, "A recipe has `version: 1`, then `steps:` and a list of steps.")
-        if top.get("version") not in (VERSION, str(VERSION), None):
+        if top.get("version") not in (1, "1", VERSION, str(VERSION), None):
             raise LineError(
                 top.lines["version"],
-                f"This recipe has version {top['version']!r}, and this napari-dip reads version "
+                f"This recipe has version {top['version']!r}, and this napari-dip reads up to "
                 f"{VERSION}; upgrade napari-dip.",
             )
-        _check_keys(top, "key", ("version", "steps"))
+        _check_keys(top, "key", ("version", "spacing", "steps"))
         if top.get("version") is None:
             raise LineError(1, "The version is missing; start the recipe with `version: 1`.")
-        return Recipe(_Reader(path.absolute().parent).steps(top, is_main=True), path.stem)
+        if top.get("spacing", FILE_SPACING) != FILE_SPACING:
+            problem = "Here, only `spacing: file` is valid; give numbers in the step itself."
+            raise LineError(top.lines["spacing"], problem)
+        return _Reader(path.absolute().parent, "spacing" in top).steps(top, is_main=True)
     except LineError as error:
         raise InputError(f"{path}, line {error.line}: {error.problem}") from None
 
 
 class _Reader:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, uses_file_spacing: bool) -> None:
+        self._folder, self._uses_file_spacing = folder, uses_file_spacing
+        self._names: set[str] = set()
 
     def steps(self, owner: Entries, *, is_main: bool = False) -> tuple[Step, ...]:
         items = owner.get("steps")
@@ -63,15 +69,23 @@ class _Reader:
 
     def _step(self, item: Any, line: int, *, is_first: bool, is_main: bool) -> Step:
         entries = {item: None} if isinstance(item, str) else item
-        names = [name for name in entries if name != "pick"] if isinstance(entries, dict) else []
+        keys = entries if isinstance(entries, dict) else []
+        names = [key for key in keys if key not in ("pick", "name")]
         if len(names) != 1:
             raise InputError(f"A step is one operation with its parameters inside, {_STEP_FORM}.")
         name, given = names[0], entries[names[0]]
+        if name.startswith(f"{LOCAL}."):
+            raise InputError(
+                f"{name} was declared in a script, and a recipe takes only installed operations; "
+                "give it an entry point, as the manual shows, or export a script."
+            )
         parameters = Step(name).declared.parameters
         first = next(iter(parameters.values()))
         if given is not None and not isinstance(given, Entries):
             raise InputError(f"The parameters of {name} need names, {_STEP_FORM}.")
-        arguments = {}
+        arguments: dict[str, Any] = {}
+        if self._uses_file_spacing and "spacing" in parameters:
+            arguments["spacing"] = FILE_SPACING
         if given:
             _check_keys(given, f"parameter of {name}", parameters)
             for key, value in given.items():
@@ -85,19 +99,26 @@ class _Reader:
         for key, parameter in list(parameters.items())[1:]:
             if parameter.default is REQUIRED and key not in arguments:
                 raise InputError(f"{name} needs a value for {key!r}.")
-        pick = entries.get("pick", [])
-        parts = pick if isinstance(pick, list) else [pick]
-        step = Step(name, arguments, tuple(tuple(p) if isinstance(p, list) else p for p in parts))
+        step = Step(name, arguments, _parts(entries), self._new_name(entries.get("name")))
         _check_pick(step)
         return step
+
+    def _new_name(self, name: Any) -> str | None:
+        if name is not None:
+            if not isinstance(name, str) or not name or name in self._names:
+                raise InputError(f"A step's name must be a word that no other has, not {name!r}.")
+            self._names.add(name)
+        return name
 
     def _argument(self, parameter: Parameter, value: Any) -> Any:
         kind, name = parameter.kind, parameter.name
         types = (kind.base, *get_args(kind.base))
+        if name == "spacing" and value == FILE_SPACING:
+            return value
         value = parameter.check(value)
         if value is None or (isinstance(value, str) and value in kind.choices):
             return value
-        if isinstance(value, Entries) and "from" in value:
+        if _is_branch(value):
             return self._branch(value)
         if holds_pictures(kind):
             return self._pictures(name, value)
@@ -126,7 +147,7 @@ class _Reader:
         if isinstance(value, str):
             return Branch(None if value == INPUT else self._file(value))
         if isinstance(value, Entries):
-            if "from" in value:
+            if _is_branch(value):
                 return self._branch(value)
             return {key: self._pictures(name, item) for key, item in value.items()}
         if isinstance(value, list) and all(isinstance(item, str | Entries) for item in value):
@@ -134,14 +155,20 @@ class _Reader:
         raise InputError(f"{name} needs a picture's file name, or `{{from: ..., steps: [...]}}`.")
 
     def _branch(self, entries: Entries) -> Branch:
+        if "use" in entries:
+            _check_keys(entries, "key", ("use", "pick", "steps"))
+            if (name := str(entries["use"])) not in self._names:
+                raise InputError(f"No earlier step has `name: {name}`; add that line under one.")
+            steps = self.steps(entries) if "steps" in entries else ()
+            return Branch(steps=steps, use=name, pick=_parts(entries))
         _check_keys(entries, "key", ("from", "layout", "steps"))
         path = None if entries["from"] == INPUT else self._file(str(entries["from"]))
         layout = _build_dataclass(Layout, entries["layout"]) if "layout" in entries else None
         return Branch(path, layout, self.steps(entries) if "steps" in entries else ())
 
     def _file(self, name: str) -> Path:
-        path = self._folder / Path(name).expanduser()
-        if not path.is_file():
+        path = self._folder / os.path.expanduser(name)  # noqa: PTH111 (never raises)
+        if not os.path.isfile(path):  # noqa: PTH113 (nor does this)
             raise InputError(f"There is no file {path}; names start from the recipe's folder.")
         return path
 
@@ -153,7 +180,7 @@ def _at(line: int) -> Iterator[None]:
         yield
     except LineError:
         raise
-    except ValueError as error:
+    except InputError as error:
         raise LineError(line, str(error)) from None
 
 
@@ -163,11 +190,21 @@ def _check_keys(entries: Entries, what: str, valid: Iterable[str]) -> None:
             raise LineError(entries.lines[key], not_one_of(what, key, valid))
 
 
+def _is_branch(value: Any) -> bool:
+    return isinstance(value, Entries) and ("from" in value or "use" in value)
+
+
+def _parts(entries: Any) -> tuple[Any, ...]:
+    pick = entries.get("pick", [])
+    parts = pick if isinstance(pick, list) else [pick]
+    for part in parts:
+        if not isinstance(part, str | int | list):
+            raise InputError(f"`pick` needs a name or an index, not {part!r}.")
+    return tuple(tuple(part) if isinstance(part, list) else part for part in parts)
+
+
 def _check_pick(step: Step) -> None:
     result = step.declared.result.base
-    for part in step.pick:
-        if not isinstance(part, str | int | tuple):
-            raise InputError(f"`pick` needs a name or an index, not {part!r}.")
     if step.pick and dataclasses.is_dataclass(result):
         valid = {*(f.name for f in dataclasses.fields(result)), *dir(result)}
         if step.pick[0] not in (public := sorted(n for n in valid if not n.startswith("_"))):

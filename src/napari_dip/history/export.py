@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip import files
 from napari_dip._core import progress
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import replacing
 from napari_dip._core.operation import describe
 from napari_dip._core.stack import has_channels, is_lazy
 from napari_dip.batch.catalog import find_operation
-from napari_dip.files.reading import read_image
 from napari_dip.history.records import Record, replay
 
 
@@ -34,6 +34,8 @@ def same_pixels(first: Any, second: Any) -> bool:
     """Compare two arrays. Of a lazy stack, which may be huge, three planes stand for the rest."""
     if np.shape(first) != np.shape(second):
         return False
+    if hasattr(first, "equals"):  # a table
+        return first.equals(second)
     if (is_lazy(first) or is_lazy(second)) and first.ndim - has_channels(first.shape) > 2:
         planes = {0, len(first) // 2, len(first) - 1}
         return all(same_pixels(first[index], second[index]) for index in planes)
@@ -64,7 +66,7 @@ def file_of(source: Record) -> Any:
     """Return a source layer's path, or list of paths, if reading it still gives its pixels."""
     with suppress(ValueError, OSError):
         if path := source.get("path"):
-            seen, stored = source["pixels"].array, read_image(path, source.get("layout"))
+            seen, stored = source["pixels"].array, files.read(path, source.get("layout"))
             if stored.dtype == seen.dtype and same_pixels(stored, seen):
                 if isinstance(path, list):
                     return [str(Path(one).absolute()) for one in path]

@@ -10,7 +10,10 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core.files import FilePath, replacing
+from napari_dip._core.operation import Operation, describe
+from napari_dip.batch.catalog import find_operation
 from napari_dip.batch.picking import is_attribute
+from napari_dip.history.definitions import definitions, spelling
 from napari_dip.history.export import (
     changed_arguments,
     changed_fields,
@@ -45,13 +48,32 @@ def write_script(record: Record, data: Any, path: FilePath) -> list[Path]:
                 access = f".{part}" if is_attribute(values[owner], part) else f"[{literal(part)}]"
                 body.append(f"{name} = {names[owner]}{access}")
             else:
-                body.append(_statement(name, f"dip.{node['operation']}", _arguments(node, names)))
-        text = "\n".join(body)
+                body.append(_statement(name, spelling(_declared(node)), _arguments(node, names)))
+        used = [_declared(node) for node in nodes if "operation" in node]
+        text = "\n".join([*definitions(used, literal), *body])
         head = ['"""Computes a napari layer again, as `result`."""']
         head += ["from pathlib import Path"] * ("Path(" in text)
         head += ["import numpy as np"] * ("np." in text) + ["import napari_dip as dip"]
         draft.write_text("\n\n".join([*head, text]) + "\n", encoding="utf-8")
     return saved
+
+
+def as_line(record: Record) -> str:
+    """Write a record's last step as a line for napari's console, on the layer that is selected."""
+    while "pick" in record:
+        record = record["of"]
+    if "layer" in record:
+        return f"viewer.layers[{record['layer']!a}].data"
+    selected = "viewer.layers.selection.active.data"
+    names = {id(n): as_line(n) if "layer" in n else selected for n in in_order(record)}
+    operation = _declared(record)
+    line = f"result = {spelling(operation)}({', '.join(_arguments(record, names))})"
+    line = f"import {operation.import_path[0]}; {line}" if operation.import_path else line
+    return f"import numpy as np; {line}" if "np." in line else line
+
+
+def _declared(call: Record) -> Operation:
+    return describe(find_operation(call["operation"]))
 
 
 def summarize(record: Record) -> str:
@@ -100,7 +122,7 @@ def literal(value: Any) -> str:
         return f"dip.{type(value).__module__.split('.')[1]}.{type(value).__name__}({fields})"
     if isinstance(value, float) and not math.isfinite(value):
         return f"float('{value}')"
-    if value is None or isinstance(value, str | int | float):
+    if value is None or isinstance(value, str | bytes | int | float):
         return ascii(value)
     raise TypeError(f"A {type(value).__name__} cannot be written as source code.")
 
@@ -124,10 +146,10 @@ def _arguments(call: Record, names: dict[int, str]) -> list[str]:
 def _load(name: str, source: Record, script: Path, saved: list[Path]) -> str:
     if path := file_of(source):
         layout = [literal(source["layout"])] if "layout" in source else []
-        return _statement(name, "dip.batch.read_image", [literal(path), *layout])
+        return _statement(name, "dip.files.read", [literal(path), *layout])
     saved.append(save_beside(script, source["pixels"].array))
     beside = f"Path(__file__).with_name({saved[-1].name!a})"
-    return _statement(name, "dip.batch.read_image", [beside])
+    return _statement(name, "dip.files.read", [beside])
 
 
 def _statement(name: str, function: str, arguments: list[str]) -> str:
