@@ -10,17 +10,24 @@ validation:
   anchors: warn
 nav:
   - Start: index.md
+  - workbench.md
   - Topics:
+      - files.md
       - raw.md
+      - enhance.md
       - halftoning.md
+      - panels.md
       - morphology.md
       - geometry.md
       - frequency.md
       - edges.md
       - structured-edges.md
+      - compare.md
       - batch.md
+      - extending.md
   - Reference:
       - images.md
+      - upgrading.md
       - other-tools.md
       - published-values.md
       - performance.md

@@ -16,5 +16,6 @@ from ._core.pool import set_thread_count as set_thread_count
 from ._core.pool import thread_count as thread_count
 from ._core.progress import Canceled as Canceled
 from ._core.progress import Monitor as Monitor
+from ._core.stacking import stack_pictures as stack_pictures
 
 __version__: str

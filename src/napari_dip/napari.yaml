@@ -124,6 +124,15 @@ contributions:
     - id: napari-dip.sample.boundaries
       title: Scene with true edges
       python_name: napari_dip.viewer.samples.edges:boundaries
+    - id: napari-dip.sample.noisy_photo
+      title: Noisy photo
+      python_name: napari_dip.viewer.enhance.samples:noisy_photo
+    - id: napari-dip.sample.dim_photo
+      title: Dim photo
+      python_name: napari_dip.viewer.enhance.samples:dim_photo
+    - id: napari-dip.sample.mosaic
+      title: Bayer mosaic
+      python_name: napari_dip.viewer.enhance.samples:mosaic
 
   readers:
     - command: napari-dip.read
@@ -183,6 +192,9 @@ contributions:
     - {command: napari-dip.sample.cube, key: cube, display_name: Cube faces}
     - {command: napari-dip.sample.stripes, key: stripes, display_name: Periodic stripes}
     - {command: napari-dip.sample.boundaries, key: boundaries, display_name: Scene with true edges}
+    - {command: napari-dip.sample.noisy_photo, key: noisy_photo, display_name: Noisy photo}
+    - {command: napari-dip.sample.dim_photo, key: dim_photo, display_name: Dim photo}
+    - {command: napari-dip.sample.mosaic, key: mosaic, display_name: Bayer mosaic}
 
   submenus:
     - {id: napari-dip.menu.halftone, label: Halftoning}

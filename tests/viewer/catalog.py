@@ -16,4 +16,9 @@ SAMPLE_FOR = {
     "Convolve": "camera",
     "Edges": "boundaries",
     "Evaluate Edges": "boundaries",
+    "Denoise and Sharpen": "noisy_photo",
+    "Tones": "dim_photo",
+    "Demosaic": "mosaic",
+    "Resize and Crop": "astronaut",
+    "Prepare for Panel": "astronaut",
 }

@@ -160,7 +160,7 @@ class Stack:
 
         A result with one channel and no alpha has no channel axis.
         """
-        return self._with_alpha(lambda plane: work(self.visible_colors(plane)), dtype, colors)
+        return self.map_visible(lambda plane: work(self.visible_colors(plane)), dtype, colors)
 
     def map_channels(self, work: PlaneWork, dtype: DTypeLike, *, weighted: bool = False) -> Any:
         """Map each color channel alike as an ``(H, W)`` plane, and carry alpha along.
@@ -183,9 +183,10 @@ class Stack:
                 return on_channel(0)
             return np.stack(progress.steps(on_channel, range(self.colors)), axis=-1)
 
-        return self._with_alpha(on_plane, dtype)
+        return self.map_visible(on_plane, dtype)
 
-    def _with_alpha(self, work: PlaneWork, dtype: DTypeLike, colors: int | None = None) -> Any:
+    def map_visible(self, work: PlaneWork, dtype: DTypeLike, colors: int | None = None) -> Any:
+        """Map whole planes to their new colors alone, and carry alpha along."""
         channels = (colors or self.colors) + self.has_alpha
         shape = self.plane_shape + ((channels,) if channels > 1 else ())
 
@@ -200,6 +201,8 @@ class Stack:
             return result
 
         return self.map_planes(on_plane, dtype, shape)
+
+    _with_alpha = map_visible
 
     @cached_property
     def _alpha_range(self) -> Limits:

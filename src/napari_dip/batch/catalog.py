@@ -11,6 +11,7 @@ from napari_dip._core.errors import InputError, InputWarning
 from napari_dip._core.gray import to_gray
 from napari_dip._core.operation import LOCAL, declared_elsewhere, describe, is_operation
 from napari_dip._core.parameters import nearest
+from napari_dip._core.stacking import stack_pictures
 
 TOPICS = ("enhance", "geometry", "frequency", "morphology", "edges", "halftone", "panel")
 ENTRY_POINTS = "napari_dip.operations"
@@ -65,7 +66,7 @@ def _entry_points() -> dict[str, metadata.EntryPoint]:
 @cache
 def _in_group(group: str) -> dict[str, Function]:
     if not group:
-        return {"to_gray": to_gray}
+        return {"to_gray": to_gray, "stack_pictures": stack_pictures}
     if group not in TOPICS:
         return _load(_entry_points()[group]) if group in _entry_points() else {}
     module = importlib.import_module(f"napari_dip.{group}")
