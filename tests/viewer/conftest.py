@@ -1,11 +1,19 @@
 import pytest
 from napari.utils.notifications import notification_manager
 
+from tests.viewer.user import User
+
 
 @pytest.fixture
 def viewer(make_napari_viewer):
     """A real window with a real canvas."""
     return make_napari_viewer(show=True)
+
+
+@pytest.fixture
+def user(viewer, qtbot):
+    """Sends real mouse and key events to the window, at 1366×768."""
+    return User(viewer, qtbot)
 
 
 @pytest.fixture

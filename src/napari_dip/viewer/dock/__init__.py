@@ -2,11 +2,12 @@
 
 from napari_dip.viewer.dock.grid import Grid
 from napari_dip.viewer.dock.method import Method, Request
-from napari_dip.viewer.dock.outputs import Message, NewLayer, Output, Plot, Stage, Table
+from napari_dip.viewer.dock.outputs import Automatic, Message, NewLayer, Output, Plot, Stage, Table
 from napari_dip.viewer.dock.traced import Traced, call, gray
 from napari_dip.viewer.dock.widget import Dock
 
 __all__ = [
+    "Automatic",
     "Dock",
     "Grid",
     "Message",

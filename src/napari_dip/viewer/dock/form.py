@@ -1,6 +1,7 @@
 """A widget's controls: one for each distinct parameter, and the request that they spell."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,14 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter, Role
 from napari_dip.viewer.dock.controls.factory import finish_control, make_control
 from napari_dip.viewer.dock.controls.layers import LayerChooser, LayerTicks
+from napari_dip.viewer.dock.controls.values import OptionalControl, ToneControl
 from napari_dip.viewer.dock.method import Method, Request
 from napari_dip.viewer.dock.sources import LAYER_TYPES, read_layer, visible_index
 from napari_dip.viewer.dock.traced import Traced
+from napari_dip.viewer.private import label_of
 
 ControlFactory = Callable[[Parameter], Any]
+_Key = tuple[str, ...]  # a parameter's name, annotation and default
 
 
 class Form:
@@ -24,7 +28,8 @@ class Form:
     ) -> None:
         self._viewer, self._methods = viewer, methods
         self.by_method: dict[str, dict[str, Any]] = {name: {} for name in methods}
-        made: dict[tuple[str, ...], Any] = {}
+        made: dict[_Key, Any] = {}
+        self.followers: list[LayerChooser] = []  # the choosers that follow the selected layer
         for name, method in methods.items():
             earlier: list[LayerChooser] = []
             for parameter in method.parameters.values():
@@ -36,18 +41,63 @@ class Form:
                 if isinstance(control, LayerChooser):
                     control.rivals = control.rivals or earlier.copy()
                     earlier.append(control)
+            main = next((c for c in earlier if c.role is not Role.POINTS), None)
+            if main is not None and not main.optional and not main.follows:
+                main.follows = True
+                self.followers.append(main)
+                for other in earlier[earlier.index(main) + 1 :]:
+                    main.changed.connect(other.reset_choices)  # to make way
         ordered = _merge_orders([list(owned.values()) for owned in self.by_method.values()])
         self.layer_controls = [c for c in ordered if self._holds_layers(c)]
         self.other_controls = [c for c in ordered if not self._holds_layers(c)]
+        self._settings = {key: c for key, c in made.items() if not self._holds_layers(c)}
+        self._first_values = self._values()
+
+    def controls_of(self, method: str) -> dict[str, Any]:
+        """Return a method's controls by name. A widget without methods has none."""
+        return self.by_method.get(method, {})
+
+    def changed_values(self) -> dict[_Key, Any]:
+        """Return the settings that are not as they were at first, for `set_values`."""
+        first = self._first_values
+        return {key: v for key, v in self._values().items() if not same_value(v, first.get(key))}
+
+    def set_values(self, values: Mapping[_Key, Any]) -> None:
+        """Set those of the controls that this form has."""
+        now = self._values()
+        for key, control in self._settings.items():
+            if key in values and not (key in now and same_value(values[key], now[key])):
+                with suppress(ValueError):  # its choices may have changed
+                    control.value = values[key]
+
+    def reset(self) -> None:
+        """Give every setting its first value."""
+        self.set_values(self._first_values)
+
+    def describe_source(self, method: str) -> None:
+        """Put tones in the units of the method's picture, and drop another's automatic values."""
+        controls = self.controls_of(method).values()
+        main = next((c.value for c in controls if c in self.followers), None)
+        show_in_units(controls, getattr(main, "contrast_limits", None))
+        for control in controls:
+            if isinstance(control, OptionalControl):
+                control.show_automatic(None)
+
+    def _values(self) -> dict[_Key, Any]:
+        values = {}
+        for key, control in self._settings.items():
+            with suppress(InputError):  # a half-typed matrix has none
+                values[key] = control.value
+        return values
 
     def find(self, name: str, method: str) -> Any:
         """Return the control of this name, the given method's if it has one, or None."""
-        owners = (self.by_method[method], *self.by_method.values())
+        owners = (self.controls_of(method), *self.by_method.values())
         return next((controls[name] for controls in owners if name in controls), None)
 
     def chosen_layers(self, method: str) -> list[Any]:
         """List the layers that a method would read."""
-        values = [c.value for c in self.by_method[method].values() if self._holds_layers(c)]
+        values = [c.value for c in self.controls_of(method).values() if self._holds_layers(c)]
         lists = (value if isinstance(value, list) else [value] for value in values)
         return [layer for layers in lists for layer in layers if layer is not None]
 
@@ -60,6 +110,8 @@ class Form:
                 return traced.plane(visible_index(self._viewer, traced))
             return traced
 
+        if method not in self._methods:
+            raise InputError("This widget has no method to run yet.")
         values = {}
         for name, control in self.by_method[method].items():
             value = control.value
@@ -89,6 +141,30 @@ class Form:
     @staticmethod
     def _holds_layers(control: Any) -> bool:
         return isinstance(control, LayerChooser | LayerTicks)
+
+
+def same_value(first: Any, second: Any) -> bool:
+    """Compare two values of a control, which may be arrays."""
+    if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
+        return np.array_equal(first, second)
+    return bool(first == second)
+
+
+def show_in_units(controls: Iterable[Any], limits: Any) -> None:
+    """Make the tone controls among these show a layer's values, given its contrast limits."""
+    for control in controls:
+        inner = control.inner if isinstance(control, OptionalControl) else control
+        if isinstance(inner, ToneControl):
+            inner.show_in(limits)
+
+
+def align_labels(controls: Iterable[Any]) -> None:
+    """Line up the visible controls; magicgui measures all labels, and in the wrong font."""
+    shown = [label_of(control) for control in controls if not control.native.isHidden()]
+    labels = [label for label in shown if label is not None]
+    widths = [label.fontMetrics().horizontalAdvance(label.text()) for label in labels]
+    for label in labels:
+        label.setFixedWidth(max(widths) + 8)
 
 
 def _merge_orders(lists: list[list[Any]]) -> list[Any]:

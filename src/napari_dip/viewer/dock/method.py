@@ -6,9 +6,7 @@ from typing import Any
 
 from napari_dip._core.operation import describe
 from napari_dip._core.parameters import Parameter
-from napari_dip.viewer.dock.traced import Traced, call
-
-_FROM_THE_LAYER = ("rgb", "value_range")
+from napari_dip.viewer.dock.traced import Traced, call, from_layers
 
 
 class Method:
@@ -41,18 +39,19 @@ class Method:
         self.fixed = dict(fixed or {})
         self.operations = [part for part in parts if not isinstance(part, Parameter)]
         self.parameters: dict[str, Parameter] = {}
-        hidden = {*_FROM_THE_LAYER, *self.fixed, *without}
+        hidden = {*self.fixed, *without}
         for part in parts:
-            found = (
-                [part]
-                if isinstance(part, Parameter)
-                else describe(part).described_parameters.values()
-            )
+            found = [part] if isinstance(part, Parameter) else _for_controls(part)
             for parameter in found:
                 if parameter.name not in hidden:
                     self.parameters.setdefault(parameter.name, parameter)
         for name, default in (defaults or {}).items():
             self.parameters[name] = replace(self.parameters[name], default=default)
+
+
+def _for_controls(function: Callable[..., Any]) -> list[Parameter]:
+    parameters = describe(function).described_parameters
+    return [p for name, p in parameters.items() if name not in from_layers(parameters)]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from napari.utils import notifications
-from qtpy.QtWidgets import QFileDialog, QWidget
+from qtpy.QtCore import Qt
+from qtpy.QtWidgets import QDialog, QFileDialog, QPlainTextEdit, QVBoxLayout, QWidget
 
 from napari_dip._core.errors import USER_ERRORS, explain
 
@@ -15,6 +16,17 @@ def notify_error(error: Exception) -> None:
         notifications.show_error(explain(error))
     else:
         notifications.notification_manager.receive_error(type(error), error, error.__traceback__)
+
+
+def show_traceback(parent: QWidget, text: str) -> None:
+    """Open a window with a bug's traceback, ready to be copied."""
+    window = QDialog(parent, windowTitle="A bug in napari-dip")
+    window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    view = QPlainTextEdit(text, readOnly=True)
+    view.setStyleSheet("font-family: monospace;")
+    QVBoxLayout(window).addWidget(view)
+    window.resize(820, 480)
+    window.show()
 
 
 def ask_and_save(parent: QWidget, name: str, filters: str, save: Callable[[Path], object]) -> None:

@@ -1,24 +1,31 @@
 """What a widget's work produces. Each is made in the background and shown on the GUI thread."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
 
-import numpy as np
 import pandas as pd
 from napari.layers import Points
 from napari.utils import notifications
 
-from napari_dip._core.parameters import Role
+from napari_dip._core.parameters import Role, Tones
 from napari_dip._core.stack import is_lazy
-from napari_dip._core.tones import BYTE_RANGE
 from napari_dip.viewer.dock import table_links
+from napari_dip.viewer.dock.controls.values import OptionalControl
+from napari_dip.viewer.dock.form import Form
+from napari_dip.viewer.dock.layer_list import add_layer
+from napari_dip.viewer.dock.mask_colors import with_mask_color
 from napari_dip.viewer.dock.method import Request
 from napari_dip.viewer.dock.panel import Panel
 from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.previews import Previews
-from napari_dip.viewer.dock.sources import RECORD_KEY
+from napari_dip.viewer.dock.sources import (
+    FILE_KEY,
+    MADE_KEY,
+    RECORD_KEY,
+    TABLE_KEY,
+    VIEW_ONLY_KEY,
+)
 from napari_dip.viewer.dock.table_view import TableView
 from napari_dip.viewer.dock.traced import Traced
 
@@ -26,6 +33,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LAYER_TYPES = {Role.MASK: "labels", Role.LABELS: "labels", Role.POINTS: "points"}
+_LONGEST_STEM = 40
 
 
 @dataclass
@@ -36,9 +44,16 @@ class Stage:
     request: Request
     panel: Panel
     previews: Previews
+    form: Form
     layers: dict["NewLayer", Any] = field(default_factory=dict)
     titles: list[str] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)
+    fault: Exception | None = None
+
+    @property
+    def result(self) -> Any:
+        """The first layer so far that is more than a view, or None."""
+        return next((x for x in self.layers.values() if not x.metadata.get(VIEW_ONLY_KEY)), None)
 
     def layer_of(self, item: "NewLayer | Traced") -> Any:
         """Return the layer of an output shown earlier, or of an input."""
@@ -53,7 +68,7 @@ class Output(Protocol):
 
 
 class NewLayer:
-    """A result as a layer that lies on its source, named "<source> <title>".
+    """A result as a layer that lies on its source, named "<first source> <title>".
 
     Parameters
     ----------
@@ -62,7 +77,8 @@ class NewLayer:
     title
         By default the method's label.
     like_source
-        Take the source's layer type, contrast limits and colormap, as a moved picture should.
+        Take the source's layer type, contrast limits and colormap, also if the operations do not
+        declare that they keep its tones.
     placed
         False for a result that is not in the source's space, such as a spectrum.
     **options
@@ -84,29 +100,50 @@ class NewLayer:
         self.layer_type = _LAYER_TYPES.get(role or Role.IMAGE, "image")
         rgb = self.layer_type == "image" and options.get("rgb", result.rgb)
         ndim = data.shape[1] if self.layer_type == "points" else data.ndim - rgb
-        first_plane = data[(0,) * (ndim - 2)] if self.layer_type != "points" else data
         if is_lazy(data):  # meet any error and any compilation here, not on the GUI thread
-            first_plane = first_plane.compute()
+            first_plane = data[(0,) * (ndim - 2)].compute()
             data = first_plane if ndim == 2 else data
-        self.data = data
+        keeps_tones = like_source or result.tones is Tones.KEPT
+        made = {
+            "stem": source.stem or source.name[:_LONGEST_STEM],
+            "tones": (Tones.KEPT if keeps_tones else result.tones).value,
+            "mask": data.dtype == bool,
+            "gray_alpha": bool(rgb and data.shape[-1] == 2),
+            "placed": placed and result.placement is source.placement and "scale" not in options,
+        }
+        # napari would show gray with alpha as a stack of slivers.
+        self.data = data[..., [0, 0, 0, 1]] if made["gray_alpha"] else data
         self.options = (source.placement if placed else Placement()).last(ndim).as_options()
         if self.layer_type == "image":
-            look = dict(source.look) if like_source else {}
-            if "contrast_limits" not in look | options:
-                look["contrast_limits"] = _fitting_limits(first_plane if is_lazy(data) else data)
+            look = dict(source.look) if keeps_tones else {}
+            if result.tones is Tones.KEPT or "contrast_limits" not in look:
+                look["contrast_limits"] = result.limits
+            made["limits"] = look["contrast_limits"]
             self.options |= {"rgb": rgb, "multiscale": False} | look
         self.options |= options
-        self.options["metadata"] = {**options.get("metadata", {}), RECORD_KEY: result.record}
+        given = options.get("metadata", {})
+        file = _inherited(source.file, keeps_tones) if placed else {}
+        file |= given.get(FILE_KEY, {})
+        self.options["metadata"] = {**given, RECORD_KEY: result.record, MADE_KEY: made}
+        self.options["metadata"] |= {FILE_KEY: file} if file else {}
 
     def show(self, stage: Stage) -> None:
-        name = f"{self.result.source.name} {self.title or stage.request.method.label}"
-        options = {"name": name} | self.options
+        made = self.options["metadata"][MADE_KEY]
+        name = f"{made['stem']} {self.title or stage.request.method.label}"
+        options = with_mask_color(stage.viewer, self.layer_type, {"name": name} | self.options)
+        made["name"] = options["name"]
         if stage.request.preview:
             options["name"] += " (preview)"
             layer = stage.previews.show(len(stage.layers), self.layer_type, self.data, options)
         else:
-            layer = getattr(stage.viewer, f"add_{self.layer_type}")(self.data, **options)
+            layer = add_layer(stage.viewer, self.layer_type, self.data, options)
         stage.layers[self] = layer
+        if not stage.request.preview and stage.result is not None:
+            stage.viewer.layers.selection.active = stage.result
+
+
+def _inherited(file: Any, keeps_tones: bool) -> dict[str, Any]:
+    return {key: value for key, value in file.items() if keeps_tones or key != "icc"}
 
 
 @dataclass
@@ -114,14 +151,20 @@ class Table:
     """A table in a tab, selecting in step with ``link``.
 
     ``link`` is a Labels layer (by the ``label`` column), a Points layer, or one layer for each row.
+    History can export the steps of a ``frame`` that is `Traced`.
     """
 
     title: str
-    frame: pd.DataFrame
+    frame: pd.DataFrame | Traced
     link: NewLayer | Traced | Sequence[NewLayer | Traced] | None = None
 
     def show(self, stage: Stage) -> None:
-        view, unlink = TableView(self.frame, self.title), None
+        frame = self.frame
+        if isinstance(frame, Traced):
+            if not stage.request.preview and stage.result is not None:
+                stage.result.metadata.setdefault(TABLE_KEY, frame.record)
+            frame = frame.data
+        view, unlink = TableView(frame, self.title), None
         if isinstance(self.link, Sequence):
             layers = [stage.layer_of(item) for item in self.link]
             unlink = table_links.link_to_layers(view, layers, stage.viewer)
@@ -166,11 +209,14 @@ class Message:
             notifications.show_warning(self.text)
 
 
-def _fitting_limits(values: np.ndarray) -> tuple[float, float]:
-    if values.dtype == np.uint8:
-        return BYTE_RANGE
-    low, high = float(np.fmin.reduce(values, None)), float(np.fmax.reduce(values, None))
-    if not math.isfinite(high - low):
-        finite = values[np.isfinite(values)]
-        return _fitting_limits(finite) if finite.size else (0.0, 1.0)
-    return (low, high) if low < high else (min(low, 0.0), max(high, 1.0))
+class Automatic:
+    """The values that were found for controls on "auto", by name. Each shows its own."""
+
+    def __init__(self, **values: Any) -> None:
+        self.values = values
+
+    def show(self, stage: Stage) -> None:
+        controls = stage.form.controls_of(stage.request.name)
+        for name, value in self.values.items():
+            if isinstance(controls.get(name), OptionalControl):
+                controls[name].show_automatic(value)

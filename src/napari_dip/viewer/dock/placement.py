@@ -1,9 +1,11 @@
 """Where a layer lies in napari's world, copied so that results can lie there too."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
+
+from napari_dip._core.grids import GridChange
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,12 @@ class Placement:
     def last(self, count: int) -> "Placement":
         """Fit a layer with ``count`` axes, lined up from the last as napari does."""
         return self.take(range(self.ndim - count, self.ndim))
+
+    def after(self, change: GridChange) -> "Placement":
+        """Place a resized or cropped picture, so that its content stays where it was."""
+        linear = (self.rotate @ self.shear @ np.diag(self.scale))[:, -2:]
+        translate = self.translate + linear @ change.origin
+        return replace(self, scale=change.spacing(self.scale), translate=tuple(translate.tolist()))
 
     def as_options(self) -> dict[str, Any]:
         """Return the keyword arguments that put a new layer here."""

@@ -37,14 +37,16 @@ class PlotView(QWidget):
         if self._stale:
             self._stale = False
             theme = get_theme(self._theme)
-            ink, paper = theme.text.as_hex(), theme.background.as_hex()
-            with mpl.rc_context(_style(ink, paper)):
-                self._figure.clear()
-                self._figure.set_facecolor(paper)
-                self._draw(self._figure)
-                for axes in self._figure.axes:  # ticks are made lazily, outside this style
-                    axes.tick_params(which="both", colors=ink, labelsize=8)
+            self._draw_on(self._figure, theme.text.as_hex(), theme.background.as_hex())
         return self._figure
+
+    def _draw_on(self, figure: Figure, ink: str, paper: str) -> None:
+        with mpl.rc_context(_style(ink, paper)):
+            figure.clear()
+            figure.set_facecolor(paper)
+            self._draw(figure)
+            for axes in figure.axes:  # ticks are made lazily, outside this style
+                axes.tick_params(which="both", colors=ink, labelsize=8)
 
     def redraw(self, draw: Callable[[Figure], object] | None = None, theme: str = "") -> None:
         """Show another plot, or the same in another theme."""
@@ -56,12 +58,14 @@ class PlotView(QWidget):
         self.figure.canvas.draw_idle()
 
     def save(self, path: FilePath) -> None:
-        """Save in the format that the suffix names."""
+        """Save in black on white, as a report needs it, in the format that the suffix names."""
         suffix = Path(path).suffix.lower()
         if suffix not in (".png", ".svg"):
             raise InputError(f"A plot saves as .png or .svg, not as {suffix or 'no suffix'}.")
+        figure = Figure(figsize=(4.8, 3.4), layout="constrained")
+        self._draw_on(figure, "black", "white")
         with replacing(path) as draft:
-            self.figure.savefig(draft, dpi=200, facecolor=self.figure.get_facecolor())
+            figure.savefig(draft, dpi=200, facecolor="white")
 
 
 def _style(ink: str, paper: str) -> Any:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip.viewer.dock.layer_list import add_layer, assign, keeping_selection, remove_layer
 from napari_dip.viewer.dock.sources import RECORD_KEY, VIEW_ONLY_KEY
 
 # Assigning these is slow, and they follow from the data anyway.
@@ -33,15 +34,12 @@ class Previews:
                 if name not in _FIXED_OPTIONS and (
                     is_per_item or _differ(value, old_options[name])
                 ):
-                    _assign(layer, name, value)
+                    assign(layer, name, value)
             self._raise(layer)
         else:
             self._remove(slot)
-            selected = list(layers.selection)
-            layer = getattr(self._viewer, f"add_{layer_type}")(data, **options)
-            if selected:  # the user may be in the middle of placing points
-                layers.selection.clear()
-                layers.selection.update(selected)
+            with keeping_selection(self._viewer):  # the user may be placing points
+                layer = add_layer(self._viewer, layer_type, data, options)
         self._slots[slot] = (layer, form, options)
         return layer
 
@@ -59,21 +57,15 @@ class Previews:
             if hasattr(other, "rgb") and not other.metadata.get(VIEW_ONLY_KEY)
         ]
         if covers and covers[-1] > layers.index(layer):
-            layers.move(layers.index(layer), covers[-1] + 1)
+            with keeping_selection(self._viewer):
+                layers.move(layers.index(layer), covers[-1] + 1)
 
     def _remove(self, slot: int) -> None:
-        layer = self._slots.pop(slot, (None,))[0]
-        if layer is not None and layer in self._viewer.layers:
-            self._viewer.layers.remove(layer)
+        if slot in self._slots:
+            remove_layer(self._viewer, self._slots.pop(slot)[0])
 
 
 def _differ(new: Any, old: Any) -> bool:
     if isinstance(new, np.ndarray | tuple | str | float | int):
         return not np.array_equal(new, old)
     return new is not old
-
-
-def _assign(layer: Any, name: str, value: Any) -> None:
-    if name == "contrast_limits":
-        layer.contrast_limits_range = value
-    setattr(layer, name, value)

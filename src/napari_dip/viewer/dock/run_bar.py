@@ -1,12 +1,14 @@
 """The run button, with the preview box, progress, cancel and a status line."""
 
+import traceback
 from typing import Any
 
 from magicgui import widgets
 from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QSizePolicy
 
-from napari_dip.viewer.dock.notices import notify_error
+from napari_dip._core.errors import USER_ERRORS, explain
+from napari_dip.viewer.dock.notices import notify_error, show_traceback
 from napari_dip.viewer.dock.runner import Runner
 
 _POLL_MILLISECONDS = 200  # quicker work never shows a bar
@@ -27,13 +29,26 @@ class RunBar(widgets.Container):
         self.status = wrapping_label(visible=False)
         self._busy_row = row(self.progress, self.cancel)
         self._busy_row.hide()
-        first_row = row(self.preview, self.run)
-        first_row.native.layout().setStretch(1, 1)
-        self.extend([first_row, self._busy_row, self.status])
+        self.manual = widgets.PushButton(text="?", tooltip="Open this widget's page in the manual.")
+        self.manual.native.setFixedWidth(26)
+        self.traceback = widgets.PushButton(
+            text="Traceback…", tooltip="Show where the bug is, to copy into a report."
+        )
+        self.traceback.hide()
+        self._traceback_text = ""
+        self._first_row = row(self.preview, self.run, self.manual)
+        self._first_row.native.layout().setStretch(1, 1)
+        self.extend([self._first_row, self._busy_row, self.status, self.traceback])
+        self.traceback.changed.connect(lambda: show_traceback(self.native, self._traceback_text))
         self.margins = (0, 0, 0, 0)
         self.cancel.changed.connect(self._on_cancel)
         self._timer = QTimer(self.native, interval=_POLL_MILLISECONDS)
         self._timer.timeout.connect(self.refresh)
+
+    def add_tools(self, *buttons: Any) -> None:
+        """Put small buttons beside ``run``."""
+        for button in buttons:
+            self._first_row.insert(len(self._first_row) - 1, button)
 
     def watch(self) -> None:
         """Show progress from now until the runner is idle."""
@@ -44,12 +59,16 @@ class RunBar(widgets.Container):
         """Set the status line."""
         self.status.value = text
         self.status.visible = bool(text)
+        self.traceback.hide()
 
     def fail(self, error: Exception, *, notify: bool = True) -> None:
         """Put an error on the status line, and by default in a notification too."""
         if notify:
             notify_error(error)
-        self.say(str(error))
+        self.say(explain(error))
+        if not isinstance(error, USER_ERRORS):
+            self._traceback_text = "".join(traceback.format_exception(error))
+            self.traceback.show()
 
     def refresh(self) -> None:
         """Bring the progress bar up to date."""

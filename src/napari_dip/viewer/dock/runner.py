@@ -42,6 +42,7 @@ class Runner:
     """Runs one job at a time, in order. A new preview replaces any that has not finished."""
 
     def __init__(self) -> None:
+        _courier()  # it must be made on the GUI thread
         self.current: Job | None = None
         self._waiting: deque[Job] = deque()
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="napari-dip-widget")
@@ -83,9 +84,16 @@ class Runner:
         try:
             if not job.monitor.canceled and not isinstance(outcome, Canceled):
                 (job.on_error if isinstance(outcome, Exception) else job.on_result)(outcome)
+        except Exception as error:
+            job.on_error(error)
         finally:
             self.current = None
             self._start_next()
+
+
+def on_gui_thread(action: Callable[[], object]) -> None:
+    """From any thread, have something done on the GUI thread soon. A widget must exist."""
+    _courier().sent.emit(action)
 
 
 class _Courier(QObject):

@@ -1,19 +1,25 @@
 """Values that remember how they were made, as `napari_dip.history.records` describes."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from napari_dip import files
 from napari_dip._core.gray import to_gray
-from napari_dip._core.operation import describe
-from napari_dip._core.parameters import Role
-from napari_dip._core.stack import has_channels
-from napari_dip._core.tones import Limits
-from napari_dip.batch.picking import take
+from napari_dip._core.grids import grid_change
+from napari_dip._core.operation import Operation, describe
+from napari_dip._core.parameters import Kind, Role, Tones
+from napari_dip._core.stack import has_channels, is_lazy
+from napari_dip._core.tones import BYTE_RANGE, Limits, default_range
+from napari_dip.batch.picking import kind_of_part, take
 from napari_dip.history.records import Record
 from napari_dip.viewer.dock.placement import Placement
+
+_UNIT_SIGNS = {"micrometer": "µm", "micron": "µm", "pixel": None, "dimensionless": None}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +31,25 @@ class Source:
     role: Role = Role.IMAGE
     look: Mapping[str, Any] = field(default_factory=dict)  # contrast limits and colormap
     layer: Any = None
+    file: Mapping[str, Any] = field(default_factory=dict)  # dpi, ICC profile and the like
+    stem: str = ""  # what the names of its results start with, if not with its own
 
 
 @dataclass(frozen=True, eq=False)
 class Traced:
-    """A layer's data or an operation's result, with its record and its source."""
+    """A layer's data or an operation's result, with its record and its source.
+
+    ``value_range`` is None where the default holds. ``tones`` sums up all steps since the layer.
+    """
 
     data: Any
     record: Record
     source: Source = field(default_factory=Source)
     role: Role | None = None
     value_range: Limits | None = None
+    tones: Tones = Tones.KEPT
+    kind: Kind | None = None  # the annotation of a result with parts
+    placement: Placement | None = None  # where its steps put it; a widget may change `source`
 
     @property
     def rgb(self) -> bool:
@@ -52,13 +66,45 @@ class Traced:
     @property
     def plane_shape(self) -> tuple[int, int]:
         """The picture's height and width."""
-        height, width = self.data.shape[: self.source.placement.ndim][-2:]
+        height, width = self.data.shape[: self.data.ndim - self.rgb][-2:]
         return height, width
+
+    @cached_property
+    def limits(self) -> Limits:
+        """Black and white. Those of a new quantity are its least and its most."""
+        if self.value_range:
+            return self.value_range
+        data = self.data
+        if data.dtype == np.uint8:
+            return BYTE_RANGE
+        if is_lazy(data):
+            data = np.asarray(data[(0,) * (data.ndim - self.rgb - 2)])
+        return extremes(data) if self.tones is Tones.NONE else default_range(data.dtype, [data])
+
+    @property
+    def spacing(self) -> tuple[float, ...] | None:
+        """A pixel's side along each axis, or None for plain pixels."""
+        sides = tuple(abs(float(side)) for side in self.source.placement.scale)
+        return sides if self.unit or set(sides) != {1} else None
+
+    @property
+    def unit(self) -> str | None:
+        """The short name of the unit of `spacing`, or None for pixels."""
+        unit = self.source.placement.units[-1]
+        return _UNIT_SIGNS.get(str(unit), unit if isinstance(unit, str) else f"{unit:~}")
+
+    def in_units(self, tone: float) -> float:
+        """Convert a tone on the 0–255 scale to this picture's own values."""
+        black, white = self.limits
+        return black + tone * (white - black) / 255
 
     def pick(self, part: str | int | tuple[int, ...], role: Role | None = None) -> "Traced":
         """Take an attribute, a key or an index of the value."""
         record = {"pick": part, "of": self.record}
-        return replace(self, data=take(self.data, part), record=record, role=role or self.role)
+        taken = replace(self, data=take(self.data, part), record=record)
+        if self.kind is not None:
+            taken = taken._declared(kind_of_part(self.kind, part))
+        return replace(taken, role=role or taken.role)
 
     def plane(self, index: tuple[int, ...]) -> "Traced":
         """Take one plane of a stack."""
@@ -78,26 +124,38 @@ class Traced:
         matrix = np.linalg.solve(there, here)
         return points @ matrix[:2, :2].T + matrix[:2, 2]
 
+    def _declared(self, kind: Kind) -> "Traced":
+        """Apply an annotation to a result that still has the role and the tones of its input."""
+        if not hasattr(self.data, "dtype"):  # its parts have annotations of their own
+            return replace(self, kind=kind)
+        if kind.tones is not Tones.KEPT:
+            tones = kind.tones if kind.role else Tones.NONE
+            return replace(self, kind=None, role=kind.role, value_range=None, tones=tones)
+        is_default = self.data.dtype == np.uint8 and self.value_range == BYTE_RANGE
+        stays_labels = self.role in (Role.MASK, Role.LABELS) and self.data.dtype.kind != "f"
+        return replace(
+            self,
+            kind=None,
+            role=self.role if stays_labels else kind.role,
+            value_range=None if is_default else self.value_range,
+        )
+
 
 def call(function: Callable[..., Any], /, **arguments: Any) -> Traced:
     """Call an operation and record the call.
 
     Arguments may be `Traced`, or lists or dicts of them. The first such one that is no Points layer
-    lends the result its source, and the operation its ``rgb`` and ``value_range``. Points layers
-    are converted to its pixels.
+    lends the result its source, and the operation all that `from_layers` lists. Points layers are
+    converted to its pixels.
     """
     operation = describe(function)
-    # In the signature's order, so that the picture that is worked on comes first.
-    arguments = {n: arguments[n] for n in operation.parameters if n in arguments} | arguments
-    given = [traced for value in arguments.values() for traced in traced_in(value)]
-    main = next((traced for traced in given if not _is_points_layer(traced)), None)
-    if main:
-        implied = _implied_arguments(main)
-        arguments = {
-            name: value.in_pixels_of(main) if _is_points_layer(value) else value
-            for name, value in arguments.items()
-        }
-        arguments = {n: v for n, v in implied.items() if n in operation.parameters} | arguments
+    arguments = prepared(operation, arguments)
+    return call_exactly(function, implied_arguments(operation, arguments) | arguments)
+
+
+def call_exactly(function: Callable[..., Any], arguments: Mapping[str, Any]) -> Traced:
+    """Call an operation with no other arguments than these, and record the call."""
+    operation = describe(function)
     inputs = {name: value for name, value in arguments.items() if traced_in(value)}
     plain = {name: value for name, value in arguments.items() if name not in inputs}
     data = function(**plain, **{name: _data_of(value) for name, value in inputs.items()})
@@ -106,14 +164,70 @@ def call(function: Callable[..., Any], /, **arguments: Any) -> Traced:
         "arguments": plain,
         "inputs": {name: _record_of(value) for name, value in inputs.items()},
     }
-    return Traced(data, record, main.source if main else Source(), operation.result.role)
+    if (main := main_input(operation, arguments)) is None:
+        return Traced(data, record, tones=Tones.OWN)._declared(operation.result)
+    limits = plain.get("value_range") or main.value_range
+    may_keep = operation.result.tones is Tones.KEPT or operation.result.role is None
+    if not limits and may_keep and main.tones is not Tones.NONE and main.role is Role.IMAGE:
+        limits = main.limits
+    result = Traced(data, record, main.source, main.role, limits and tuple(limits), main.tones)
+    result = result._declared(operation.result)
+    placement = main.source.placement
+    is_picture = getattr(data, "ndim", 0) >= 2 and result.role not in (None, Role.POINTS)
+    is_picture &= main.role is not Role.POINTS and getattr(main.data, "ndim", 0) >= 2
+    if is_picture and (
+        change := grid_change(function, plain, main.plane_shape, result.plane_shape)
+    ):
+        placement = placement.after(change)
+    return replace(result, source=replace(main.source, placement=placement), placement=placement)
 
 
 def gray(image: Traced) -> Traced:
-    """Convert to gray if need be, keeping the contrast limits."""
-    if not image.rgb:
-        return image
-    return replace(call(to_gray, image=image), value_range=image.value_range)
+    """Convert to gray if need be, keeping black and white."""
+    return call(to_gray, image=image) if image.rgb else image
+
+
+def from_layers(parameters: Collection[str]) -> set[str]:
+    """Name those of an operation's parameters that its layers fill in, and that get no control."""
+    names = {"rgb", "value_range", *(f"{name}_range" for name in parameters)}
+    names |= {"spacing", "unit"} if "spacing" in parameters else set()
+    return names.intersection(parameters)
+
+
+def implied_arguments(operation: Operation, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what a call's pictures say of its other parameters. Defaults stay unsaid."""
+    implied: dict[str, Any] = {
+        f"{name}_range": value.value_range
+        for name, value in arguments.items()
+        if isinstance(value, Traced)
+    }
+    if main := main_input(operation, arguments):
+        implied |= {"value_range": main.value_range, "spacing": main.spacing, "unit": main.unit}
+        if has_channels(getattr(main.data, "shape", ())) != main.rgb:
+            implied["rgb"] = main.rgb
+    wanted = from_layers(operation.parameters)
+    return {name: value for name, value in implied.items() if name in wanted and value is not None}
+
+
+def main_input(operation: Operation, arguments: Mapping[str, Any]) -> Traced | None:
+    """Return the picture that a call works on."""
+    given = (traced for name in operation.parameters for traced in traced_in(arguments.get(name)))
+    return next((traced for traced in given if not _is_points_layer(traced)), None)
+
+
+def prepared(operation: Operation, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Put arguments in the right order, points in the picture's pixels, and colors in sRGB."""
+    ordered = {n: arguments[n] for n in operation.parameters if n in arguments} | dict(arguments)
+    if (main := main_input(operation, ordered)) is None:
+        return ordered
+
+    def convert(value: Any) -> Any:
+        if _is_points_layer(value):
+            return value.in_pixels_of(main)
+        is_profiled = value is main and main.tones is Tones.KEPT and main.source.file.get("icc")
+        return _in_srgb(main) if is_profiled and files.wants_srgb(operation.name) else value
+
+    return {name: convert(value) for name, value in ordered.items()}
 
 
 def traced_in(value: Any) -> list[Traced]:
@@ -122,6 +236,21 @@ def traced_in(value: Any) -> list[Traced]:
     if not isinstance(value, dict | list):
         items = [value]
     return [item for item in items if isinstance(item, Traced)]
+
+
+def extremes(values: np.ndarray) -> Limits:
+    """Return contrast limits that span the finite values."""
+    low, high = float(np.fmin.reduce(values, None)), float(np.fmax.reduce(values, None))
+    if not math.isfinite(high - low):
+        finite = values[np.isfinite(values)]
+        return extremes(finite) if 0 < finite.size < values.size else (0.0, 1.0)
+    return (low, high) if low < high else (min(low, 0.0), max(high, 1.0))
+
+
+def _in_srgb(image: Traced) -> Traced:
+    converted = call(files.to_srgb, image=image, profile=image.source.file["icc"])
+    file = {key: value for key, value in image.source.file.items() if key != "icc"}
+    return replace(converted, source=replace(converted.source, file=file))
 
 
 def _data_of(value: Any) -> Any:
@@ -138,13 +267,3 @@ def _record_of(value: Any) -> Any:
 
 def _is_points_layer(value: Any) -> bool:
     return isinstance(value, Traced) and value.source.role is Role.POINTS
-
-
-def _implied_arguments(image: Traced) -> dict[str, Any]:
-    # Defaults stay unsaid, so that a recipe made from the record suits other files too.
-    implied: dict[str, Any] = {}
-    if has_channels(getattr(image.data, "shape", ())) != image.rgb:
-        implied["rgb"] = image.rgb
-    if image.value_range:
-        implied["value_range"] = image.value_range
-    return implied

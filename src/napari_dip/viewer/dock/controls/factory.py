@@ -11,7 +11,13 @@ from napari_dip._core.parameters import REQUIRED, Kind, Parameter, Role
 from napari_dip.viewer.dock.controls.layers import LayerChooser, LayerTicks
 from napari_dip.viewer.dock.controls.matrix import MatrixControl
 from napari_dip.viewer.dock.controls.tick_list import TickList
-from napari_dip.viewer.dock.controls.values import NumberControl, OptionalControl, TupleControl
+from napari_dip.viewer.dock.controls.values import (
+    NumberControl,
+    OptionalControl,
+    ToneControl,
+    TupleControl,
+    TypedControl,
+)
 from napari_dip.viewer.dock.sources import LAYER_TYPES
 
 
@@ -54,8 +60,12 @@ def finish_control(control: Any, parameter: Parameter) -> Any:
 def _plain_control(kind: Kind, default: Any) -> Any:
     if kind.base is bool:
         return widgets.CheckBox(value=bool(default))
+    if kind.base is float and kind.range.unit:
+        return ToneControl(kind, default)
     if kind.base in (int, float):
         return NumberControl(kind, default)
+    if get_origin(kind.base) is tuple and ... in get_args(kind.base):
+        return TypedControl(default or (), is_tuple=True)
     if get_origin(kind.base) is tuple:
         parts = [Kind.of(part) for part in get_args(kind.base)]
         values = default or [None] * len(parts)
@@ -64,4 +74,4 @@ def _plain_control(kind: Kind, default: Any) -> Any:
         return widgets.LineEdit(value=default or "")
     if Path in (kind.base, *get_args(kind.base)):
         return widgets.FileEdit(mode="r")
-    raise TypeError(f"No control fits {kind.base}; give the widget one under `controls`.")
+    return TypedControl(default)

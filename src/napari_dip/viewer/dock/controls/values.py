@@ -1,13 +1,17 @@
 """Controls for numbers, tuples and values that may be left automatic."""
 
+import ast
 import math
+from contextlib import suppress
 from typing import Any
 
 from magicgui import widgets
 from magicgui.widgets.bases import ValuedContainerWidget
 from qtpy.QtWidgets import QLabel, QSizePolicy
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Kind
+from napari_dip._core.tones import BYTE_RANGE
 
 _LARGEST = 2**31 - 1  # what Qt's spin boxes can hold
 _DECIMALS, _MOST_DECIMALS = 3, 9
@@ -23,7 +27,10 @@ class Composite(ValuedContainerWidget):
 
     def announce(self) -> None:
         """Tell listeners the new value."""
-        self.changed.emit(self.value)
+        value = None
+        with suppress(InputError):  # half-typed text has none yet, and whoever reads it is told
+            value = self.value
+        self.changed.emit(value)
 
 
 class NumberControl(Composite):
@@ -80,6 +87,62 @@ class NumberControl(Composite):
         self.announce()
 
 
+class ToneControl(NumberControl):
+    """Holds a tone on the 0–255 scale, and shows and takes it in a layer's own values."""
+
+    def __init__(self, kind: Kind, value: float | None) -> None:
+        self._tone, self._black, self._width = 0.0, 0.0, 255.0
+        self._is_level = kind.range.unit == "tone"  # a difference has no offset
+        self._valid: tuple[float, float] | None = None
+        super().__init__(kind, value)
+        self._valid = self._box.native.minimum(), self._box.native.maximum()
+
+    @property
+    def shown(self) -> float:
+        """The number in the box."""
+        return self._box.value
+
+    def show_in(self, limits: Any) -> None:
+        """Take a layer's black and white, or None for 0–255. The tone stays."""
+        black, white = limits or BYTE_RANGE
+        scale = (float(black) * self._is_level, float(white - black))
+        if scale == (self._black, self._width) or scale[1] <= 0 or self._valid is None:
+            return
+        self._black, self._width = scale
+        box, digits = self._box.native, math.floor(math.log10(self._width / 255))
+        with self._box.changed.blocked():
+            box.setDecimals(min(max(_DECIMALS - digits, 1), _MOST_DECIMALS))
+            box.setRange(*map(self._in_units, self._valid))
+            box.setSingleStep(self._step * 10.0**digits)
+            box.setValue(self._in_units(self._tone))
+
+    def get_value(self) -> float:
+        return self._tone
+
+    def set_value(self, value: float) -> None:
+        if self._valid and not self._valid[0] <= value <= self._valid[1]:
+            raise InputError(f"{self.name} must be from {self._valid[0]:g} to {self._valid[1]:g}.")
+        if value != self._tone or self._valid is None:
+            self._tone = float(value)
+            with self._box.changed.blocked():
+                self._box.native.setValue(self._in_units(value))
+            super()._on_change()
+
+    def _in_units(self, tone: float) -> float:
+        return self._black + tone * self._width / 255
+
+    def _on_slide(self, position: int) -> None:
+        self.value = position * self._step
+
+    def _on_change(self) -> None:
+        if self._valid:
+            # In the order of `to_tones`, so that a pixel with the typed value has this very tone.
+            tone = (self.shown - self._black) * 255 / self._width
+            self._tone = self.shown if (self._black, self._width) == BYTE_RANGE else tone
+            self._tone = min(max(self._tone, self._valid[0]), self._valid[1])
+        super()._on_change()
+
+
 class TupleControl(Composite):
     """A few numbers, such as a shape or a position."""
 
@@ -101,14 +164,56 @@ class TupleControl(Composite):
         self.announce()
 
 
+class TypedControl(Composite):
+    """A value that no other control fits, typed as in Python: ``4``, ``1, 2.5`` or ``fit``."""
+
+    def __init__(self, value: Any, *, is_tuple: bool = False) -> None:
+        self._is_tuple, self._line = is_tuple, widgets.LineEdit()
+        super().__init__([self._line])
+        self._line.native.editingFinished.connect(self._on_typed)
+        self.value = value
+
+    def get_value(self) -> Any:
+        text = self._line.value.strip()
+        if text == self._given[0]:
+            return self._given[1]  # not every value can be read back from its text
+        try:
+            value = ast.literal_eval(text if "," in text else ", ".join(text.split()) or "()")
+        except (ValueError, TypeError, SyntaxError):
+            if text.isidentifier():
+                return text
+            raise InputError(
+                f"Give a number, several with commas or a word, not {text!r}."
+            ) from None
+        return (value,) if self._is_tuple and not isinstance(value, tuple | list) else value
+
+    def set_value(self, value: Any) -> None:
+        text = ", ".join(map(str, value)) if isinstance(value, tuple) else str(value)
+        self._given = ("" if value is None else text, value)
+        self._line.value = self._given[0]
+        self.announce()
+
+    def _on_typed(self) -> None:
+        if self._line.native.isModified():
+            self._line.native.setModified(False)
+            self.announce()
+
+
 class OptionalControl(Composite):
-    """A control with an "auto" box, which stands for None."""
+    """A control with an "auto" box, which stands for None.
+
+    On auto it is blank, or shows the value that the last run found; unticking takes that over.
+    """
 
     def __init__(self, inner: Any, value: Any) -> None:
         self.inner = inner
         self.auto = widgets.CheckBox(text="auto", value=value is None)
         super().__init__([self.auto, inner])
-        inner.enabled = value is not None
+        self.automatic: Any = None
+        policy = inner.native.sizePolicy()
+        policy.setRetainSizeWhenHidden(isinstance(inner, NumberControl))
+        inner.native.setSizePolicy(policy)
+        self._show_inner()
         self.auto.changed.connect(self._on_auto)
         inner.changed.connect(self.announce)
 
@@ -122,8 +227,22 @@ class OptionalControl(Composite):
             self.auto.value = value is None
         self.announce()
 
-    def _on_auto(self, auto: bool) -> None:
-        self.inner.enabled = not auto
+    def show_automatic(self, value: Any) -> None:
+        """Show what auto stood for, or with None that this is not known."""
+        self.automatic = None
+        if value is not None and self.auto.value:
+            with self.changed.blocked(), suppress(ValueError):  # it may lie outside the control
+                self.inner.value = value
+                self.automatic = value
+        self._show_inner()
+
+    def _show_inner(self) -> None:
+        self.inner.enabled = not self.auto.value
+        self.inner.visible = not self.auto.value or self.automatic is not None
+
+    def _on_auto(self) -> None:
+        self.automatic = None
+        self._show_inner()
         self.announce()
 
 

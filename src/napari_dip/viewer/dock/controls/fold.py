@@ -1,0 +1,16 @@
+"""The line that shows and hides a widget's advanced controls."""
+
+from magicgui import widgets
+
+
+class Fold(widgets.CheckBox):
+    """True while the controls under it are shown."""
+
+    def __init__(self) -> None:
+        super().__init__(tooltip="Show or hide the settings that seldom need a change.")
+        self.native.setStyleSheet("QCheckBox::indicator { width: 0; border: none; image: none; }")
+        self.changed.connect(self._turn_arrow)
+        self._turn_arrow()
+
+    def _turn_arrow(self) -> None:
+        self.text = f"{'▾' if self.value else '▸'} advanced"

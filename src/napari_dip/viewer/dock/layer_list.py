@@ -1,0 +1,48 @@
+"""Adding, updating and removing layers."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+
+def add_layer(viewer: Any, layer_type: str, data: Any, options: Mapping[str, Any]) -> Any:
+    """Add a layer on top, which selects it."""
+    return getattr(viewer, f"add_{layer_type}")(data, **options)
+
+
+def remove_layer(viewer: Any, layer: Any) -> None:
+    """Take a layer out of the list, if it is there."""
+    if layer in viewer.layers:
+        viewer.layers.remove(layer)
+
+
+def assign(layer: Any, name: str, value: Any) -> None:
+    """Set one of a layer's options."""
+    if name == "contrast_limits":
+        layer.contrast_limits_range = value
+    setattr(layer, name, value)
+
+
+@contextmanager
+def keeping_selection(viewer: Any) -> Iterator[None]:
+    """Select again what was selected before the block, if any of it is left."""
+    selection = viewer.layers.selection
+    selected = list(selection)
+    yield
+    remaining = {layer for layer in selected if layer in viewer.layers}
+    if remaining and remaining != set(selection):
+        selection.clear()
+        selection.update(remaining)
+
+
+def bring_into_view(viewer: Any, layer: Any) -> None:
+    """Move the camera, but only if nothing of the layer can be seen."""
+    if viewer.dims.ndisplay != 2 or viewer.canvas.grid.enabled or not layer.visible:
+        return
+    camera = viewer.scene.camera
+    reach = np.divide(viewer.canvas.size, 2 * camera.zoom)
+    low, high = layer.extent.world[:, -2:]
+    if np.any((high < camera.center[-2:] - reach) | (low > camera.center[-2:] + reach)):
+        viewer.reset_view()

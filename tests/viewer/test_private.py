@@ -1,0 +1,48 @@
+"""If one of these fails after an upgrade, the private name that it is called for has changed."""
+
+import re
+from pathlib import Path
+
+from magicgui import widgets
+from napari.utils._proxies import PublicOnlyProxy
+
+from napari_dip.viewer import private
+
+
+def test_unwrap(viewer):
+    assert private.unwrap(PublicOnlyProxy(viewer)) is viewer
+    assert private.unwrap(viewer) is viewer
+
+
+def test_qt_viewer(viewer):
+    assert private.qt_viewer(viewer).viewer is viewer
+
+
+def test_canvas_widget(viewer):
+    assert private.canvas_widget(viewer).context().isValid()
+
+
+def test_label_of(qtbot):
+    number, button = widgets.SpinBox(label="size"), widgets.PushButton()
+    container = widgets.Container(widgets=[number, button])
+    qtbot.addWidget(container.native)
+    assert (private.label_of(number).text(), private.label_of(button)) == ("size", None)
+
+
+def test_each_has_a_test():
+    functions = re.findall(r"^def (\w+)", Path(private.__file__).read_text("utf-8"), re.MULTILINE)
+    assert {f"test_{name}" for name in functions} <= globals().keys()
+
+
+def test_no_other_module_uses_a_private_name():
+    """An attribute with an underscore must be one that our own code defines."""
+    texts = {path: path.read_text("utf-8") for path in Path(private.__file__).parent.rglob("*.py")}
+    ours = set(re.findall(r"(?:self\.|def )(_\w+)", "".join(texts.values()))) | {
+        "_core",
+        "_kernels",
+    }
+    del texts[Path(private.__file__)]
+    for path, text in texts.items():
+        used = set(re.findall(r"[\w)\]]\.(_[a-z]\w*)", text)) | set(re.findall("__wrapped__", text))
+        assert not used - ours, path
+        assert not re.findall(r"(?:from|import) (?:napari|magicgui)\b[\w. ]*[. ]_\w+", text), path
