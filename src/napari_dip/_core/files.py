@@ -3,6 +3,7 @@
 import codecs
 import os
 import shutil
+import stat
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,10 +21,7 @@ def replacing(path: FilePath) -> Iterator[Path]:
     target = Path(os.path.realpath(path))  # write through a link, not over it
     draft = target.with_name(f".{uuid.uuid4().hex[:12]}.part{Path(path).suffix}")
     try:
-        if target.is_dir():
-            raise IsADirectoryError(21, "It is a folder")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(13, "It is read-only")
+        require_writable(path)
         draft.touch()
         yield draft
         with suppress(OSError):  # there may be no older file, and some file systems have no modes
@@ -41,6 +39,17 @@ def replacing(path: FilePath) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def require_writable(path: FilePath) -> None:
+    """Refuse to replace a folder or a read-only file, which a rename would not ask about."""
+    with suppress(FileNotFoundError, NotADirectoryError):
+        mode = Path(path).stat().st_mode
+        advice = "choose another name or folder"
+        if stat.S_ISDIR(mode):
+            raise IsADirectoryError(f"Cannot save {os.fspath(path)}: it is a folder; {advice}.")
+        if not mode & 0o222 or not os.access(path, os.W_OK):  # root has access to any file
+            raise PermissionError(f"Cannot save {os.fspath(path)}: it is read-only; {advice}.")
 
 
 def decode_text(content: bytes) -> str:

@@ -1,12 +1,16 @@
 """Tables as every front end builds and saves them."""
 
-from collections.abc import Mapping
+import io
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TextIO
 
 import pandas as pd
 
 from napari_dip._core.files import FilePath, replacing
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def join_planes(tables: Mapping[tuple[int, ...], pd.DataFrame]) -> pd.DataFrame:
@@ -29,8 +33,29 @@ def write_csv(table: pd.DataFrame, path: FilePath) -> None:
     flat = table.reset_index(drop=table.index.names == [None]).rename(columns=_as_text)
     for column in flat.select_dtypes(exclude=["number", "bool"]):
         flat[column] = flat[column].map(_as_text)
-    with replacing(path) as draft:
-        flat.to_csv(draft, index=False)
+    with csv_file(path) as file:
+        flat.to_csv(file, index=False, lineterminator="\r\n")
+
+
+@contextmanager
+def csv_file(path: FilePath) -> Iterator[Any]:
+    """Open a file for a CSV writer that ends its rows in CRLF, and save it whole.
+
+    Only such a writer quotes both characters in a cell. The file gets this system's line ends.
+    """
+    with (
+        replacing(path) as draft,
+        draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        yield _Rows(file)
+
+
+class _Rows(io.TextIOBase):
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+
+    def write(self, row: str) -> int:
+        return self._file.write(row.removesuffix("\r\n") + os.linesep)
 
 
 def _as_text(cell: object) -> object:

@@ -11,6 +11,7 @@ from pathlib import Path
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 from napari_dip.batch import names
+from napari_dip.batch.outputs import Outputs
 from napari_dip.raw.headers import is_header
 
 STATE_FOLDER = ".napari-dip"
@@ -24,9 +25,13 @@ class Job:
     output: str
 
 
-def find_inputs(inputs: Iterable[FilePath]) -> list[str]:
-    """Expand folders and patterns to absolute paths, with each picture listed once."""
-    found = [path for given in inputs for path in _expanded(Path(given))]
+def find_inputs(inputs: Iterable[FilePath]) -> tuple[list[str], list[str]]:
+    """Expand folders and patterns to absolute paths, with each picture listed once.
+
+    Also returns the folders' other files, which are left out.
+    """
+    others: list[Path] = []
+    found = [path for given in inputs for path in _expanded(Path(given), others)]
     if not found:
         raise InputError("There are no inputs; name some files or a folder.")
     # A header wins over its data file: it may be the only way to the layout.
@@ -35,18 +40,19 @@ def find_inputs(inputs: Iterable[FilePath]) -> list[str]:
         data_path = names.data_file(path)
         if (key := _place(data_path)) not in by_pixels or data_path != path:
             by_pixels[key] = str(path)
-    return list(by_pixels.values())
+    left_out = dict.fromkeys(str(p.absolute()) for p in others if _place(p) not in by_pixels)
+    return list(by_pixels.values()), list(left_out)
 
 
 def plan_pictures(
-    sources: list[str], out: Path, format: names.Format | None, also_read: list[Path]
+    sources: list[str], out: Path, outputs: Outputs, also_read: list[Path]
 ) -> tuple[list[Job], dict[str, str]]:
     """Name each input's output. Returns the jobs, and the inputs that are refused with why."""
-    jobs = [Job(source, names.output_name(Path(source), format)) for source in sources]
+    jobs = [Job(source, outputs.name_for(Path(source))) for source in sources]
     read_in_out = paths_read_in(out, [*sources, *also_read])
     claims = defaultdict(list)
     for job in jobs:
-        for name in names.names_written(job.output):
+        for name in outputs.names_taken(job.output):
             claims[name.casefold()].append(job)  # many file systems ignore letter case
     refused = {}
     for name, rivals in claims.items():
@@ -89,17 +95,16 @@ def paths_read_in(out: Path, sources: Iterable[FilePath]) -> set[str]:
     return used
 
 
-def _expanded(given: Path) -> list[Path]:
+def _expanded(given: Path, others: list[Path]) -> list[Path]:
     """List a folder's pictures, or a pattern's matches: Windows shells leave that to us."""
     given = given if given.exists() else Path(os.path.expanduser(given))  # noqa: PTH111 (never raises)
     if given.is_dir():
         with os.scandir(given) as entries:
-            found = sorted(
-                e.name for e in entries if names.is_image_name(e.name) and not e.is_dir()
-            )
-        if not found:
+            listed = sorted(e.name for e in entries if e.name[0] != "." and not e.is_dir())
+        others += [given / name for name in listed if not names.is_image_name(name)]
+        if not (found := list(filter(names.is_image_name, listed))):
             raise InputError(
-                f"The folder {given} holds no .raw, PNG, TIFF or JPEG files; for those in its "
+                f"The folder {given} holds no raw files or pictures; for those in its "
                 f'subfolders, give a pattern such as "{given / "**" / "*.png"}".'
             )
         return [given / name for name in found]

@@ -1,6 +1,5 @@
 """Running a recipe over files."""
 
-import csv
 import os
 import shutil
 import socket
@@ -14,19 +13,21 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from napari_dip import __version__
 from napari_dip._core import pool, progress
 from napari_dip._core.errors import InputError
-from napari_dip._core.files import FilePath, replacing
+from napari_dip._core.files import FilePath
+from napari_dip._core.wording import counted
 from napari_dip.batch import jobs as planning
-from napari_dip.batch import scheduling, stamps
+from napari_dip.batch import names, scheduling, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
-from napari_dip.batch.names import Format, as_format
+from napari_dip.batch.outputs import Format, Outputs
 from napari_dip.batch.recipe import Recipe
 from napari_dip.batch.worker import Outcome, Worker
 from napari_dip.files.reading import LayoutChoice
 from napari_dip.files.reading import read_image as read_image
+from napari_dip.files.writing import Scaling
 
+_MOST_NAMED = 5
 _MOST_FILES_A_TASK = 16  # a task costs dask about as much as a small file costs us
 
 
@@ -41,9 +42,13 @@ class Report:
     failed
         Why each of the others failed.
     warnings
-        What an output's format could not keep.
-    table
-        The CSV file, for a recipe that gives a table.
+        What looked wrong in a step, or what an output's format could not keep.
+    table, summary
+        For a recipe that gives a table: the CSV file, and another with one row for each input.
+    left_out
+        The files in the input folders that are no pictures.
+    tracebacks
+        Where it went wrong, for the failures that are bugs.
     """
 
     done: list[str] = field(default_factory=list)
@@ -51,12 +56,19 @@ class Report:
     failed: dict[str, str] = field(default_factory=dict)
     warnings: dict[str, str] = field(default_factory=dict)
     table: Path | None = None
+    summary: Path | None = None
+    left_out: list[str] = field(default_factory=list)
+    tracebacks: dict[str, str] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        counts = (
-            f"{len(self.done)} done, {len(self.skipped)} up to date, {len(self.failed)} failed."
-        )
-        return f"{counts} The table is {self.table}." if self.table else counts
+        text = f"{len(self.done)} done, {len(self.skipped)} up to date, {len(self.failed)} failed."
+        if self.left_out:
+            some = [Path(path).name for path in self.left_out[:_MOST_NAMED]]
+            listed = ", ".join(some + ["…"] * (len(self.left_out) > _MOST_NAMED))
+            text += f" Left out {counted(len(self.left_out), 'other file')}: {listed}."
+        if self.table:
+            text += f" The table is {self.table}, and its summary {self.summary}."
+        return text
 
 
 def run(
@@ -67,6 +79,9 @@ def run(
     format: Format | None = None,
     layout: LayoutChoice = None,
     scheduler: str | None = None,
+    value_range: Scaling = None,
+    compact: bool = False,
+    dpi: float | None = None,
 ) -> Report:
     """Run a recipe on files. A bad file is reported, and the rest go on.
 
@@ -77,36 +92,50 @@ def run(
     recipe
         A `Recipe`, or its YAML file.
     inputs
-        Raw, PNG, TIFF or JPEG files, folders of them, or patterns such as ``scans/*.png``.
+        Files that `dip.files.read` takes, folders of them, or patterns such as ``scans/*.png``.
     out
-        The folder for the results. A table is saved there as one CSV, named after the recipe.
+        The folder for the results. A table is saved there as a CSV named after the recipe.
     format
-        The outputs' format. By default it is each input's own, and PNG for a JPEG.
+        The outputs' format. By default it is each input's own, or else PNG. "bin", "h" and "py"
+        are for a recipe that ends in ``panel.render``.
     layout
         The raw inputs' `Layout`, or a dict of some of its fields. The rest comes from each one's
         header, or is guessed.
     scheduler
         The address of a dask.distributed scheduler whose workers share this file system.
+    value_range, compact
+        As for `dip.files.write`: save 8 bits from black to white, or use the fewest bits.
+    dpi
+        The printed resolution to state, in place of each input's own.
     """
     recipe = recipe if isinstance(recipe, Recipe) else Recipe.load(recipe)
-    format = format and as_format(format)
-    sources = planning.find_inputs([inputs] if isinstance(inputs, str | os.PathLike) else inputs)
-    out, report = Path(os.path.expanduser(out)).absolute(), Report()  # noqa: PTH111 (never raises)
+    outputs = Outputs.of(recipe, format, value_range, compact, dpi)
+    report = Report()
+    inputs = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+    sources, report.left_out = planning.find_inputs(inputs)
+    out = Path(os.path.expanduser(out)).absolute()  # noqa: PTH111 (never raises)
+    table, summary = out / f"{recipe.name}.csv", out / f"{recipe.name}-summary.csv"
     if recipe.gives_table:
-        jobs, table = planning.plan_table(sources), out / f"{recipe.name}.csv"
-        if format or table.name.casefold() in planning.paths_read_in(out, sources):
+        jobs, read = planning.plan_table(sources), planning.paths_read_in(out, sources)
+        is_for_pictures = format or outputs.value_range or compact or dpi
+        if is_for_pictures or read & {table.name.casefold(), summary.name.casefold()}:
             raise InputError(f"This recipe writes {table}; it takes no format, nor that as input.")
     else:
-        jobs, report.failed = planning.plan_pictures(sources, out, format, recipe.files())
+        jobs, report.failed = planning.plan_pictures(sources, out, outputs, recipe.files())
     if not jobs:
         return report
 
     with _drafts_folder(out) as drafts:
-        worker = Worker(recipe, _key_of(recipe), layout or None, out, drafts)
+        worker = Worker(recipe, _key_of(recipe, outputs), layout or None, outputs, out, drafts)
         _do(worker, jobs, report, scheduler)
-        if recipe.gives_table and len(report.failed) < len(jobs):
-            rows = [worker.rows_path(job) for job in jobs if job.source not in report.failed]
-            report.table = _join_rows(rows, table, drafts)
+        if recipe.gives_table and (good := [j for j in jobs if j.source not in report.failed]):
+            from napari_dip.batch.tables import join  # pandas is slow to load
+
+            state = out / STATE_FOLDER
+            report.table = join([*map(worker.rows_path, good)], table, state, drafts)
+            report.summary = join([*map(worker.summary_path, good)], summary, state, drafts)
+    if report.tracebacks:
+        _save_tracebacks(report, out / STATE_FOLDER / "bugs.txt")
     return report
 
 
@@ -134,12 +163,23 @@ def _do(worker: Worker, jobs: list[Job], report: Report, scheduler: str | None) 
             if outcome.notes:
                 messages = report.failed if outcome.status == "failed" else report.warnings
                 messages[job.source] = " ".join(outcome.notes)
+            if outcome.traceback:
+                report.tracebacks[job.source] = outcome.traceback
 
 
-def _key_of(recipe: Recipe) -> str:
+def _save_tracebacks(report: Report, path: Path) -> None:
+    with suppress(OSError):
+        text = "\n".join(f"{source}\n{lines}" for source, lines in report.tracebacks.items())
+        path.write_text(text, "utf-8", "backslashreplace")
+        for source in report.tracebacks:
+            report.failed[source] += f" (the traceback is in {path})"
+
+
+def _key_of(recipe: Recipe, outputs: Outputs) -> str:
     """Sum up all that an output depends on, beside its input."""
+    read = stamps.state_of(path for named in recipe.files() for path in names.files_of(named))
     with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
-        return stamps.digest(__version__, recipe.steps, stamps.state_of(recipe.files()))
+        return stamps.digest(recipe.code_key(), recipe.steps, outputs, read)
 
 
 @contextmanager
@@ -162,25 +202,3 @@ def _drafts_folder(out: Path) -> Iterator[Path]:
         yield drafts
     finally:
         shutil.rmtree(drafts, ignore_errors=True)
-
-
-def _join_rows(parts: list[Path], table: Path, drafts: Path) -> Path:
-    """Join the files' rows into one CSV, a row at a time; a stack's have a column more."""
-    stamp = table.parent / STATE_FOLDER / f"{stamps.digest(table.name)}.json"
-    key = stamps.digest(stamps.state_of(parts))
-    if stamps.read_if_current(stamp, key, table.parent) is not None:
-        return table
-    headers: dict[tuple[str, ...], None] = {}
-    for part in parts:
-        with part.open(encoding="utf-8", newline="") as file:
-            headers[tuple(next(csv.reader(file)))] = None
-    columns = dict.fromkeys(n for header in sorted(headers, key=len, reverse=True) for n in header)
-    draft = drafts / table.name
-    with replacing(draft) as joined, joined.open("w", encoding="utf-8", newline="") as target:
-        writer = csv.DictWriter(target, columns, lineterminator=os.linesep)
-        writer.writeheader()
-        for part in parts:
-            with part.open(encoding="utf-8", newline="") as file:
-                writer.writerows(csv.DictReader(file))
-    stamps.write(stamp, key, [draft], [])
-    return draft.replace(table)

@@ -69,12 +69,36 @@ def on_cluster(
         finished = distributed.as_completed(
             numbers, client.loop, with_results=True, raise_errors=False
         )
+        pulse = _Pulse(client)
         while numbers:
             progress.checkpoint()
+            if pulse.has_stopped():
+                raise ConnectionError(
+                    f"The last worker has died; start some with `dask worker {address}` and run "
+                    "again, which keeps the files that are done."
+                )
             for future, outcome in finished.next_batch(block=False):
                 failed = future.status == "error"
                 collect(numbers.pop(future), outcome[1] if failed else outcome)
             time.sleep(0.05)
+
+
+class _Pulse:
+    """Watches the workers' heartbeats, since dask waits for new workers forever."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._last_beat = client, 0.0
+        self._asked = self._heard = time.monotonic()
+
+    def has_stopped(self) -> bool:
+        """Say whether no worker has been heard of for long, be it killed or cut off."""
+        if (now := time.monotonic()) - self._asked > 1:
+            self._asked = now
+            workers = self._client.scheduler_info(n_workers=-1).get("workers", {})
+            beat = max((worker["last_seen"] for worker in workers.values()), default=0)
+            if beat > self._last_beat:
+                self._last_beat, self._heard = beat, now
+        return self._asked - self._heard > _PATIENCE_SECONDS
 
 
 def _alone(work: Callable[[Group], object], group: Group) -> object:

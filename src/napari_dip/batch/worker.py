@@ -1,32 +1,33 @@
 """What happens to each file of a run, on whichever thread or machine it lands."""
 
 import shutil
+import traceback
 import uuid
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
 from napari_dip._core import progress
 from napari_dip._core.errors import USER_ERRORS, InputError, explain
-from napari_dip._core.parameters import Role
+from napari_dip._core.files import require_writable
 from napari_dip.batch import names, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
+from napari_dip.batch.notes import noting_warnings
+from napari_dip.batch.outputs import Outputs
 from napari_dip.batch.recipe import Recipe
-from napari_dip.files import reading as files
+from napari_dip.files.reading import LayoutChoice, read_picture
 from napari_dip.raw import AmbiguousLayoutError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Status = Literal["done", "skipped", "failed"]
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """How one file went. ``notes`` hold why it failed, or what its format could not keep."""
+    """How one file went. ``notes`` hold why it failed, or its warnings; a bug has a traceback."""
 
     status: Status
     notes: list[str] = field(default_factory=list)
+    traceback: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ class Worker:
 
     recipe: Recipe
     recipe_key: str
-    layout: files.LayoutChoice
+    layout: LayoutChoice
+    outputs: Outputs
     out: Path
     drafts: Path
 
@@ -56,6 +58,10 @@ class Worker:
         """Return where a file's rows are kept, for a recipe that gives a table."""
         return self.out / STATE_FOLDER / f"{stamps.digest(self.recipe.name, job.output)}.rows"
 
+    def summary_path(self, job: Job) -> Path:
+        """Return where the row that sums up a file's rows is kept."""
+        return self.rows_path(job).with_suffix(".summary")
+
     def _attempt(self, job: Job, folder: Path) -> Outcome:
         progress.checkpoint()
         try:
@@ -68,7 +74,7 @@ class Worker:
         except USER_ERRORS as error:
             return Outcome("failed", [explain(error).replace(str(folder), str(self.out))])
         except Exception as error:  # whatever one file does, the rest go on
-            return Outcome("failed", [f"{type(error).__name__}: {error}"])
+            return Outcome("failed", [explain(error)], traceback.format_exc())
 
     def _make(self, job: Job, folder: Path) -> Outcome:
         source = Path(job.source)
@@ -82,35 +88,21 @@ class Worker:
         if (notes := stamps.read_if_current(stamp, key, target.parent)) is not None:
             return Outcome("skipped", notes)
 
-        picture = files.open_picture(source, self.layout)
-        result = self.recipe(picture.data, rgb=picture.rgb)
         draft = folder / target.name
-        if is_table:
-            written, notes = [_write_rows(draft, self._table(result), job.output)], []
-        else:
-            written, notes = files.write_result(draft, result, picture)
+        with noting_warnings() as notes:
+            picture = read_picture(source, self.layout)
+            result = self.recipe.apply(picture)
+            if is_table:
+                from napari_dip.batch.tables import write_parts  # pandas is slow to load
+
+                written = [draft, folder / self.summary_path(job).name]
+                role = self.recipe.steps[-1].declared.result.role
+                write_parts(written[0], written[1], result, role, job.output)
+            else:
+                written = self.outputs.write(draft, target, result, picture)
+        for path in written:
+            require_writable(target.with_name(path.name))
         stamps.write(stamp, key, written, notes)
         for path in reversed(written):  # a header first, so that no data file lacks its own
             path.replace(target.with_name(path.name))
         return Outcome("done", notes)
-
-    def _table(self, result: Any) -> "pd.DataFrame":
-        """Make a table of a result that is points, an array or a single figure."""
-        import pandas as pd
-
-        if isinstance(result, pd.DataFrame):
-            return result
-        if self.recipe.steps[-1].declared.result.role is Role.POINTS:
-            # By name, so that a picture's rows line up with a stack's.
-            leading = [f"axis_{axis}" for axis in range(result.shape[1] - 2)]
-            return pd.DataFrame(result, columns=[*leading, "row", "col"])
-        return pd.DataFrame(result if hasattr(result, "__len__") else {"value": [result]})
-
-
-def _write_rows(path: Path, result: "pd.DataFrame", name: str) -> Path:
-    from napari_dip._core.tables import write_csv
-
-    table = result.reset_index(drop=result.index.names == [None])
-    table.insert(0, "file", name)
-    write_csv(table, path)
-    return path

@@ -34,11 +34,10 @@ def evaluate(
 
     Writes summary.csv, curve.csv, images.csv, annotators.csv and plot.png.
     """
-    from napari_dip import edges
-    from napari_dip.files import pictures
+    from napari_dip import edges, files
     from napari_dip.raw.signatures import RAW_SUFFIXES
 
-    suffixes = (*pictures.SUFFIXES, *RAW_SUFFIXES)
+    suffixes = (*files.PICTURE_SUFFIXES, *RAW_SUFFIXES)
     beside_maps = maps.is_dir() and truth.is_dir() and maps.samefile(truth)
     found = edges.pair_files(maps, truth, suffixes, (".mat", *(() if beside_maps else suffixes)))
     for path in found.unpaired:
@@ -70,18 +69,15 @@ def evaluate(
 
 def _read(path: Path, truth: Any = None) -> Any:
     """Read a map or a truth. A raw map that does not reveal its layout has that of its truth."""
-    from napari_dip import edges, raw
-    from napari_dip.files import pictures
+    from napari_dip import edges, files, raw
 
     if path.suffix.lower() == ".mat":
         return edges.read_ground_truth(path)
-    if pictures.is_picture(path):
-        return pictures.read_picture(path)
     try:
-        return raw.read(path)
+        return files.read(path)
     except raw.AmbiguousLayoutError as error:
         if truth is not None and path.stat().st_size == truth.shape[-2] * truth.shape[-1]:
-            return raw.read(path, raw.Layout(width=truth.shape[-1], height=truth.shape[-2]))
+            return files.read(path, raw.Layout(width=truth.shape[-1], height=truth.shape[-2]))
         raise InputError(f"{error.doubt}; turn it into a PNG with napari-dip convert.") from None
 
 

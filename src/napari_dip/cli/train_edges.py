@@ -29,12 +29,11 @@ def train_edges(
 
     In a label image, each value or color is one region, and each page of a TIFF one annotator's.
     """
-    from napari_dip import edges
+    from napari_dip import edges, files
     from napari_dip._core.files import replacing
-    from napari_dip.files import pictures
     from napari_dip.raw.signatures import RAW_SUFFIXES
 
-    suffixes = (*pictures.SUFFIXES, *RAW_SUFFIXES)
+    suffixes = (*files.PICTURE_SUFFIXES, *RAW_SUFFIXES)
     found = edges.pair_files(images, truth, suffixes, _TRUTH_SUFFIXES)
     for path in found.unpaired:
         if path.suffix.lower() in suffixes + _TRUTH_SUFFIXES:
@@ -62,31 +61,29 @@ def train_edges(
 
 
 def _read_pair(image: Path, truth: Path) -> tuple[Any, Any]:
-    from napari_dip import raw
-    from napari_dip._core.stack import has_channels
-    from napari_dip.files import pictures
+    from napari_dip import files
 
-    picture = pictures.read_picture(image) if pictures.is_picture(image) else raw.read(image)
+    picture = files.read_picture(image)
     regions = _read_regions(truth)
-    size = picture.shape[-3:-1] if has_channels(picture.shape) else picture.shape[-2:]
+    size = picture.stack.plane_shape
     if regions.shape[-2:] != size:
         raise InputError(
             f"{image} is {size[1]}×{size[0]} but {truth} is {regions.shape[-1]}×"
             f"{regions.shape[-2]}; a picture and its regions must have one size."
         )
-    return picture, regions
+    return picture.pixels, regions
 
 
 def _read_regions(path: Path) -> Any:
     import numpy as np
 
-    from napari_dip import edges
-    from napari_dip.files import pictures
+    from napari_dip import edges, files
 
     if path.suffix.lower() == ".mat":
         return edges.read_segmentations(path)
-    labels, is_color = pictures.read_picture_and_color(path)
-    if not is_color:
+    picture = files.read_picture(path)
+    labels = np.asarray(picture.pixels)
+    if not picture.rgb:
         return labels
     colors = np.ascontiguousarray(labels).view(f"V{labels.shape[-1] * labels.itemsize}")
     return np.unique(colors, return_inverse=True)[1].reshape(labels.shape[:-1])

@@ -1,46 +1,70 @@
-"""Reading a run's inputs and writing its results, in any of the formats."""
+"""Reading a picture from a file of any format."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from napari_dip import raw
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 from napari_dip._core.mapped import LAZY_FROM_BYTES, MAP_FROM_BYTES, lazy_if_mapped, lazy_series
-from napari_dip._core.stack import Stack, has_channels, is_lazy
-from napari_dip.files import pictures
-from napari_dip.raw import pixels
+from napari_dip._core.stack import is_lazy
+from napari_dip.files import metadata, tiff_reading
+from napari_dip.files.formats import format_of
+from napari_dip.files.photo_reading import read_photo
+from napari_dip.files.picture import Picture
+from napari_dip.raw import Layout, pixels
+from napari_dip.raw.access import as_path, opened
 from napari_dip.raw.guessing import identify
+from napari_dip.raw.headers.header import Header
 from napari_dip.raw.overrides import overridden_layout
-from napari_dip.raw.writing import write_drafts
+from napari_dip.raw.reading import load_described
 
-LayoutChoice = raw.Layout | Mapping[str, Any] | None  # whole, some of its fields, or none
-
-
-@dataclass(frozen=True)
-class Picture:
-    """An input's pixels, and what its output should inherit. ``rgb`` is None if unknown."""
-
-    data: Any
-    rgb: bool | None
-    layout: raw.Layout | None = None
-    spacing: tuple[float, ...] = ()
-    dpi: pictures.Dpi | None = None
+LayoutChoice = Layout | Mapping[str, Any] | None  # whole, some of its fields, or none
 
 
-def read_image(path: FilePath | list[FilePath], layout: raw.Layout | None = None) -> Any:
-    """Read a raw, PNG, TIFF, JPEG or .npy file, or stack a list of them, as a run does.
+def read(path: FilePath, layout: LayoutChoice = None) -> np.ndarray:
+    """Read the pixels that `read_picture` gives. A large plain file is mapped, read-only.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "steps.pgm").write_text("P2 3 1 255  0 128 255")
+    ...     read(f"{folder}/steps.pgm")
+    array([[  0, 128, 255]], dtype=uint8)
+    """
+    return _load(as_path(path), layout).pixels
+
+
+def read_picture(path: FilePath, layout: LayoutChoice = None) -> Picture:
+    """Read a file as it is meant to be seen, with its metadata.
+
+    Orientation tags, palettes, transparent colors and white-is-zero are applied. A large plain
+    stack comes as a dask array, which reads a plane when it is needed.
+
+    Parameters
+    ----------
+    path
+        A PNG, TIFF, JPEG, BMP, PNM, WebP, GIF, HEIC or .npy file, a raw file, or a header.
+    layout
+        For a raw file, its `Layout` or a dict of some fields. The rest comes from its header, or
+        is guessed.
+    """
+    picture = _load(as_path(path), layout)
+    return replace(picture, pixels=lazy_if_mapped(picture.pixels, len(picture.axes) - 2))
+
+
+def read_image(path: FilePath | list[FilePath], layout: Layout | None = None) -> Any:
+    """Read a file's pixels, or stack those of a list of files, as a run does.
 
     A large stack comes as a lazy dask array.
     """
     if not isinstance(path, list):
-        return open_picture(Path(path), layout).data
+        return read_picture(path, layout).pixels
     if not path:
         raise InputError("The list of files is empty; give at least one.")
     first = read_image(path[0], layout)
@@ -60,53 +84,55 @@ def read_image(path: FilePath | list[FilePath], layout: raw.Layout | None = None
     return lazy_series([partial(read_alike, one) for one in path], first.shape, first.dtype)
 
 
-def open_picture(path: Path, layout: LayoutChoice = None) -> Picture:
-    """Read an input. ``layout`` applies to raw files alone."""
-    rgb: bool | None
-    spacing: tuple[float, ...] = ()
-    dpi = None
-    if path.suffix.lower() == ".npy":
-        data, rgb, layout = np.load(path, mmap_mode="r", allow_pickle=False), None, None
-        data = data if data.nbytes >= MAP_FROM_BYTES else np.array(data)
-    elif pictures.is_picture(path):
-        (data, rgb), layout = pictures.read_picture_and_color(path), None
-        dpi = pictures.read_dpi(path, data.shape[-1 - rgb])
-    else:
-        if isinstance(layout, Mapping):
-            layout = overridden_layout(path, **layout)
-        found = identify(path, layout)
-        data = pixels.as_planes(pixels.load(found.data_path, found.layout), found.layout)
-        rgb, layout, spacing = found.layout.channels in (3, 4), found.layout, found.spacing
-    leading = max(data.ndim - 2 - has_channels(data.shape, rgb), 0)
-    return Picture(lazy_if_mapped(data, leading), rgb, layout, spacing, dpi)
+def described(header: Header, data: Any) -> Picture:
+    """Join a raw file's pixels, with any bands as planes, and what its header says."""
+    layout, has_bands = header.layout, pixels.has_bands(header.layout)
+
+    def spread(values: Any, for_bands: Any) -> Any:
+        return (*values[:-2], *[for_bands] * has_bands, *values[-2:]) if values else None
+
+    direction: Any = header.direction or None
+    if direction and has_bands:
+        direction = np.insert(np.insert(direction, -2, 0, axis=0), -2, 0, axis=1)
+        direction[-3, -3] = 1
+    is_sized = header.unit or any(step != 1 for step in header.spacing)
+    return Picture(
+        data,
+        pixels.is_rgb(layout),
+        "".join(spread(header.axes or "YX", "Q" if "C" in header.axes else "C")),
+        spacing=spread(header.spacing, 1.0) if is_sized else None,
+        unit=metadata.as_unit(header.unit),
+        value_range=layout.value_range,
+        origin=spread(header.origin, 0.0),
+        direction=direction,
+        labels=header.labels and layout.channels == 1 and data.dtype.kind != "f",
+        layout=layout,
+    )
 
 
-def write_result(path: Path, result: Any, source: Picture) -> tuple[list[Path], list[str]]:
-    """Save a result as a draft. Returns the files, and notes on what their format lost."""
-    rgb = False if source.rgb is False and np.shape(result) == source.data.shape else None
-    stack = Stack(result, rgb, name="result", finite=False)
-    if not pictures.is_picture(path):
-        same_axes = len(stack.leading) + 2 == len(source.spacing)
-        header = path.with_name(re.sub(r"(?i)\.raw$", "", path.name) + ".mhd")
-        order = source.layout.order if source.layout else "interleaved"
-        write_drafts(path, header, stack, order, source.spacing if same_axes else None)
-        return [path, header], []
-    notes: list[str] = []
-    if path.suffix.lower() not in pictures.TIFF_SUFFIXES and stack.dtype.kind == "f":
-        is_deep = (
-            source.data.dtype.itemsize == 2 and not stack.rgb and path.suffix.lower() == ".png"
-        )
-        plane = Stack(result, rgb, name="result").single_plane(f"A {path.suffix} file")
-        result, notes = _as_whole_numbers(plane, np.uint16 if is_deep else np.uint8)
-    return pictures.write_picture(path, result, rgb=rgb, dpi=source.dpi), notes
+def _load(path: Path, layout: LayoutChoice) -> Picture:
+    if (format := format_of(path)) == "raw":
+        return _load_raw(path, layout)
+    with opened(path) as (file, _):
+        head = file.read(6)
+        try:
+            if head == b"\x93NUMPY":
+                array = np.load(path, mmap_mode="r", allow_pickle=False)
+                return Picture(array if array.nbytes >= MAP_FROM_BYTES else np.load(path))
+            if head.startswith(tiff_reading.STARTS):
+                return tiff_reading.read_tiff(path, file)
+            return read_photo(file)
+        except MemoryError:
+            raise
+        except Exception as error:  # a damaged file makes decoders raise anything
+            cause = str(error).rstrip(".") or type(error).__name__
+            if not isinstance(error, InputError):
+                cause += f"; check that it is a whole {format.upper()} file"
+            raise InputError(f"Cannot read {path.name}: {cause}.") from error
 
 
-def _as_whole_numbers(values: np.ndarray, dtype: Any) -> tuple[np.ndarray, list[str]]:
-    """Round a filter's floats for a PNG or JPEG. Values from 0 to 1 are a share of white."""
-    white = np.iinfo(dtype).max
-    is_share = values.min() > -0.5 and values.max() < 1.5  # a filter overshoots a little
-    rounded = np.rint(values * white if is_share else values)
-    clipped = np.clip(rounded, 0, white)
-    count = np.count_nonzero(clipped != rounded)
-    note = f"{count:,} values were clipped to 0–{white}; the format tiff or raw would keep them."
-    return clipped.astype(dtype), [note] if count else []
+def _load_raw(path: Path, layout: LayoutChoice) -> Picture:
+    if isinstance(layout, Mapping):
+        layout = overridden_layout(path, **layout)
+    found = identify(path, layout)
+    return described(found, pixels.as_planes(load_described(found), found.layout))

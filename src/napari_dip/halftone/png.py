@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip._core.encoders import write_bilevel
 from napari_dip._core.errors import InputError
-from napari_dip._core.files import FilePath, replacing
+from napari_dip._core.files import FilePath
 from napari_dip._core.stack import Stack
 from napari_dip.halftone.pairing import halftone_range
 
@@ -27,8 +28,6 @@ def write_1bit_png(path: FilePath, halftone: Any) -> None:
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     write_1bit_png(f"{folder}/dots.png", np.eye(8, dtype=bool))
     """
-    from PIL import Image
-
     if Path(path).suffix.lower() != ".png":
         raise InputError(f"A 1-bit PNG's name must end in .png, and {Path(path).name!r} does not.")
     stack = Stack(halftone, name="halftone")
@@ -46,5 +45,4 @@ def write_1bit_png(path: FilePath, halftone: Any) -> None:
             "A 1-bit PNG is opaque, but the halftone has transparent pixels; drop its alpha "
             "first, or save an ordinary PNG."
         )
-    with replacing(path) as draft:
-        Image.fromarray(is_white).save(draft, "PNG")
+    write_bilevel(path, is_white)

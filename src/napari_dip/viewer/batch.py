@@ -9,7 +9,7 @@ from magicgui.widgets import FileEdit
 from napari_dip import batch
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter
-from napari_dip.batch.names import Format
+from napari_dip.batch.outputs import Format
 from napari_dip.viewer.dock import Dock, Message, Method, Output, Request, Table
 
 

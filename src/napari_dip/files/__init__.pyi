@@ -1,0 +1,10 @@
+from .color import to_srgb as to_srgb
+from .formats import PICTURE_SUFFIXES as PICTURE_SUFFIXES
+from .formats import is_picture as is_picture
+from .picture import Picture as Picture
+from .reading import read as read
+from .reading import read_picture as read_picture
+from .steps import after_step as after_step
+from .steps import before_step as before_step
+from .steps import wants_srgb as wants_srgb
+from .writing import write as write
