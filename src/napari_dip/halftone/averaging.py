@@ -31,7 +31,8 @@ def true_tones(
 ) -> ImageResult:
     """Shrink a halftone to the mean tones of its blocks, which picking pixels would falsify.
 
-    Each result is 255 (mean of (x/255)^gamma)^(1/gamma), rounded. Alpha is averaged as it is.
+    Each result is 255 (mean of (x/255)^gamma)^(1/gamma), rounded. Pixels count by their
+    alpha, which is averaged as it is.
 
     Parameters
     ----------
@@ -55,7 +56,8 @@ def true_tones(
         plane = np.atleast_3d(plane)
         result = np.empty((height, width, plane.shape[2]), np.uint8)
         colors = slice(stack.colors)
-        _shrink(plane[..., colors], ToneMap(stack.value_range, gamma), factor, result[..., colors])
+        tone_map = ToneMap(stack.value_range, gamma)
+        _shrink(plane[..., colors], tone_map, factor, result[..., colors], stack.opacity(plane))
         if stack.has_alpha:
             alpha = plane[..., -1:]
             _shrink(alpha, ToneMap(Stack(alpha[..., 0]).value_range), factor, result[..., -1:])
@@ -102,28 +104,43 @@ def tone_curve(
     return _RAMP_TONES.copy(), apply_gamma(light, 1 / gamma)
 
 
-def block_means(plane: np.ndarray, tone_map: ToneMap, side: int) -> np.ndarray:
-    """Return the float64 mean tones of an ``(H, W, C)`` plane's blocks."""
+def block_means(
+    plane: np.ndarray, tone_map: ToneMap, side: int, opacity: np.ndarray | None = None
+) -> np.ndarray:
+    """Return the float64 mean tones of an ``(H, W, C)`` plane's blocks, weighted by opacity."""
     height, width, channels = plane.shape
     shape = (-(-height // side), -(-width // side), channels)
     check_memory(shape, np.float64)
     sums = np.zeros(shape)
     for rows in bands.row_slices(0, height, width * channels):
         progress.checkpoint()
-        add_rows(tone_map(plane[rows]), rows.start, side, sums)
+        tones = tone_map(plane[rows])
+        add_rows(
+            tones if opacity is None else tones * opacity[rows, :, None], rows.start, side, sums
+        )
     heights, widths = (
         np.minimum(side, size - np.arange(0, size, side)) for size in (height, width)
     )
     sums /= np.outer(heights, widths)[..., None]
+    if opacity is not None:
+        weights = block_means(opacity[..., None], ToneMap((0.0, 1.0)), side) / 255
+        np.divide(sums, weights, out=sums, where=weights > 0)
     return sums
 
 
-def _shrink(plane: np.ndarray, tone_map: ToneMap, side: int, result: np.ndarray) -> None:
+def _shrink(
+    plane: np.ndarray,
+    tone_map: ToneMap,
+    side: int,
+    result: np.ndarray,
+    opacity: np.ndarray | None = None,
+) -> None:
     # Looking a mean up among the 255 points where rounding steps is quicker than a power.
     steps = apply_gamma(np.arange(0.5, 255), tone_map.gamma)
 
     def fill(rows: slice) -> None:
-        means = block_means(plane[rows.start * side : rows.stop * side], tone_map, side)
+        band = slice(rows.start * side, rows.stop * side)
+        means = block_means(plane[band], tone_map, side, None if opacity is None else opacity[band])
         result[rows] = to_codes(means.reshape(-1), steps).reshape(means.shape)
 
     row_size = plane[0].size * side

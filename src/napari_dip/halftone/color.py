@@ -120,13 +120,23 @@ def palette_diffusion(
     """
     stack, weights, chosen = Stack(image, rgb, value_range), as_weights(kernel), as_palette(palette)
 
-    def on_plane(plane: np.ndarray) -> np.ndarray:
-        limits = stack.value_range
-        inks = colors_of_plane(plane, limits, chosen) if isinstance(chosen, int) else chosen
+    def to_inks(stack: Stack, inks: np.ndarray) -> np.ndarray:
         gamut = Gamut.of(apply_gamma(inks.astype(np.float64), gamma))
-        return _diffuse(plane, ToneMap(limits, gamma), weights, serpentine, inks, gamut.project)
 
-    return _map_as_color(stack, on_plane)
+        def on_colors(plane: np.ndarray) -> np.ndarray:
+            tone_map = ToneMap(stack.value_range, gamma)
+            return _diffuse(plane, tone_map, weights, serpentine, inks, gamut.project)
+
+        return _map_as_color(stack, on_colors)
+
+    if not isinstance(chosen, int):
+        return to_inks(stack, chosen)
+
+    def to_own_colors(plane: np.ndarray) -> np.ndarray:
+        inks = colors_of_plane(stack, plane, chosen)
+        return to_inks(Stack(plane, stack.rgb, stack.value_range), inks)
+
+    return stack.map_planes(to_own_colors, np.uint8, (*stack.plane_shape, 3 + stack.has_alpha))
 
 
 def _map_as_color(stack: Stack, work: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:

@@ -58,6 +58,7 @@ def error_diffusion(
             f"With {levels} levels, threshold must be from 0 to 255, not {threshold:g}; 127 puts "
             "each cut halfway between two levels."
         )
+    stack.check_tone("threshold", threshold)
     threshold = float(threshold)  # the default is an int, for which kernels would compile anew
 
     def scan(channel: np.ndarray, result: np.ndarray) -> None:

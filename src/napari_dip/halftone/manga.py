@@ -57,6 +57,7 @@ def dots(
            [0, 1, 1, 0]], dtype=uint8)
     """
     stack = Stack(image, rgb, value_range)
+    stack.check_tone("cutoff", cutoff)
     full_radius = _RADIUS_PER_CELL * cell if radius is None else radius
     if full_radius > _MOST_RADIUS_PER_CELL * cell:
         raise InputError(

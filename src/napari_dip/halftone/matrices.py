@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.limits import MAX_MATRIX_SIDE, as_matrix
-from napari_dip._core.parameters import not_one_of
+from napari_dip._core.parameters import Matrix, Parameter, not_one_of
 from napari_dip._core.stack import frozen
 from napari_dip.halftone._kernels.void_and_cluster import void_and_cluster
 
 MatrixName = Literal["bayer", "bayer-0231", "clustered", "blue-noise"]
 Size = Literal[2, 4, 8, 16, 32, 64, 128, 256]
 
+_MATRIX = Parameter("matrix", MatrixName | Matrix)
 _BAYER_SIZES = [2**power for power in range(1, MAX_MATRIX_SIDE.bit_length())]
 _CLUSTERED = ((14, 10, 11, 15), (9, 3, 0, 4), (8, 2, 1, 5), (13, 7, 6, 12))
 
@@ -68,20 +69,50 @@ def blue_noise_matrix(size: int = 64, seed: int = 0) -> np.ndarray:
     return void_and_cluster(int(size), seed)
 
 
+def index_matrix(matrix: MatrixName | Matrix = "bayer", size: int = 8) -> np.ndarray:
+    """Return the index matrix I that `ordered` uses for these arguments.
+
+    Examples
+    --------
+    >>> index_matrix("bayer-0231", 2).tolist()
+    [[0, 2], [3, 1]]
+    """
+    if not isinstance(_MATRIX.check(matrix), str):
+        return as_matrix(matrix, "index matrix")
+    if matrix == "clustered":
+        return np.array(_CLUSTERED)
+    if matrix == "blue-noise":
+        return blue_noise_matrix(size)
+    return bayer_matrix(size, ((0, 2), (3, 1))) if matrix == "bayer-0231" else bayer_matrix(size)
+
+
+def threshold_matrix(matrix: MatrixName | Matrix = "bayer", size: int = 8) -> np.ndarray:
+    """Return the thresholds that `ordered` tiles: T = 255 (I + 0.5) / N², as float64.
+
+    Parameters
+    ----------
+    matrix
+        A name, or an index matrix of your own. Of that only the order counts: I is an entry's
+        rank, and equal entries share their mean rank.
+    size
+        The side N of a Bayer or blue-noise matrix.
+
+    Examples
+    --------
+    >>> threshold_matrix("bayer", 2).tolist()
+    [[95.625, 159.375], [223.125, 31.875]]
+    """
+    return thresholds_of(index_matrix(matrix, size)).copy()
+
+
 @lru_cache(maxsize=16)
 def named_thresholds(name: str, size: int) -> np.ndarray:
-    """Return the thresholds of a matrix that is known by name."""
-    if name == "clustered":
-        return thresholds_of(_CLUSTERED)
-    if name == "blue-noise":
-        return thresholds_of(blue_noise_matrix(size))
-    if name == "bayer-0231":
-        return thresholds_of(bayer_matrix(size, ((0, 2), (3, 1))))
-    return thresholds_of(bayer_matrix(size))
+    """Keep the thresholds of a matrix that is known by name."""
+    return thresholds_of(index_matrix(name, size))
 
 
 def thresholds_of(matrix: Any) -> np.ndarray:
-    """Return 255 (I + 0.5) / N², where I is an entry's rank; equal entries share their mean."""
+    """Return an index matrix's read-only thresholds."""
     indices = as_matrix(matrix, "index matrix")
     if (wrong := indices[(indices < 0) | (indices % 1 != 0)]).size:
         raise InputError(

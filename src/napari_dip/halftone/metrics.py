@@ -163,8 +163,11 @@ def _measure(
         return found
 
     def on_plane(index: tuple[int, ...]) -> np.ndarray:
-        source = original.without_alpha(original.plane(index))
-        planes = [stack.without_alpha(stack.plane(index)) for stack, _ in matches]
+        whole = original.plane(index)
+        source, opacity = original.visible_colors(whole), original.opacity(whole)
+        planes = [stack.visible_colors(stack.plane(index)) for stack, _ in matches]
+        # Pixels count by their opacity, and the weights' mean is 1.
+        weights = None if opacity is None else opacity / max(opacity.mean(dtype=float), 1e-30)
         sources = {n: with_colors(source, n) for n in {plane.shape[2] for plane in planes}}
 
         def on_band(rows: slice) -> np.ndarray:
@@ -173,11 +176,14 @@ def _measure(
             for row, plane, matched in zip(sums, planes, matches, strict=True):
                 colors = plane.shape[2]
                 for column, view in enumerate(views(plane, matched.value_range, rows)):
-                    if view is not None:
-                        total, squares = sum_differences(
-                            view.ravel(), targets[colors][column].ravel()
-                        )
-                        row[column] = (total if column == 2 else squares) / colors
+                    if view is None:
+                        continue
+                    target = targets[colors][column]
+                    if weights is not None:
+                        scale = weights[rows, :, None] ** (1 if column == 2 else 0.5)
+                        view, target = view * scale, target * scale
+                    total, squares = sum_differences(view.ravel(), target.ravel())
+                    row[column] = (total if column == 2 else squares) / colors
             return sums
 
         return np.sum(pool.parallel_map(on_band, row_bands, report=True), axis=0)

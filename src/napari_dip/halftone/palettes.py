@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from napari_dip._core.errors import InputError
-from napari_dip._core.gray import with_colors
 from napari_dip._core.limits import as_matrix
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Matrix, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import Limits, to_bytes
+from napari_dip.halftone import bands
 
 PresetName = Literal[
     "black-white",
@@ -55,7 +55,7 @@ def choose_palette(
     Parameters
     ----------
     image
-        One picture.
+        One picture. Its invisible pixels do not count.
     colors
         How many to choose. A picture that has fewer gives just those.
 
@@ -70,24 +70,49 @@ def choose_palette(
     [[0, 0, 90], [255, 0, 0]]
     """
     stack = Stack(image, rgb, value_range)
-    plane = with_colors(stack.without_alpha(stack.single_plane("choose_palette")), 3)
-    return colors_of_plane(plane, stack.value_range, colors)
+    return colors_of_plane(stack, stack.single_plane("choose_palette"), colors)
 
 
-def colors_of_plane(plane: np.ndarray, limits: Limits, count: int) -> np.ndarray:
-    """Choose at most ``count`` colors for an ``(H, W, 3)`` plane."""
+def colors_of_plane(stack: Stack, plane: np.ndarray, count: int) -> np.ndarray:
+    """Choose at most ``count`` colors for the visible pixels of one of a stack's planes."""
     from PIL import Image as Pillow
 
-    height, width, _ = plane.shape
-    places = np.arange(min(height * width, _SAMPLE_PIXELS))
-    if height * width > _SAMPLE_PIXELS:  # steps of the golden ratio fall in with no pattern
-        places = (places * (math.sqrt(5) - 1) / 2 % 1 * (height * width)).astype(np.intp)
-    sample = Pillow.fromarray(to_bytes(plane[np.divmod(places, width)], limits)[None])
+    pixels = stack.without_alpha(plane).reshape(-1, stack.colors)
+    if (opacity := stack.opacity(plane)) is not None:
+        pixels = pixels[opacity.ravel() > 0]
+    if not len(pixels):
+        return np.array([_BLACK], np.uint8)
+    pixels = np.broadcast_to(pixels, (len(pixels), 3))
+    places = np.arange(min(len(pixels), _SAMPLE_PIXELS))
+    if len(pixels) > _SAMPLE_PIXELS:  # steps of the golden ratio fall in with no pattern
+        places = (places * (math.sqrt(5) - 1) / 2 % 1 * len(pixels)).astype(np.intp)
+    sample = Pillow.fromarray(to_bytes(pixels[places], stack.value_range)[None])
     if sample.getcolors(count) is None:
         sample = sample.quantize(
             count, Pillow.Quantize.MEDIANCUT, kmeans=_SAMPLE_PIXELS // 100
         ).convert("RGB")
-    return np.array(sorted(color for _, color in sample.getcolors(count) or ()), np.uint8)
+    chosen: list[Any] = [color for _, color in sample.getcolors(count) or ()]
+    if len(chosen) < count:  # there is room for what the sample has missed
+        _add_farthest(chosen, _distinct(pixels, stack.value_range), count)
+    return np.array(sorted(chosen), np.uint8)
+
+
+def _distinct(pixels: np.ndarray, limits: Limits) -> np.ndarray:
+    is_seen = np.zeros((256, 256, 256), bool)
+    for rows in bands.row_slices(0, len(pixels), 1):
+        is_seen[tuple(to_bytes(pixels[rows], limits).T)] = True
+    return np.transpose(np.unravel_index(np.flatnonzero(is_seen), is_seen.shape))
+
+
+def _add_farthest(chosen: list[Any], colors: np.ndarray, count: int) -> None:
+    """Fill a palette up, each time with the color that is farthest from all in it."""
+    distances = np.full(len(colors), np.inf)
+    for index in range(count):
+        if index == len(chosen):
+            if not distances.any():
+                return
+            chosen.append(tuple(colors[distances.argmax()].tolist()))
+        np.minimum(distances, np.square(colors - chosen[index]).sum(axis=1), out=distances)
 
 
 def as_palette(palette: Any) -> np.ndarray | int:

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import numpy as np
 
+from napari_dip._core.arguments import as_reals
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import (
     Image,
@@ -19,7 +21,7 @@ from napari_dip._core.parameters import (
 from napari_dip._core.stack import Stack
 from napari_dip.halftone._kernels.tiled_thresholds import dither, dither_at_random
 from napari_dip.halftone.matrices import MatrixName, Size, named_thresholds, thresholds_of
-from napari_dip.halftone.tone import Gamma, Levels, ToneMap
+from napari_dip.halftone.tone import Gamma, Levels, ToneMap, output_levels
 
 
 @operation
@@ -49,6 +51,7 @@ def threshold(
     """
     thresholds = np.full((1, 1), float(threshold))
     stack = Stack(image, rgb, value_range)
+    stack.check_tone("threshold", threshold)
     return _map(stack, gamma, lambda plane, tone_map: dither(plane, tone_map, thresholds))
 
 
@@ -92,6 +95,7 @@ def ordered(
     size: Size = 8,
     *,
     levels: Levels = 2,
+    multiples: tuple[float, ...] | None = None,
     gamma: Gamma = 1.0,
     noise: Annotated[float, Range(0, slider=(0, 50), step=1)] = 0.0,
     seed: Seed = 0,
@@ -115,6 +119,9 @@ def ordered(
         The side N of a Bayer or blue-noise matrix.
     levels
         How many evenly spaced grays to use; 4 gives 0, 85, 170 and 255.
+    multiples
+        Another rule for more levels: a pixel's level is the number of these multiples of its
+        threshold that it is above. Give one fewer than the levels, such as 1, 4/3, 5/3 for 4.
     gamma
         First maps x to 255 (x/255)^gamma, and the levels likewise. 2.2 works in linear light.
     noise
@@ -133,7 +140,17 @@ def ordered(
         named_thresholds(matrix, size) if isinstance(matrix, str) else thresholds_of(matrix)
     )
 
+    factors = None if multiples is None else _as_multiples(multiples, levels)
+
     def on_plane(plane: np.ndarray, tone_map: ToneMap) -> np.ndarray:
+        if factors is None:
+            return against(plane, tone_map, thresholds, levels)
+        passed = sum(against(plane, tone_map, factor * thresholds, 2) & 1 for factor in factors)
+        return output_levels(levels, 1.0).codes[passed]
+
+    def against(
+        plane: np.ndarray, tone_map: ToneMap, thresholds: np.ndarray, levels: int
+    ) -> np.ndarray:
         if not noise:
             return dither(plane, tone_map, thresholds, levels)
         random = np.random.default_rng(seed)
@@ -142,6 +159,19 @@ def ordered(
         )
 
     return _map(stack, gamma, on_plane)
+
+
+def _as_multiples(multiples: object, levels: int) -> np.ndarray:
+    wanted = "numbers above 0, such as (1, 4/3, 5/3)"
+    factors = as_reals(multiples, "multiples", wanted)
+    if factors.ndim != 1 or not factors.size or not (np.isfinite(factors) & (factors > 0)).all():
+        raise InputError(f"multiples must be {wanted}, not {multiples!r:.80}.")
+    if len(factors) != levels - 1:
+        raise InputError(
+            f"These multiples make {len(factors) + 1} levels, not {levels}; set levels to "
+            f"{len(factors) + 1}, or give one multiple fewer than the levels."
+        )
+    return factors
 
 
 def _map(

@@ -7,7 +7,7 @@ import numpy as np
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.limits import as_matrix
-from napari_dip._core.parameters import Matrix
+from napari_dip._core.parameters import Matrix, Parameter
 from napari_dip._core.stack import frozen
 
 KernelName = Literal[
@@ -88,6 +88,20 @@ def as_weights(kernel: Any) -> Weights:
             f"Valid sums are from 0 to 1: divide the weights by {total:g}."
         )
     return _from_lower_half(matrix[height // 2 :])
+
+
+def kernel_matrix(kernel: Kernel = "floyd-steinberg") -> np.ndarray:
+    """Return a diffusion kernel's weights, with the current pixel at their center.
+
+    Examples
+    --------
+    >>> (16 * kernel_matrix("floyd-steinberg")).tolist()
+    [[0.0, 0.0, 0.0], [0.0, 0.0, 7.0], [3.0, 5.0, 1.0]]
+    """
+    weights = as_weights(Parameter("kernel", Kernel).check(kernel))
+    matrix = np.zeros((2 * weights.depth + 1, 2 * weights.reach + 1))
+    matrix[weights.depth + weights.down, weights.reach + weights.ahead] = weights.shares
+    return matrix
 
 
 @cache

@@ -1,0 +1,1 @@
+"""The numba code of rendering for a panel."""
