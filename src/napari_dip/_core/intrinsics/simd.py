@@ -1,0 +1,267 @@
+"""Inner loops on explicit vectors, where the compiler would not find them by itself.
+
+A `simd` function is called from a kernel. Its body runs once, at compile time, on stand-ins that
+emit code for whatever is done to them. So Python's lists and loops unroll, and only `span` makes a
+loop that remains. Vectors are LLVM's generic ones, and compile for any processor.
+
+Whole numbers are signed as scalars and unsigned in vectors. A scalar beside a vector takes its type.
+"""
+
+import inspect
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numpy.typing import DTypeLike
+
+_FLOATS = {4: ir.FloatType(), 8: ir.DoubleType()}
+_INDEX, _LANE = ir.IntType(64), ir.IntType(32)
+
+# numba compiles one function at a time, under a lock.
+_context: Any = None
+_builder: Any = None
+
+
+def simd(body: Callable[..., None]) -> Any:
+    """Make a function of `Array` and `Value` stand-ins callable from kernels, and inline it there.
+
+    It also takes None and tuples, and returns its results in arrays.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        global _context, _builder
+        _context, _builder = context, builder
+        body(*map(_stand_in, signature.args, arguments))
+        return context.get_dummy_value()
+
+    def define(typing_context: Any, *kinds: Any) -> Any:
+        return types.none(*map(types.unliteral, kinds)), emit
+
+    first = inspect.Parameter("typing_context", inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    parameters = [first, *inspect.signature(body).parameters.values()]
+    define.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return intrinsic(define)
+
+
+def _operator(on_whole: str, on_floats: str = "", *, swap: bool = False) -> Callable[..., "Value"]:
+    def apply(self: "Value", other: Any) -> "Value":
+        first, second = _alike(other, self) if swap else _alike(self, other)
+        if first.dtype.kind == "f":
+            return Value(getattr(_builder, on_floats)(first.code, second.code, flags=["contract"]))
+        return Value(getattr(_builder, on_whole)(first.code, second.code))
+
+    return apply
+
+
+class Value:
+    """A number, or a vector of them, at run time."""
+
+    __array_ufunc__ = None  # NumPy's scalars then leave the operator to us
+
+    def __init__(self, code: Any) -> None:
+        self._code = code
+
+    @property
+    def code(self) -> Any:
+        """The LLVM value."""
+        return self._code
+
+    @property
+    def lanes(self) -> int:
+        """The vector's length, or 0 for a scalar."""
+        return getattr(self._code.type, "count", 0)
+
+    @property
+    def dtype(self) -> np.dtype:
+        """The type of each lane."""
+        element = getattr(self._code.type, "element", self._code.type)
+        if isinstance(element, ir.IntType):
+            return np.dtype(bool if element.width == 1 else f"u{element.width // 8}")
+        return np.dtype(np.float32 if element == _FLOATS[4] else np.float64)
+
+    __add__ = __radd__ = _operator("add", "fadd")
+    __mul__ = __rmul__ = _operator("mul", "fmul")
+    __sub__, __rsub__ = _operator("sub", "fsub"), _operator("sub", "fsub", swap=True)
+    __truediv__, __rtruediv__ = _operator("", "fdiv"), _operator("", "fdiv", swap=True)
+    __and__, __or__, __mod__ = _operator("and_"), _operator("or_"), _operator("urem")
+    __lshift__, __rshift__ = _operator("shl"), _operator("lshr")
+
+    def __lt__(self, other: Any) -> "Value":
+        first, second = _alike(self, other)
+        compare = _builder.icmp_unsigned if first.lanes else _builder.icmp_signed
+        compare = _builder.fcmp_ordered if first.dtype.kind == "f" else compare
+        return Value(compare("<", first.code, second.code))
+
+    def __gt__(self, other: Any) -> "Value":
+        first, second = _alike(self, other)
+        return second < first
+
+    def __bool__(self) -> bool:
+        raise TypeError("A value is not known at compile time; use where().")
+
+    def astype(self, dtype: DTypeLike) -> "Value":
+        """Convert each lane. Between floats and whole numbers, values must fit in an int32."""
+        old, new = self.dtype, np.dtype(dtype)
+        target = _type(new, self.lanes)
+        if target == self._code.type:
+            return Value(self.code)
+        if old.kind == "f" and new.kind != "f":
+            return Value(_builder.fptosi(self.code, _type(np.uint32, self.lanes))).astype(new)
+        if old.kind != "f" and new.kind == "f":
+            return Value(_builder.sitofp(self.astype(np.uint32).code, target))
+        grows = old.kind == "b" or new.itemsize > old.itemsize
+        names = ("fptrunc", "fpext") if new.kind == "f" else ("trunc", "zext")
+        return Value(getattr(_builder, names[grows])(self.code, target))
+
+    def view(self, dtype: DTypeLike) -> "Value":
+        """Read each lane's bits as another type of the same size."""
+        return Value(_builder.bitcast(self.code, _type(dtype, self.lanes)))
+
+    def take(self, lanes: Sequence[int], then: "Value | None" = None) -> "Value":
+        """Pick lanes by number, counting on into a second vector."""
+        order = ir.Constant(ir.VectorType(_LANE, len(lanes)), list(map(int, lanes)))
+        return Value(
+            _builder.shuffle_vector(self.code, (self if then is None else then).code, order)
+        )
+
+    def repeat(self, lanes: int) -> "Value":
+        """Make a vector of a scalar."""
+        one = ir.Constant(ir.VectorType(self._code.type, 1), ir.Undefined)
+        return Value(_builder.insert_element(one, self.code, _LANE(0))).take([0] * lanes)
+
+    def count(self) -> "Value":
+        """Count the lanes in which a comparison holds."""
+        bits = _builder.bitcast(self.code, ir.IntType(self.lanes))
+        resize = _builder.trunc if self.lanes > 64 else _builder.zext
+        return Value(resize(_builder.ctpop(bits), _INDEX))
+
+    def reduce(self, combine: Callable[["Value", "Value"], "Value"]) -> "Value":
+        """Combine a power of two of lanes into a scalar, half with half."""
+        if self.lanes == 1:
+            return Value(_builder.extract_element(self.code, _LANE(0)))
+        half = self.lanes // 2
+        return combine(self.take(range(half)), self.take(range(half, 2 * half))).reduce(combine)
+
+
+class Variable(Value):
+    """A value that changes from one round of a `span` to the next, by `set` or ``+=``."""
+
+    def __init__(self, value: Value) -> None:
+        super().__init__(value.code)
+        self._slot = cgutils.alloca_once(_builder, self._code.type)
+        self.set(value)
+
+    @property
+    def code(self) -> Any:
+        """The LLVM value that it holds now."""
+        return _builder.load(self._slot)
+
+    def set(self, value: Value) -> None:
+        """Hold another value of the same type."""
+        _builder.store(value.code, self._slot)
+
+    def __iadd__(self, other: Any) -> "Variable":
+        self.set(self + other)
+        return self
+
+
+class Array:
+    """A C-contiguous array at run time. Indices never wrap, and vectors lie along the last axis."""
+
+    def __init__(self, kind: Any, code: Any) -> None:
+        if kind.layout != "C":
+            raise TypeError(f"A simd function takes C-contiguous arrays, not {kind}.")
+        array = _context.make_array(kind)(_context, _builder, code)
+        self.dtype = np.dtype(str(kind.dtype))
+        self.shape = tuple(map(Value, cgutils.unpack_tuple(_builder, array.shape)))
+        self._data = array.data
+
+    def load(self, lanes: int, *index: Any) -> Value:
+        """Read a vector that starts at an index, or a scalar for 0 lanes."""
+        return Value(_builder.load(self._pointer(index, lanes), align=self.dtype.itemsize))
+
+    def __getitem__(self, index: Any) -> Value:
+        return self.load(0, *(index if isinstance(index, tuple) else (index,)))
+
+    def __setitem__(self, index: Any, value: Value) -> None:
+        pointer = self._pointer(index if isinstance(index, tuple) else (index,), value.lanes)
+        _builder.store(value.astype(self.dtype).code, pointer, align=self.dtype.itemsize)
+
+    def _pointer(self, index: tuple[Any, ...], lanes: int) -> Any:
+        offset = Value(_INDEX(0))
+        for position, size in zip(index, self.shape, strict=True):
+            offset = offset * size + position
+        if _context.enable_boundscheck:
+            last = [*index[:-1], index[-1] + max(lanes - 1, 0)]
+            for position, size in zip([*index, *last], self.shape * 2, strict=True):
+                cgutils.do_boundscheck(_context, _builder, _as_index(position), size.code)
+        element = _builder.gep(self._data, [offset.code], inbounds=True)
+        return _builder.bitcast(element, _type(self.dtype, lanes).as_pointer())
+
+
+def span(start: Any, stop: Any, step: Any = 1) -> Iterator[Value]:
+    """Loop upward at run time, like ``range``."""
+    with cgutils.for_range_slice(_builder, *map(_as_index, (start, stop, step))) as (index, _):
+        yield Value(index)
+
+
+def constant(values: Any, dtype: DTypeLike) -> Value:
+    """Make a scalar of a number, or a vector of a row of them."""
+    array = np.asarray(values).astype(dtype)
+    return Value(ir.Constant(_type(dtype, array.size * array.ndim), array.tolist()))
+
+
+def where(condition: Value, chosen: Any, otherwise: Any) -> Value:
+    """Choose lane by lane."""
+    first, second = _alike(chosen, otherwise)
+    return Value(_builder.select(condition.code, first.code, second.code))
+
+
+def minimum(first: Any, second: Any) -> Value:
+    """Return the lesser, lane by lane."""
+    return where(first < second, first, second)
+
+
+def maximum(first: Any, second: Any) -> Value:
+    """Return the greater, lane by lane."""
+    return where(first > second, first, second)
+
+
+def exp2(power: Value) -> Value:
+    """Return 2 to a float32 power, to 0.01%. Powers below −60 count as −60."""
+    rounder = 1.5 * 2**23  # adding it leaves the nearest whole number in the lowest bits
+    power = maximum(power, -60.0)  # subnormal products would be slow
+    whole = power + rounder
+    rest = power - (whole - rounder)
+    near_one = 1.0 + rest * (0.69328293 + rest * (0.24221097 + rest * 0.05500893))
+    return (near_one.view(np.uint32) + (whole.view(np.uint32) << 23)).view(np.float32)
+
+
+def _type(dtype: DTypeLike, lanes: int) -> Any:
+    dtype = np.dtype(dtype)
+    element = _FLOATS[dtype.itemsize] if dtype.kind == "f" else ir.IntType(8 * dtype.itemsize)
+    return ir.VectorType(element, lanes) if lanes else element
+
+
+def _as_index(value: Any) -> Any:
+    return value.astype(np.int64).code if isinstance(value, Value) else _INDEX(value)
+
+
+def _alike(*pair: Any) -> list[Value]:
+    """Give two operands the type of the vector among them, else that of the first `Value`."""
+    model = max((value for value in pair if isinstance(value, Value)), key=lambda v: v.lanes)
+    values = [v if isinstance(v, Value) else constant(v, model.dtype) for v in pair]
+    values = [value.astype(model.dtype) for value in values]
+    return [value if value.lanes == model.lanes else value.repeat(model.lanes) for value in values]
+
+
+def _stand_in(kind: Any, code: Any) -> Any:
+    if isinstance(kind, types.Array):
+        return Array(kind, code)
+    if isinstance(kind, types.BaseTuple):
+        return tuple(map(_stand_in, kind, cgutils.unpack_tuple(_builder, code, len(kind))))
+    return None if kind == types.none else Value(code)

@@ -1,0 +1,71 @@
+"""Applying a function of tones to a picture of any dtype, in little memory."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from napari_dip._core import pool, progress
+from napari_dip._core.alpha import as_dtype
+from napari_dip._core.stack import Stack
+from napari_dip._core.tones import Limits, to_tones
+
+Curve = Callable[[np.ndarray], np.ndarray]  # from float64 tones to tones, on the scale 0–255
+
+_VALUES_AT_ONCE = 1 << 15
+
+
+def map_tones(stack: Stack, values: np.ndarray, work: Curve) -> np.ndarray:
+    """Map a few rows at a time, in order, to a result in the stack's dtype and range."""
+    result = np.empty(values.shape, stack.dtype)
+    for rows in row_slices(values):
+        progress.checkpoint()
+        result[rows] = from_tones(work(stack.tones(values[rows])), stack.value_range, stack.dtype)
+    return result
+
+
+def apply_curve(
+    values: np.ndarray, limits: Limits, curve: Curve, new_limits: Limits, dtype: np.dtype
+) -> np.ndarray:
+    """Map each value alone, through a table if the dtype has few values."""
+
+    def convert(part: np.ndarray) -> np.ndarray:
+        return from_tones(curve(to_tones(part, limits)), new_limits, dtype)
+
+    has_table = values.dtype.char in "BH" and values.size > 256**values.itemsize
+    look_up = convert(np.arange(256**values.itemsize)).take if has_table else convert
+    result = np.empty(values.shape, dtype)
+    pool.parallel_map(
+        lambda rows: np.copyto(result[rows], look_up(values[rows])), row_slices(values)
+    )
+    return result
+
+
+def through_curve(stack: Stack, values: np.ndarray, curve: Curve) -> np.ndarray:
+    """Map each value alone, keeping the stack's dtype and range."""
+    return apply_curve(values, stack.value_range, curve, stack.value_range, stack.dtype)
+
+
+def from_tones(tones: np.ndarray, limits: Limits, dtype: np.dtype) -> np.ndarray:
+    """Map tones to values, clipped at black and white."""
+    black, white = limits
+    return as_dtype(black + np.clip(tones, 0, 255) * (white - black) / 255, dtype)
+
+
+def each_channel(work: Callable[[int], np.ndarray], colors: np.ndarray) -> np.ndarray:
+    """Make a picture like ``colors``, channel by channel."""
+    if colors.shape[2] == 1:
+        return work(0)
+    result = np.empty(colors.shape, colors.dtype)
+    progress.steps(lambda index: np.copyto(result[..., index], work(index)), range(colors.shape[2]))
+    return result
+
+
+def visible_values(values: np.ndarray, opacity: np.ndarray | None) -> np.ndarray:
+    """Return the pixels that count in statistics: the visible ones, or all if there are none."""
+    return values if opacity is None or not opacity.any() else values[opacity > 0]
+
+
+def row_slices(values: np.ndarray) -> list[slice]:
+    """Cut the first axis into parts whose float copies stay in the cache."""
+    rows = max(1, _VALUES_AT_ONCE * len(values) // values.size)
+    return [slice(top, top + rows) for top in range(0, len(values), rows)]

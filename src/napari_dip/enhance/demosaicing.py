@@ -1,0 +1,94 @@
+"""From a sensor's Bayer mosaic to a color picture."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from napari_dip._core.errors import InputError
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
+from napari_dip._core.stack import Stack
+from napari_dip.enhance._arguments import overshoot_limits
+from napari_dip.enhance._kernels import bayer
+from napari_dip.enhance._kernels.tiles import UNCHANGED, map_tiles
+
+
+@operation
+def demosaic(
+    mosaic: Image,
+    pattern: Literal["rggb", "grbg", "gbrg", "bggr"] = "rggb",
+    method: Literal["malvar", "bilinear"] = "malvar",
+    *,
+    black_level: Annotated[float, Range(0, step=1)] = 0.0,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> TonesResult:
+    """Interpolate the two colors that each pixel of a Bayer mosaic lacks.
+
+    Bilinear takes the mean of the nearest pixels of each color. Malvar, He and Cutler add a share
+    of the Laplacian of the pixel's own color: 1/2 for green, 5/8 at green, and 3/4 otherwise.
+
+    Parameters
+    ----------
+    mosaic
+        The sensor's values, one for each pixel, at any bit depth.
+    pattern
+        The colors of the top left 2×2 pixels, row by row.
+    method
+        Malvar is sharper, with weaker color fringes.
+    black_level
+        What the sensor reads in the dark, in the mosaic's own values as a data sheet gives it,
+        such as 64 at 10 bits. It becomes black, and white stays white.
+
+    Returns
+    -------
+    ndarray
+        Red, green and blue on a new last axis, in the mosaic's dtype.
+
+    References
+    ----------
+    Malvar, He and Cutler, "High-quality linear interpolation for demosaicing of Bayer-patterned
+    color images", ICASSP 2004.
+
+    Examples
+    --------
+    >>> demosaic(np.tile(np.array([[200, 120], [120, 40]], np.uint8), (2, 2)))[1, 2]
+    array([200, 120,  40], dtype=uint8)
+    """
+    stack = Stack(mosaic, rgb, value_range, name="mosaic")
+    if stack.rgb:
+        raise InputError(
+            f"A mosaic has one value for each pixel, but this has shape {stack.data.shape}, which "
+            "is a color picture; give the sensor's gray (height, width) plane, or one channel if "
+            "the mosaic was saved as color."
+        )
+    red_row, red_col = divmod(pattern.index("r"), 2)
+
+    def on_tile(tile: np.ndarray, rows: int, cols: int) -> np.ndarray:
+        colors = np.empty((3, rows, cols), np.float32)
+        bayer.interpolate(tile[0], red_row, red_col, float(method == "malvar"), colors)
+        return colors
+
+    def on_plane(plane: np.ndarray) -> np.ndarray:
+        low, high = overshoot_limits(stack, plane)
+        tones = result_tones = UNCHANGED
+        if black_level:
+            result_tones = low, white = stack.value_range
+            if black_level >= white:
+                raise InputError(
+                    f"black_level must be below the mosaic's white, {white:g}, not {black_level:g}; "
+                    "give it in the mosaic's own values."
+                )
+            tones = black_level, white
+        return map_tiles(
+            on_tile,
+            plane[..., None],
+            bayer.MARGIN,
+            (64, 1024),  # even sides, so that every tile starts on the same color
+            tones=tones,
+            result_tones=result_tones,
+            limits=(low, high),
+            colors=3,
+        )
+
+    return stack.map_planes(on_plane, stack.dtype, (*stack.plane_shape, 3))

@@ -1,0 +1,95 @@
+"""Smoothing over a window: mean, Gaussian and median."""
+
+import numpy as np
+
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, Rgb, TonesResult
+from napari_dip._core.stack import Stack
+from napari_dip.enhance._arguments import Sigma, Size, radius_of
+from napari_dip.enhance._kernels.linear import box_mean, convolve
+from napari_dip.enhance._kernels.median import median_plane
+from napari_dip.enhance._kernels.tiles import in_kernel_dtype
+
+
+@operation
+def mean(image: Image, size: Size = 3, *, rgb: Rgb = None) -> TonesResult:
+    """Replace each pixel by the mean of a square window.
+
+    Running sums make the time the same for any size.
+
+    Parameters
+    ----------
+    image
+        The picture.
+    size
+        The window's side in pixels, an odd number.
+
+    Examples
+    --------
+    >>> mean(np.array([[0, 0, 90, 0, 0]], np.uint8))
+    array([[ 0, 30, 30, 30,  0]], dtype=uint8)
+    """
+    stack, radius = Stack(image, rgb), radius_of(size)
+    return stack.map_channels(
+        lambda plane: in_kernel_dtype(box_mean, plane, radius), stack.dtype, weighted=True
+    )
+
+
+@operation
+def gaussian(
+    image: Image, sigma: Sigma = 1.0, *, size: Size | None = None, rgb: Rgb = None
+) -> TonesResult:
+    """Blur with the weights exp(−d² / 2σ²) at a distance d, scaled to sum to 1.
+
+    Parameters
+    ----------
+    image
+        The picture.
+    sigma
+        The blur's standard deviation σ, in pixels.
+    size
+        The window's side in pixels, an odd number. By default it reaches 4σ each way.
+
+    Examples
+    --------
+    >>> gaussian(np.array([[0, 0, 0, 100, 0, 0, 0]], np.uint8), size=5)
+    array([[ 0,  5, 24, 40, 24,  5,  0]], dtype=uint8)
+    """
+    stack, taps = Stack(image, rgb), gaussian_taps(sigma, size)
+    return stack.map_channels(
+        lambda plane: in_kernel_dtype(convolve, plane, taps), stack.dtype, weighted=True
+    )
+
+
+@operation
+def median(image: Image, size: Size = 3, *, rgb: Rgb = None) -> TonesResult:
+    """Replace each pixel by the median of a square window, which removes specks and keeps edges.
+
+    Parameters
+    ----------
+    image
+        The picture.
+    size
+        The window's side in pixels, an odd number.
+
+    Examples
+    --------
+    >>> median(np.array([[10, 10, 255, 10, 10, 80, 80]], np.uint8))
+    array([[10, 10, 10, 10, 10, 80, 80]], dtype=uint8)
+    """
+    stack, radius = Stack(image, rgb), radius_of(size)
+    return stack.map_channels(
+        lambda plane: in_kernel_dtype(median_plane, plane, radius), stack.dtype
+    )
+
+
+def gaussian_size(sigma: float) -> int:
+    """Return the side of `gaussian`'s default window."""
+    return 2 * int(4 * sigma + 0.5) + 1
+
+
+def gaussian_taps(sigma: float, size: int | None = None) -> np.ndarray:
+    """Return a Gaussian's weights from its middle outward."""
+    radius = radius_of(size or gaussian_size(sigma))
+    taps = np.exp(-0.5 * (np.arange(radius + 1) / max(sigma, 1e-3)) ** 2)
+    return taps / (2 * taps.sum() - 1)

@@ -1,0 +1,230 @@
+"""Tone curves that follow from a formula, and the change of dtype."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+
+from napari_dip._core.errors import InputError
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, TonesResult, ValueRange
+from napari_dip._core.stack import Stack
+from napari_dip.enhance._curves import (
+    Curve,
+    apply_curve,
+    each_channel,
+    row_slices,
+    through_curve,
+    visible_values,
+)
+
+_WHITES = {"uint8": 255.0, "uint16": 65535.0, "float32": 1.0}
+
+
+def _map_curve(stack: Stack, curve: Curve) -> np.ndarray:
+    return stack.map_colors(lambda colors: through_curve(stack, colors, curve), stack.dtype)
+
+
+@operation
+def invert(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> TonesResult:
+    """Make the negative: black + white − value.
+
+    Parameters
+    ----------
+    image
+        The picture.
+
+    Examples
+    --------
+    >>> invert(np.array([[0, 55, 255]], np.uint8))
+    array([[255, 200,   0]], dtype=uint8)
+    """
+    return _map_curve(Stack(image, rgb, value_range), lambda tones: 255 - tones)
+
+
+@operation
+def gamma(
+    image: Image,
+    gamma: Annotated[float, Range(0, above=True, slider=(0.1, 4), step=0.05)],
+    *,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> TonesResult:
+    """Apply a power law: a tone t becomes 255 × (t / 255) ** gamma.
+
+    Parameters
+    ----------
+    image
+        The picture.
+    gamma
+        Below 1 brightens, and above 1 darkens.
+
+    Examples
+    --------
+    >>> gamma(np.array([[0, 64, 255]], np.uint8), 0.5)
+    array([[  0, 128, 255]], dtype=uint8)
+    """
+    return _map_curve(Stack(image, rgb, value_range), lambda tones: 255 * (tones / 255) ** gamma)
+
+
+@operation
+def log(
+    image: Image,
+    gain: Annotated[float, Range(0, above=True, slider=(1, 1000), step=1)] = 255.0,
+    *,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> TonesResult:
+    """Brighten shadows: a tone t becomes 255 × log(1 + gain × t / 255) / log(1 + gain).
+
+    Parameters
+    ----------
+    image
+        The picture.
+    gain
+        More brightens more. 255 gives the textbook's c × log(1 + t).
+
+    Examples
+    --------
+    >>> log(np.array([[0, 3, 255]], np.uint8))
+    array([[  0,  64, 255]], dtype=uint8)
+    """
+    return _map_curve(
+        Stack(image, rgb, value_range),
+        lambda tones: 255 * np.log1p(tones / 255 * gain) / math.log1p(gain),
+    )
+
+
+@operation
+def stretch(
+    image: Image,
+    low: Annotated[float, Range(0, 100, step=0.1)] = 0.5,
+    high: Annotated[float, Range(0, 100, step=0.1)] = 99.5,
+    *,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> TonesResult:
+    """Stretch the contrast in a straight line, so that two percentiles become black and white.
+
+    The colors share one line. If the percentiles are equal, the least and the most are used, and a
+    flat picture stays as it is.
+
+    Parameters
+    ----------
+    image
+        The picture.
+    low
+        The percentile that becomes black.
+    high
+        The percentile that becomes white.
+
+    Examples
+    --------
+    >>> stretch(np.array([[100, 110, 150]], np.uint8), 0, 100)
+    array([[  0,  51, 255]], dtype=uint8)
+    """
+    stack = Stack(image, rgb, value_range)
+    if low >= high:
+        raise InputError(
+            f"low must be below high, not {low:g} and {high:g}; give percentiles such as 0.5 and 99.5."
+        )
+
+    def on_plane(plane: np.ndarray) -> np.ndarray:
+        colors = stack.visible_colors(plane)
+        values = visible_values(colors, stack.opacity(plane))
+        least, dark, light, most = _percentiles(stack, values, [0, low, high, 100])
+        if dark == light:
+            dark, light = (least, most) if least < most else (0, 255)
+        return through_curve(stack, colors, lambda tones: (tones - dark) * 255 / (light - dark))
+
+    return stack.map_visible(on_plane, stack.dtype)
+
+
+def _percentiles(stack: Stack, values: np.ndarray, percents: list[float]) -> np.ndarray:
+    ordered = np.sort(values, axis=None, kind="stable" if values.itemsize == 1 else None)
+    ranks = np.divide(percents, 100) * (ordered.size - 1)
+    below, above = (stack.tones(ordered[whole(ranks).astype(int)]) for whole in (np.floor, np.ceil))
+    return below + ranks % 1 * (above - below)
+
+
+@operation
+def white_balance(
+    image: Image,
+    method: Literal["gray_world", "white_patch"] = "gray_world",
+    *,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> TonesResult:
+    """Remove a color cast by scaling red, green and blue. A gray picture stays as it is.
+
+    Each channel is multiplied by the mean of the three channels' levels, over its own level.
+
+    Parameters
+    ----------
+    image
+        The picture.
+    method
+        Gray world takes a channel's mean as its level. White patch takes its 99th percentile,
+        which suits a scene with something white in it, or with one dominant color.
+
+    Examples
+    --------
+    >>> white_balance(np.array([[[120, 100, 80], [60, 50, 40]]], np.uint8))
+    array([[[100, 100, 100],
+            [ 50,  50,  50]]], dtype=uint8)
+    """
+    stack = Stack(image, rgb, value_range)
+
+    def level(values: np.ndarray) -> float:
+        if method == "white_patch":
+            return _percentiles(stack, values, [99])[0]
+        return sum(stack.tones(values[rows]).sum() for rows in row_slices(values)) / values.size
+
+    def on_plane(plane: np.ndarray) -> np.ndarray:
+        colors = stack.visible_colors(plane)
+        values = visible_values(colors, stack.opacity(plane))
+        levels = np.array([level(values[..., index]) for index in range(stack.colors)])
+        gains = np.divide(levels.mean(), levels, out=np.ones_like(levels), where=levels > 0)
+        return each_channel(
+            lambda index: through_curve(stack, colors[..., index], lambda t: t * gains[index]),
+            colors,
+        )
+
+    return stack.map_visible(on_plane, stack.dtype)
+
+
+@operation
+def convert(
+    image: Image,
+    dtype: Literal["uint8", "uint16", "float32"] = "uint8",
+    *,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> ImageResult:
+    """Change the dtype, so that black and white become 0 and 255, 65535 or 1.
+
+    Parameters
+    ----------
+    image
+        The picture.
+    dtype
+        The new type's name.
+
+    Examples
+    --------
+    >>> convert(np.array([[0, 1, 255]], np.uint8), "uint16")
+    array([[    0,   257, 65535]], dtype=uint16)
+    """
+    stack, new, limits = Stack(image, rgb, value_range), np.dtype(dtype), (0.0, _WHITES[dtype])
+
+    def on_plane(plane: np.ndarray) -> np.ndarray:
+        result = apply_curve(plane, stack.value_range, np.asarray, limits, new)
+        if stack.has_alpha:
+            opacity = stack.opacity(plane)
+            is_solid = opacity is None
+            result[..., -1] = (
+                limits[1] if is_solid else apply_curve(opacity, (0, 1), np.asarray, limits, new)
+            )
+        return result
+
+    return stack.map_planes(on_plane, new)
