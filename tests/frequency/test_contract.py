@@ -60,9 +60,28 @@ def test_stacks_and_lazy_arrays_go_plane_by_plane(function):
 @every_filter
 def test_colors_are_treated_alike_and_alpha_is_carried(function):
     gray = striped()
-    colors, alpha = [gray, gray[::-1], 255 - gray], gray[:, ::-1]
+    colors, alpha = [gray, gray[::-1], 255 - gray], np.full_like(gray, 255)
     expected = np.dstack([*map(function, colors), alpha])
     np.testing.assert_array_equal(function(np.dstack([*colors, alpha])), expected)
+    np.testing.assert_array_equal(function(np.dstack([*colors, gray]))[..., 3], gray)
+
+
+@every_function
+def test_hidden_colors_change_nothing_visible(function):
+    first = np.dstack([striped()] * 4)
+    first[20:40, 30:50] = 0
+    second = first.copy()
+    second[20:40, 30:50, :3] = (255, 9, 90)
+    np.testing.assert_array_equal(function(first), function(second))
+
+
+@pytest.mark.parametrize(
+    "blur", [FILTERS["lowpass"], partial(frequency.convolve, kernel="gaussian")]
+)
+def test_blurs_weigh_by_alpha(blur):
+    gray, alpha = striped(), striped()[::-1]
+    expected = blur(gray * (alpha / 255)) / blur(alpha / 255)
+    np.testing.assert_allclose(blur(np.dstack([gray, alpha]))[..., 0], expected, atol=0.01)
 
 
 def test_gray_with_alpha_is_one_picture(data):

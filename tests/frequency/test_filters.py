@@ -149,3 +149,41 @@ def test_the_presets_and_their_responses():
 
 def test_a_kernel_larger_than_the_picture_wraps_in_its_response():
     assert_close(frequency.frequency_response(np.ones((1, 8)), (1, 4)), np.array([[0, 0, 8, 0]]))
+
+
+@pytest.mark.parametrize("pad", [False, True])
+@pytest.mark.parametrize(
+    ("kind", "cutoff"), [("gaussian", 9), ("gaussian", 40), ("butterworth", 14)]
+)
+def test_prime_sides_give_the_same_by_way_of_fast_lengths(kind, cutoff, pad):
+    image = noise((503, 499)) // 2 + np.uint8(np.linspace(0, 127, 499))
+    gain = partial(naive.lowpass_gain, kind=kind, cutoff=cutoff, order=3)
+    expected = naive.filtered(image, gain, pad)
+    assert_close(frequency.lowpass(image, cutoff, kind, order=3, pad=pad), expected, 0.001)
+    assert_close(frequency.highpass(image, cutoff, kind, order=3, pad=pad), image - expected, 0.001)
+
+
+@pytest.mark.parametrize("pad", [False, True])
+@pytest.mark.parametrize("shape", [(108, 192), (192, 107)])
+def test_an_isotropic_gaussian_is_a_round_blur(shape, pad):
+    image, sigma = noise(shape), 192 / (2 * np.pi * 10)
+    expected = ndimage.gaussian_filter(
+        image / 1, sigma, mode="reflect" if pad else "wrap", radius=20
+    )
+    assert_close(frequency.lowpass(image, 10, pad=pad, isotropic=True), expected)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_isotropic_filters_match_their_transfer_functions(kind):
+    image = noise((40, 80))
+    disk = frequency.transfer_function(image.shape, kind, 9, isotropic=True)
+    ring = frequency.band_transfer_function(image.shape, kind, 5, 13, isotropic=True)
+    for gains in (disk, ring):
+        np.testing.assert_allclose(gains[:, 40], gains[20, ::2], atol=1e-6)
+    for found, gains in [
+        (frequency.lowpass(image, 9, kind, isotropic=True), disk),
+        (frequency.highpass(image, 9, kind, isotropic=True), 1 - disk),
+        (frequency.bandpass(image, 5, 13, kind, isotropic=True), ring),
+        (frequency.bandstop(image, 5, 13, kind, isotropic=True), 1 - ring),
+    ]:
+        assert_close(found, naive.multiply(image, gains))

@@ -136,3 +136,27 @@ def test_faces_of_mixed_kinds():
 def test_mistakes_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_posed_cube_shows_each_texel_at_its_world_coordinates():
+    pose = geometry.pose_matrix((0.3, -0.2, 0.5), (10, 20, 30), (1, 0.5, 1.2))
+    camera = Camera(density=500, shape=(400, 400))
+    numbers = np.arange(1, 73, dtype=np.uint8).reshape(6, 2, 6)
+    seen = render_cube(list(numbers), camera, pose=pose, interpolation="nearest")
+    found = unproject_cube(seen.image, camera, (2, 6), pose=pose, interpolation="nearest")
+    assert found.visible.sum() == 36
+    np.testing.assert_array_equal(found.faces[found.visible], numbers[found.visible])
+    texels = geometry.cube_texels((2, 6), pose=pose)[found.visible]
+    pixels = tuple(np.rint(camera.project(texels)).astype(int).T)
+    np.testing.assert_array_equal(seen.image[pixels], numbers[found.visible])
+    np.testing.assert_allclose(seen.world[pixels], texels, atol=0.04)
+    own = geometry.cube_texels((2, 6))
+    np.testing.assert_allclose(texels, (own @ pose[:3, :3].T + pose[:3, 3])[found.visible])
+
+
+def test_a_pose_scales_then_turns_about_x_y_and_z_then_moves():
+    pose = geometry.pose_matrix((1, 2, 3), (90, 90, 0), (1, 2, 1))
+    np.testing.assert_allclose(pose @ (0, 1, 0, 1), (3, 2, 3, 1))
+    for bad, message in [(np.eye(3), "4×4"), (geometry.scaling_matrix((1, 0, 1)), "singular")]:
+        with pytest.raises(ValueError, match=message):
+            render_cube([np.ones((5, 5))], pose=bad)

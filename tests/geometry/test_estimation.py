@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from skimage import transform
 
-from napari_dip.geometry import estimate_affine, estimate_homography
+from napari_dip.geometry import estimate_affine, estimate_homography, find_outliers
 
 SQUARE = [(0, 0), (0, 10), (10, 10), (10, 0)]
 
@@ -76,3 +76,26 @@ def test_bad_points_on_either_side_are_named(estimate, points, message):
 def test_pairs_that_fix_no_matrix(estimate, src, dst, message):
     with pytest.raises(ValueError, match=message):
         estimate(src, dst)
+
+
+@pytest.mark.parametrize(
+    ("count", "wrong", "noise"),
+    [(20, 2, 0), (20, 2, 1), (20, 0, 2), (8, 2, 0.5), (5, 0, 1), (50, 30, 1), (600, 100, 0.1)],
+)
+def test_a_robust_homography_survives_wrong_pairs(count, wrong, noise):
+    random = np.random.default_rng(count)
+    src = random.random((count, 2)) * 500
+    moved = np.c_[src, np.ones(count)] @ [[0.9, -0.15, 3e-4], [0.1, 1.1, -2e-4], [20, 5, 1]]
+    dst = moved[:, :2] / moved[:, 2:] + random.normal(0, noise, src.shape)
+    dst[:wrong] = np.roll(dst[:wrong], 1, axis=0)
+    assert np.flatnonzero(find_outliers(src, dst)).tolist() == list(range(wrong))
+    expected = estimate_homography(src[wrong:], dst[wrong:])
+    np.testing.assert_array_equal(estimate_homography(src, dst, robust=True), expected)
+
+
+def test_outliers_on_a_grid_and_among_pairs_that_agree_on_nothing():
+    src = np.indices((4, 5)).reshape(2, -1).T * 40
+    dst = src * 1.5 + 7
+    dst[[6, 7]] = dst[[7, 6]]
+    assert np.flatnonzero(find_outliers(src, dst)).tolist() == [6, 7]
+    assert not find_outliers(*np.random.default_rng(0).random((2, 12, 2)) * 500).any()

@@ -178,3 +178,10 @@ def test_mistakes_are_named():
     ]:
         with pytest.raises(ValueError, match=message):
             solve_puzzle(*arguments)
+
+
+def test_invisible_pixels_are_holes_and_sheet():
+    whole = np.dstack([CAT, np.full(CAT.shape[:2], 255, np.uint8)])
+    holed, sheet = whole.copy(), np.pad(np.rot90(whole[80:140, 150:230]), [(9, 9), (9, 9), (0, 0)])
+    holed[80:140, 150:230] = (0, 255, 0, 0)
+    np.testing.assert_allclose(solve_puzzle(holed, sheet).image, whole, atol=1)

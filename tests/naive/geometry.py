@@ -81,3 +81,46 @@ def cube_hits(camera):
 
 def psnr(found, truth):
     return 10 * np.log10(255**2 / np.mean((found.astype(float) - truth) ** 2))
+
+
+def lanczos(x):
+    return float(np.sinc(x) * np.sinc(x / 3)) if abs(x) < 3 else 0.0
+
+
+def resize_weights(old, new, interpolation):
+    """The (new, old) matrix that resizes one axis."""
+    step, matrix = old / new, np.zeros((new, old))
+    for i, j in np.ndindex(new, old):
+        if interpolation == "area":
+            matrix[i, j] = max(min((i + 1) * step, j + 1) - max(i * step, j), 0)
+        else:
+            weight = WEIGHTS.get(interpolation, lanczos)
+            matrix[i, j] = weight((j + 0.5 - (i + 0.5) * step) / max(step, 1))
+    return matrix / matrix.sum(axis=1, keepdims=True)
+
+
+def resize(image, shape, interpolation):
+    down, across = map(resize_weights, image.shape, shape, [interpolation] * 2)
+    return np.einsum("ri,cj,ij...->rc...", down, across, image.astype(float))
+
+
+def antialiased_warp(image, matrix, shape, interpolation):
+    """Weigh every pixel of a gray picture, whose edges repeat, by each result pixel's footprint."""
+    inverse, weight = np.linalg.inv(matrix), np.vectorize(WEIGHTS[interpolation], otypes=[float])
+    radius = 1 if interpolation == "bilinear" else 2
+    padded = np.pad(image, radius, "edge")
+    places = np.indices(padded.shape).reshape(2, -1) - radius
+
+    def source_of(point):
+        moved = inverse @ [*point, 1]
+        return moved[:2] / moved[2]
+
+    result = np.zeros(shape)
+    for point in np.ndindex(*shape):
+        center = source_of(point)
+        if (center >= -0.5).all() and (center <= np.array(image.shape) - 0.5).all():
+            slopes = [source_of(point + d) - source_of(point - d) for d in 1e-4 * np.eye(2)]
+            axes, lengths, _ = np.linalg.svd(np.transpose(slopes) / 2e-4)
+            offsets = axes / np.maximum(lengths, 1) @ axes.T @ (places - center[:, None])
+            result[point] = np.average(padded.ravel(), weights=weight(offsets).prod(axis=0))
+    return result

@@ -140,9 +140,9 @@ def test_gray_with_alpha_is_one_picture(viewer, open_widget, run, data):
     [source] = viewer.open(data / "photos/sample2.png")
     gray = source.data[..., 0]
     result, response = run(open_widget("Convolve"), kernel="laplacian", show_response=True)
-    np.testing.assert_array_equal(result.data, frequency.convolve(gray, "laplacian"))
+    np.testing.assert_array_equal(result.data[..., 0], frequency.convolve(gray, "laplacian"))
     assert response.get_value((-240, -320), world=True) == pytest.approx(8)
     assert_replayable(result, response)
     made = run(open_widget("Frequency Filter"), image=source)
-    assert [layer.data.shape for layer in made] == [(480, 640)] * 3
+    assert [layer.data.shape for layer in made] == [(480, 640, 4), (480, 640), (480, 640)]
     assert not source.visible

@@ -1,14 +1,16 @@
+import ast
 import runpy
 
 import numpy as np
 import pytest
 from qtpy.QtCore import QEvent, QPointF, Qt
 from qtpy.QtGui import QMouseEvent
-from qtpy.QtWidgets import QApplication
+from qtpy.QtWidgets import QApplication, QPushButton
 from skimage import data as pictures
 
 from napari_dip import geometry
 from napari_dip.history.script_writer import write_script
+from tests.geometry.test_skew import page
 from tests.naive.geometry import psnr
 
 
@@ -42,6 +44,12 @@ def mouse(viewer, kind, world):
     )
 
 
+def copied(widget, title):
+    """Presses a matrix's Copy button, and reads the clipboard as Python."""
+    next(b for b in widget.panel[title].findChildren(QPushButton) if b.text() == "Copy").click()
+    return np.array(ast.literal_eval(QApplication.clipboard().text()))
+
+
 def test_transform_keeps_the_place_and_the_labels(viewer, open_widget, run, assert_replays):
     photo = viewer.add_image(pictures.camera()[:90, :120], scale=(2, 2), translate=(5, 7))
     labels = viewer.add_labels(np.where(photo.data > 200, 90, 3).astype(np.int32))
@@ -54,7 +62,63 @@ def test_transform_keeps_the_place_and_the_labels(viewer, open_widget, run, asse
     [swirled] = run(widget, method="swirl", image=labels)
     assert type(swirled) is type(labels)
     assert set(np.unique(swirled.data)) == {0, 3, 90}
-    assert_replays(turned, squeezed, swirled)
+    [small] = run(widget, method="affine", image=photo, scale=(0.3, 0.5), output_shape=(50, 40))
+    expected = geometry.warp(photo.data, copied(widget, "Matrix"), (50, 40), antialias=True)
+    np.testing.assert_allclose(small.data, expected, atol=1)
+    np.testing.assert_allclose(copied(widget, "Matrix")[:2, :2], [[0, -0.5], [0.3, 0]])
+    scan = viewer.add_image(page(3))
+    [straight] = run(widget, method="deskew", image=scan)
+    np.testing.assert_array_equal(straight.data, geometry.deskew(scan.data))
+    assert widget.angle.automatic == pytest.approx(3, abs=0.1)
+    assert_replays(turned, squeezed, swirled, small, straight)
+
+
+def test_resize_and_crop_by_mouse_keep_results_in_place(viewer, user, assert_replays):
+    photo = viewer.add_image(pictures.camera()[:90, :120], scale=(2, 3), translate=(5, 7))
+    widget = user.open("Resize and Crop")
+    user.click(widget.run)
+    half = widget.result
+    np.testing.assert_array_equal(half.data, geometry.rescale(photo.data))
+    assert (*half.scale, *half.translate) == (4, 6, 6, 8.5)
+    user.choose(widget.method, "crop")
+    assert widget.image.value is half
+    user.drag_canvas(half, (20.5, 20.5), (30.5, 30.5))
+    user.drag_canvas(half, (4.5, 9.5), (24.5, 49.5))
+    box = viewer.layers["crop rectangle"]
+    assert len(box.data) == 1
+    user.type(widget.left, 12)
+    np.testing.assert_allclose(box.data[0][[0, 2]], [(4.5, 11.5), (24.5, 51.5)])
+    user.click(widget.run)
+    part = widget.result
+    np.testing.assert_array_equal(part.data, half.data[5:25, 12:52])
+    np.testing.assert_allclose(part.data_to_world((0, 0)), half.data_to_world((5, 12)))
+    assert box not in viewer.layers
+    assert viewer.layers.selection.active is part
+    assert_replays(half, part)
+
+
+def test_resizing_labels_keeps_them_labels(viewer, open_widget, run):
+    labels = viewer.add_labels(np.where(pictures.camera()[:90, :120] > 200, 90, 3), scale=(1, 2))
+    widget = open_widget("Resize and Crop")
+    for method in ("rescale", "resize", "pad", "flip", "rotate90"):
+        [made] = run(widget, method=method, image=labels)
+        assert type(made) is type(labels)
+        assert set(np.unique(made.data)) - {0} == {3, 90}
+    assert tuple(made.scale) == (2, 1)
+
+
+def test_warp_by_points_marks_the_outliers(viewer, open_widget, run):
+    photo = viewer.add_image(pictures.camera()[:90, :120])
+    src = np.random.default_rng(0).random((20, 2)) * (90, 120)
+    dst = (src + np.array([3, -5]))[[1, 0, *range(2, 20)]]
+    widget = open_widget("Warp by Points")
+    run(widget, image=photo, src=viewer.add_points(src), dst=viewer.add_points(dst))
+    assert "(0, 1); tick robust" in widget.status.value
+    warped, rings = run(widget, robust=True)
+    np.testing.assert_array_equal(warped.data[3:, :-5], photo.data[:-3, 5:])
+    np.testing.assert_array_equal(rings.data, dst[:2])
+    assert widget.panel["Residuals"].frame["outlier"].sum() == 2
+    assert rings not in widget.dst.choices
 
 
 def test_the_preview_follows_a_point_while_it_is_dragged(
@@ -74,12 +138,16 @@ def test_the_preview_follows_a_point_while_it_is_dragged(
         mouse(viewer, QEvent.Type.MouseMove, target)
         qtbot.waitUntil(lambda to=target: np.allclose(corners.data[2], to, atol=4), timeout=60_000)
         wait(widget)
-        expected = geometry.overlay(pitch.data, emblem.data, corners.data, defringe=True)
+        expected = geometry.overlay(
+            pitch.data, emblem.data, corners.data, defringe=True, antialias=True
+        )
         np.testing.assert_array_equal(preview.data, expected)
     mouse(viewer, QEvent.Type.MouseButtonRelease, target)
     widget.preview.value = False
     [painted], [cut] = run(widget), run(widget, method="rectify")
-    np.testing.assert_array_equal(cut.data, geometry.rectify(pitch.data, corners.data))
+    np.testing.assert_array_equal(
+        cut.data, geometry.rectify(pitch.data, corners.data, antialias=True)
+    )
     assert_replays(painted, cut)
 
 
@@ -93,7 +161,9 @@ def test_warp_by_points_goes_through_the_world(viewer, open_widget, run, notices
     widget = open_widget("Warp by Points")
     [warped] = run(widget, image=photo, src=first, dst=second, onto=atlas)
     matrix = geometry.estimate_homography(src, dst)
-    np.testing.assert_array_equal(warped.data, geometry.warp(photo.data, matrix, (70, 80)))
+    np.testing.assert_array_equal(
+        warped.data, geometry.warp(photo.data, matrix, (70, 80), antialias=True)
+    )
     assert (*warped.scale, *warped.translate) == (4, 4, 100, 0)
     np.testing.assert_allclose(widget.panel["Matrix"].frame, matrix, atol=1e-9)
     [fitted] = run(widget, method="affine")
@@ -118,6 +188,10 @@ def test_the_puzzle_sample_is_solved_on_the_first_click(viewer, open_widget, run
     assert len(corners.data) == 8
     assert tuple(corners.translate) == tuple(sheet.translate)
     assert list(widget.panel["Placements"].frame["rotation"].round()) == [-115, 160]
+    placements = geometry.solve_puzzle(widget.image.value.data, sheet.data).placements
+    np.testing.assert_allclose(
+        copied(widget, "Matrices"), [p.matrix for p in placements], atol=1e-9
+    )
     assert_replays(solved, corners)
 
 
@@ -138,6 +212,15 @@ def test_the_cube_sample_there_and_back(viewer, open_widget, run, assert_replays
     assert_replays(cube, depth, found, visible)
     [above] = run(widget, method="render_cube", position=(0, 0, 5), depth_and_world=False)
     assert above.data[400, 400].any()
+    [moved] = run(widget, translate=(0, 0, -1), rotate=(0, 0, 30), scale=(1, 2, 1), texels=True)
+    pose = geometry.pose_matrix((0, 0, -1), (0, 0, 30), (1, 2, 1))
+    np.testing.assert_allclose(copied(widget, "Pose"), pose, atol=1e-12)
+    texels = widget.panel["Texels"].frame
+    assert len(texels) == 6 * faces[0][..., 0].size
+    col, row, depth = copied(widget, "K") @ copied(widget, "[R|t]") @ [*texels.loc["+z", 9, 30], 1]
+    shown = moved.data[round(row / depth), round(col / depth)]
+    np.testing.assert_allclose(shown, faces[2][9, 30], atol=12)
+    assert_replays(moved)
 
 
 @pytest.mark.parametrize(

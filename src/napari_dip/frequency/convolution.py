@@ -1,12 +1,13 @@
 """Filtering in the pixel domain, and what a kernel does to each frequency."""
 
-from typing import Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from napari_dip._core import limits
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, ImageResult, Matrix, Rgb
+from napari_dip._core.parameters import Image, Matrix, QuantityResult, Rgb, TonesResult
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.frequency import fourier
 from napari_dip.frequency._kernels.correlation import correlate
@@ -22,8 +23,15 @@ _PRESETS = {
 _MOST_DIRECT_WEIGHTS = 121  # beyond this, transforms are quicker than sums
 
 
+def _sums_to_one(arguments: Mapping[str, Any]) -> bool:
+    """Say whether flat areas keep their tone. Weights typed as 0.11 for a ninth count too."""
+    return bool(abs(_as_weights(arguments["kernel"]).sum() - 1) < 0.05)
+
+
 @operation
-def convolve(image: Image, kernel: Kernel, *, pad: bool = False, rgb: Rgb = None) -> ImageResult:
+def convolve(
+    image: Image, kernel: Kernel, *, pad: bool = False, rgb: Rgb = None
+) -> Annotated[TonesResult, _sums_to_one]:
     """Replace each pixel by a weighted sum of its neighbors.
 
     g(y, x) = Σ k(i, j) f(y − i, x − j), with (i, j) counted from the kernel's element
@@ -61,11 +69,12 @@ def convolve(image: Image, kernel: Kernel, *, pad: bool = False, rgb: Rgb = None
         padded = np.pad(plane, margins, "symmetric" if pad else "wrap")
         return (_by_sums if is_small else _by_transforms)(padded, weights, plane.shape)
 
-    return stack.map_channels(on_plane, np.float32)
+    is_mean = weights.min() >= 0 and abs(total - 1) < 1e-6
+    return stack.map_channels(on_plane, np.float32, weighted=is_mean)
 
 
 @operation
-def frequency_response(kernel: Kernel, shape: tuple[int, int] = (256, 256)) -> ImageResult:
+def frequency_response(kernel: Kernel, shape: tuple[int, int] = (256, 256)) -> QuantityResult:
     """Show the gain that convolving with a kernel gives each frequency.
 
     This is the magnitude of the kernel's transform, laid out as the `spectrum` of a picture of

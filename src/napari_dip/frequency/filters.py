@@ -1,15 +1,24 @@
 """Filters that multiply a picture's spectrum."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 import numpy as np
 
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, ImageResult, Points, Range, Rgb
+from napari_dip._core.parameters import Image, Points, QuantityResult, Range, Rgb, TonesResult
 from napari_dip._core.stack import Stack
 from napari_dip.frequency import fourier
 from napari_dip.frequency.arguments import as_frequencies
-from napari_dip.frequency.gains import Cutoff, Disk, FilterKind, Notches, Order, Ring
+from napari_dip.frequency.gains import (
+    Cutoff,
+    Disk,
+    FilterKind,
+    Notches,
+    Order,
+    Ring,
+    isotropic_units,
+)
 
 
 @operation
@@ -20,8 +29,9 @@ def lowpass(
     *,
     order: Order = 2,
     pad: bool = False,
+    isotropic: bool = False,
     rgb: Rgb = None,
-) -> ImageResult:
+) -> TonesResult:
     """Keep the low frequencies, which blurs.
 
     With D the distance from the spectrum's center and D0 the cutoff, the gain is
@@ -41,6 +51,9 @@ def lowpass(
         How steep a Butterworth filter is. The other kinds ignore it.
     pad
         Mirror the picture at its borders. Otherwise it wraps around, and opposite borders mix.
+    isotropic
+        Count cycles per longer side along both axes, so that the filter is round on any picture.
+        Otherwise it reaches further along the longer side.
 
     Returns
     -------
@@ -52,7 +65,7 @@ def lowpass(
     >>> lowpass(np.array([[9, 1, 9, 1]]), 1, "ideal")
     array([[5., 5., 5., 5.]], dtype=float32)
     """
-    return _filter(Stack(image, rgb), Disk(kind, cutoff, order), pad)
+    return _filter(Stack(image, rgb), Disk(kind, cutoff, order), pad, isotropic)
 
 
 @operation
@@ -63,8 +76,9 @@ def highpass(
     *,
     order: Order = 2,
     pad: bool = False,
+    isotropic: bool = False,
     rgb: Rgb = None,
-) -> ImageResult:
+) -> QuantityResult:
     """Keep the high frequencies: edges and fine detail.
 
     The gain is 1 minus that of `lowpass`, so the two results add up to the picture.
@@ -82,6 +96,9 @@ def highpass(
         How steep a Butterworth filter is. The other kinds ignore it.
     pad
         Mirror the picture at its borders. Otherwise it wraps around, and opposite borders mix.
+    isotropic
+        Count cycles per longer side along both axes, so that the filter is round on any picture.
+        Otherwise it reaches further along the longer side.
 
     Returns
     -------
@@ -93,7 +110,7 @@ def highpass(
     >>> highpass(np.array([[9, 1, 9, 1]]), 1, "ideal")
     array([[ 4., -4.,  4., -4.]], dtype=float32)
     """
-    return _filter(Stack(image, rgb), Disk(kind, cutoff, order, inverted=True), pad)
+    return _filter(Stack(image, rgb), Disk(kind, cutoff, order, inverted=True), pad, isotropic)
 
 
 @operation
@@ -105,8 +122,9 @@ def bandpass(
     *,
     order: Order = 2,
     pad: bool = False,
+    isotropic: bool = False,
     rgb: Rgb = None,
-) -> ImageResult:
+) -> QuantityResult:
     """Keep a ring of frequencies.
 
     With the ring's radius C = (low + high) / 2, its width W = high − low and
@@ -127,6 +145,9 @@ def bandpass(
         How steep a Butterworth filter is. The other kinds ignore it.
     pad
         Mirror the picture at its borders. Otherwise it wraps around, and opposite borders mix.
+    isotropic
+        Count cycles per longer side along both axes, so that the filter is round on any picture.
+        Otherwise it reaches further along the longer side.
 
     Returns
     -------
@@ -138,7 +159,7 @@ def bandpass(
     >>> bandpass(np.array([[9, 1, 9, 1]]), 1, 3)
     array([[ 4., -4.,  4., -4.]], dtype=float32)
     """
-    return _filter(Stack(image, rgb), Ring(kind, low, high, order), pad)
+    return _filter(Stack(image, rgb), Ring(kind, low, high, order), pad, isotropic)
 
 
 @operation
@@ -150,8 +171,9 @@ def bandstop(
     *,
     order: Order = 2,
     pad: bool = False,
+    isotropic: bool = False,
     rgb: Rgb = None,
-) -> ImageResult:
+) -> TonesResult:
     """Remove a ring of frequencies.
 
     The gain is 1 minus that of `bandpass`, so the two results add up to the picture.
@@ -170,6 +192,9 @@ def bandstop(
         How steep a Butterworth filter is. The other kinds ignore it.
     pad
         Mirror the picture at its borders. Otherwise it wraps around, and opposite borders mix.
+    isotropic
+        Count cycles per longer side along both axes, so that the filter is round on any picture.
+        Otherwise it reaches further along the longer side.
 
     Returns
     -------
@@ -181,7 +206,11 @@ def bandstop(
     >>> bandstop(np.array([[9, 1, 9, 1]]), 1, 3)
     array([[5., 5., 5., 5.]], dtype=float32)
     """
-    return _filter(Stack(image, rgb), Ring(kind, low, high, order, inverted=True), pad)
+    return _filter(Stack(image, rgb), Ring(kind, low, high, order, inverted=True), pad, isotropic)
+
+
+def _is_not_inverted(arguments: Mapping[str, Any]) -> bool:
+    return not arguments.get("invert")
 
 
 @operation
@@ -194,7 +223,7 @@ def notch(
     order: Order = 2,
     invert: bool = False,
     rgb: Rgb = None,
-) -> ImageResult:
+) -> Annotated[TonesResult, _is_not_inverted]:
     """Remove small patches of the spectrum.
 
     The gain is a product of high-passes with the cutoff ``radius``: one centered on each
@@ -233,7 +262,30 @@ def notch(
     return stack.map_channels(lambda plane: fourier.multiply(plane, gains), np.float32)
 
 
-def _filter(stack: Stack, gains: Disk | Ring, pad: bool) -> np.ndarray:
-    return stack.map_channels(
-        lambda plane: fourier.multiply(plane, gains, mirrored=pad, reach=gains.reach), np.float32
+def _filter(stack: Stack, gains: Disk | Ring, pad: bool, isotropic: bool) -> np.ndarray:
+    shape = stack.plane_shape
+    units = isotropic_units(shape) if isotropic else (1.0, 1.0)
+    # A transform of another length gives the same pixels if the margins outlast the response.
+    margins = [
+        fourier.fast_margins(size, gains.response_radius(unit * size / 2) * unit * size, pad)
+        for size, unit in zip(shape, units, strict=True)
+    ]
+    down, across = (
+        unit * size / (size + sum(margin))
+        for size, unit, margin in zip(shape, units, margins, strict=True)
     )
+
+    def on_channel(plane: np.ndarray) -> np.ndarray:
+        is_extended = np.any(margins)
+        result = fourier.multiply(
+            np.pad(plane, margins, "symmetric" if pad else "wrap") if is_extended else plane,
+            lambda horizontal, vertical: gains(horizontal * across, vertical * down),
+            mirrored=pad,
+            reach=gains.reach / across,
+        )
+        (top, _), (left, _) = margins
+        return np.ascontiguousarray(result[top : top + shape[0], left : left + shape[1]])
+
+    # A filter with negative weights could make the sum of the opacities 0.
+    is_blur = isinstance(gains, Disk) and gains.kind == "gaussian" and not gains.inverted
+    return stack.map_channels(on_channel, np.float32, weighted=is_blur)

@@ -19,6 +19,7 @@ from napari_dip.frequency import transform_cache
 Gains = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 _BLOCK_PIXELS = 1 << 17  # a block and its transform stay in the cache
+_LARGEST_FAST_FACTOR = 43  # up to this, margins cost more than they save
 _LARGEST_SUM = 1e36  # float32 ends at 3e38
 
 
@@ -81,6 +82,23 @@ def multiply(
     for_blocks(do_columns, count, height)
     for_blocks(do_rows, height, width)
     return result
+
+
+def fast_margins(size: int, radius: float, mirrored: bool) -> tuple[int, int]:
+    """Return margins of ``radius`` pixels or more that make a slow length fast, or else (0, 0)."""
+    from scipy.fft import next_fast_len
+
+    if radius > size / 4 or _largest_prime_factor(size) <= _LARGEST_FAST_FACTOR:
+        return 0, 0
+    before = 0 if mirrored else math.ceil(radius)  # the cosine transform mirrors by itself
+    return before, next_fast_len(size + before + math.ceil(radius), real=True) - size - before
+
+
+def _largest_prime_factor(number: int) -> int:
+    for factor in range(2, math.isqrt(number) + 1):
+        while number % factor == 0 and number > factor:
+            number //= factor
+    return number
 
 
 def centered(half: np.ndarray, width: int, *, odd: bool = False) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The filters' formulas: the gain at each frequency."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -22,7 +22,13 @@ FilterKind = Literal["gaussian", "ideal", "butterworth"]
 Cutoff = Annotated[float, Range(0, above=True, slider=(1, 256), step=1)]
 Order = Annotated[int, Range(1, 1000, slider=(1, 10))]
 
+_FAINT = 2e-5  # cutting gains off at this height changes no pixel by a thousandth of a level
 _SMALLEST_CUTOFF = 1e-100  # any smaller one gives the same gains, and its square would be 0
+
+
+def isotropic_units(shape: Shape) -> tuple[float, float]:
+    """Return a vertical and a horizontal cycle per image, in cycles per longer side."""
+    return max(shape) / shape[0], max(shape) / shape[1]
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,20 @@ class Disk:
             "butterworth": NEGLIGIBLE ** (-0.5 / self.order),
         }
         return self.cutoff * in_cutoffs[self.kind]
+
+    def response_radius(self, highest: float) -> float:
+        """Return the periods of frequency 1 after which the response to a pixel has died away.
+
+        It never does if the spectrum, which ends at the frequency ``highest``, cuts the gains off.
+        """
+        if (
+            self.kind == "ideal"
+            or replace(self, inverted=False)(np.zeros(1), np.array([highest])) > _FAINT
+        ):
+            return math.inf
+        if self.kind == "gaussian":
+            return 5.5 / (2 * math.pi * self.cutoff)  # standard deviations
+        return 16 / (2 * math.pi * self.cutoff * math.sin(math.pi / (2 * self.order)))  # e-foldings
 
     def __call__(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         cutoff = max(self.cutoff, _SMALLEST_CUTOFF)
@@ -80,6 +100,10 @@ class Ring:
     def reach(self) -> float:
         """The frequency beyond which all gains are zero."""
         return self.high if self.kind == "ideal" and not self.inverted else math.inf
+
+    def response_radius(self, highest: float) -> float:
+        """Return infinity: a ring's response has no simple bound."""
+        return math.inf
 
     def __call__(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         gains = np.empty((rows.size, columns.size), np.float32)

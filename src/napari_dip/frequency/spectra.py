@@ -4,17 +4,16 @@ import numpy as np
 
 from napari_dip._core.arguments import Shape
 from napari_dip._core.errors import InputError
-from napari_dip._core.gray import gray_plane
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, ImageResult, Rgb
+from napari_dip._core.parameters import Image, QuantityResult, Rgb
 from napari_dip._core.stack import Stack
 from napari_dip.frequency import fourier, transform_cache
 from napari_dip.frequency.arguments import as_result_shape
-from napari_dip.frequency.gains import Cutoff, Disk, FilterKind, Order, Ring
+from napari_dip.frequency.gains import Cutoff, Disk, FilterKind, Order, Ring, isotropic_units
 
 
 @operation
-def spectrum(image: Image, *, log: bool = True, rgb: Rgb = None) -> ImageResult:
+def spectrum(image: Image, *, log: bool = True, rgb: Rgb = None) -> QuantityResult:
     """Show how strong each frequency is.
 
     This is |F|, with F(v, u) = Σ f(y, x) exp(−2πi (vy/H + ux/W)) the unnormalized transform.
@@ -38,13 +37,15 @@ def spectrum(image: Image, *, log: bool = True, rgb: Rgb = None) -> ImageResult:
     array([[16.,  0., 20.,  0.]], dtype=float32)
     """
     stack = Stack(image, rgb)
-    return stack.map_planes(lambda plane: _shown(plane, None, log), np.float32, stack.plane_shape)
+    return stack.map_planes(
+        lambda plane: _shown(stack, plane, None, log), np.float32, stack.plane_shape
+    )
 
 
 @operation
 def filtered_spectrum(
     image: Image, transfer: Image, *, log: bool = True, rgb: Rgb = None
-) -> ImageResult:
+) -> QuantityResult:
     """Show what a filter leaves of the `spectrum`: |F| times the filter's gain.
 
     Parameters
@@ -75,11 +76,13 @@ def filtered_spectrum(
             f"height and width; make it with shape={stack.plane_shape}."
         )
     gains = factors.plane()
-    return stack.map_planes(lambda plane: _shown(plane, gains, log), np.float32, stack.plane_shape)
+    return stack.map_planes(
+        lambda plane: _shown(stack, plane, gains, log), np.float32, stack.plane_shape
+    )
 
 
 @operation
-def phase(image: Image, *, rgb: Rgb = None) -> ImageResult:
+def phase(image: Image, *, rgb: Rgb = None) -> QuantityResult:
     """Show the phase of each frequency: the angle of F, laid out as the `spectrum` is.
 
     Parameters
@@ -100,7 +103,7 @@ def phase(image: Image, *, rgb: Rgb = None) -> ImageResult:
     stack = Stack(image, rgb)
 
     def angles(plane: np.ndarray) -> np.ndarray:
-        half = np.angle(fourier.transform(gray_plane(plane)))
+        half = np.angle(fourier.transform(stack.visible_gray(plane)))
         return fourier.centered(half, plane.shape[1], odd=True)
 
     return stack.map_planes(angles, np.float32, stack.plane_shape)
@@ -114,7 +117,8 @@ def transfer_function(
     *,
     order: Order = 2,
     highpass: bool = False,
-) -> ImageResult:
+    isotropic: bool = False,
+) -> QuantityResult:
     """Show the gain of `lowpass` or `highpass` at each frequency, laid out as the `spectrum` is.
 
     Parameters
@@ -129,6 +133,8 @@ def transfer_function(
         How steep a Butterworth filter is. The other kinds ignore it.
     highpass
         Give 1 minus the low-pass.
+    isotropic
+        Count cycles per longer side along both axes.
 
     Returns
     -------
@@ -140,7 +146,7 @@ def transfer_function(
     >>> transfer_function((1, 5), "butterworth", 1, order=1)
     array([[0.2, 0.5, 1. , 0.5, 0.2]], dtype=float32)
     """
-    return _draw(Disk(kind, cutoff, order, highpass), as_result_shape(shape))
+    return _draw(Disk(kind, cutoff, order, highpass), as_result_shape(shape), isotropic)
 
 
 @operation
@@ -152,7 +158,8 @@ def band_transfer_function(
     *,
     order: Order = 2,
     bandstop: bool = False,
-) -> ImageResult:
+    isotropic: bool = False,
+) -> QuantityResult:
     """Show the gain of `bandpass` or `bandstop` at each frequency, laid out as the `spectrum` is.
 
     Parameters
@@ -169,6 +176,8 @@ def band_transfer_function(
         How steep a Butterworth filter is. The other kinds ignore it.
     bandstop
         Give 1 minus the band-pass.
+    isotropic
+        Count cycles per longer side along both axes.
 
     Returns
     -------
@@ -180,7 +189,7 @@ def band_transfer_function(
     >>> band_transfer_function((1, 7), "ideal", 1, 2)
     array([[0., 1., 1., 0., 1., 1., 0.]], dtype=float32)
     """
-    return _draw(Ring(kind, low, high, order, bandstop), as_result_shape(shape))
+    return _draw(Ring(kind, low, high, order, bandstop), as_result_shape(shape), isotropic)
 
 
 def magnitudes(plane: np.ndarray) -> np.ndarray:
@@ -188,8 +197,10 @@ def magnitudes(plane: np.ndarray) -> np.ndarray:
     return fourier.centered(np.abs(fourier.transform(plane)), plane.shape[1])
 
 
-def _shown(plane: np.ndarray, gains: np.ndarray | None, log: bool) -> np.ndarray:
-    strengths = transform_cache.cached("magnitudes", plane, lambda: magnitudes(gray_plane(plane)))
+def _shown(stack: Stack, plane: np.ndarray, gains: np.ndarray | None, log: bool) -> np.ndarray:
+    strengths = transform_cache.cached(
+        "magnitudes", plane, lambda: magnitudes(stack.visible_gray(plane))
+    )
     result = np.empty_like(strengths) if transform_cache.is_active() else strengths
 
     def do_rows(rows: slice) -> None:
@@ -208,10 +219,12 @@ def _shown(plane: np.ndarray, gains: np.ndarray | None, log: bool) -> np.ndarray
     return result
 
 
-def _draw(gains: Disk | Ring, shape: Shape) -> np.ndarray:
+def _draw(gains: Disk | Ring, shape: Shape, isotropic: bool) -> np.ndarray:
     """Work out the top left quarter, and mirror it."""
     height, width = shape
     vertical, horizontal = (fourier.centered_frequencies(n)[: n // 2 + 1] for n in shape)
+    if isotropic:
+        vertical, horizontal = map(np.multiply, (vertical, horizontal), isotropic_units(shape))
     result = np.empty(shape, np.float32)
 
     def do_rows(rows: slice) -> None:

@@ -1,10 +1,16 @@
 """Checks of what geometry takes besides pictures: numbers, points and quadrilaterals."""
 
+from typing import Annotated
+
 import numpy as np
 
 from napari_dip._core import limits
 from napari_dip._core.arguments import Shape, as_reals, as_shape
 from napari_dip._core.errors import InputError
+from napari_dip._core.parameters import Range
+
+Vector = tuple[float, float, float]
+Side = Annotated[int, Range(1)]
 
 _LARGEST = 1e15  # beyond this, float64 cannot tell one pixel from the next
 

@@ -9,10 +9,8 @@ from numpy.typing import ArrayLike
 from napari_dip._core.arguments import as_reals, as_shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter, not_one_of
-from napari_dip.geometry.arguments import as_numbers
+from napari_dip.geometry.arguments import Vector, as_numbers
 from napari_dip.geometry.points import homogeneous
-
-Vector = tuple[float, float, float]
 
 
 @dataclass(frozen=True)

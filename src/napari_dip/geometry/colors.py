@@ -17,8 +17,9 @@ def compact_tones(values: np.ndarray, limits: Limits) -> np.ndarray:
 
 
 def color_tones(stack: Stack, plane: np.ndarray) -> np.ndarray:
-    """Return a plane's tones as ``(H, W, 1)`` or ``(H, W, 3)``, without alpha."""
-    return compact_tones(stack.without_alpha(plane), stack.value_range)
+    """Return a plane's tones as ``(H, W, 1)`` or ``(H, W, 3)``, white where it is invisible."""
+    tones = compact_tones(stack.without_alpha(plane), stack.value_range)
+    return np.where(plane[..., -1:] > 0, tones, 255) if stack.has_alpha else tones
 
 
 def alpha_tones(plane: np.ndarray) -> np.ndarray:

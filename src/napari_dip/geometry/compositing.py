@@ -6,13 +6,14 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, ImageResult, Points, Range, Rgb, Tone, ValueRange
+from napari_dip._core.parameters import Image, Points, Range, Rgb, Tone, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.geometry._kernels.blending import blend_strip
 from napari_dip.geometry.arguments import as_quadrilateral
 from napari_dip.geometry.estimation import onto_quadrilateral
 from napari_dip.geometry.keying import cut_out
 from napari_dip.geometry.patches import polygons
+from napari_dip.geometry.points import shift
 from napari_dip.geometry.sampler import Interpolation, kept_dtype, resample, value_limits
 
 Blend = Literal["normal", "multiply", "overlay"]
@@ -29,12 +30,14 @@ def overlay(
     blend: Blend = "overlay",
     key: Tone | None = 250,
     opacity: Annotated[float, Range(0, 1)] = 1.0,
+    brightness: Annotated[float, Range(0, 1)] = 1.0,
     defringe: bool = False,
     interpolation: Interpolation = "bilinear",
+    antialias: bool = False,
     top_range: ValueRange = None,
     rgb: Rgb = None,
     value_range: ValueRange = None,
-) -> ImageResult:
+) -> TonesResult:
     """Put a picture on four points of another, as if it were painted on the plane that they mark.
 
     With tones from 0 to 1, a for the base and b for the top, the result is ``a + α (f − a)``. The
@@ -55,11 +58,15 @@ def overlay(
         keeps them all.
     opacity
         From 0, invisible, to 1.
+    brightness
+        Dims the top: b is multiplied by this, after the key has removed its white.
     defringe
         Also remove the white that lies just under the key: the specks that JPEG leaves around a
         logo, and the share of white in its smooth edges.
     interpolation
         How to read between the top's pixels.
+    antialias
+        Where the top shrinks, average what each pixel covers, so that fine lines stay.
     top_range
         The top's pixel values of black and white. By default they follow its dtype.
 
@@ -96,8 +103,9 @@ def overlay(
                 lambda at, down, across: mapping(at, row + down, col + across),
                 (min(strip_rows, rows - start), cols),
                 interpolation,
+                antialias=inverse @ shift(row, col) if antialias else None,
             )
-            blend_strip(pixels, row, col, strip, mode, opacity, *scale)
+            blend_strip(pixels, row, col, strip, mode, opacity, brightness, *scale)
 
         pool.parallel_map(paint, range(0, rows if cols else 0, strip_rows))
         return result

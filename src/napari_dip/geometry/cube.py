@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from itertools import islice
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,23 +12,31 @@ from napari_dip._core.arguments import Shape, as_shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.gray import with_colors
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, Range, Rgb
+from napari_dip._core.parameters import (
+    Image,
+    LabelsResult,
+    MaskResult,
+    Matrix,
+    QuantityResult,
+    Rgb,
+    TonesResult,
+)
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.geometry._kernels.z_buffer import z_buffer
+from napari_dip.geometry.arguments import Side
 from napari_dip.geometry.camera import Camera, as_camera, projection
 from napari_dip.geometry.colors import alpha_tones, color_tones
 from napari_dip.geometry.patches import projective
-from napari_dip.geometry.points import shift
+from napari_dip.geometry.points import homogeneous, shift
 from napari_dip.geometry.sampler import (
     Fill,
     Interpolation,
     as_fill,
+    has_varying_alpha,
     kept_dtype,
     open_picture,
     resample,
 )
-
-Side = Annotated[int, Range(1)]
 
 # For +x, +y, +z, −x, −y and −z: the face's down, its right and its center, as columns. So each
 # matrix takes (v, u, 1), with v and u from −1 to 1, to the world. None is mirrored from outside.
@@ -65,10 +73,10 @@ class Rendering:
         Each pixel's face: 1 to 6 for +x, +y, +z, −x, −y and −z, and 0 off the cube.
     """
 
-    image: np.ndarray
-    depth: np.ndarray
-    world: np.ndarray
-    face: np.ndarray
+    image: TonesResult
+    depth: QuantityResult
+    world: QuantityResult
+    face: LabelsResult
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +92,8 @@ class CubeFaces:
         the camera.
     """
 
-    faces: np.ndarray
-    visible: np.ndarray
+    faces: TonesResult
+    visible: MaskResult
 
 
 @operation
@@ -93,6 +101,7 @@ def render_cube(
     faces: list[Image],
     camera: Camera = _TEXTBOOK_CAMERA,
     *,
+    pose: Matrix | None = None,
     interpolation: Interpolation = "bilinear",
     fill: Fill = 0,
 ) -> Rendering:
@@ -108,6 +117,8 @@ def render_cube(
         differ. If their dtypes or channels do, the result is uint8.
     camera
         The camera.
+    pose
+        The 4×4 matrix that takes the cube into the world, such as a `pose_matrix`.
     interpolation
         How to read between pixels.
     fill
@@ -119,15 +130,15 @@ def render_cube(
     >>> seen.image[[120, 120, 70, 0], [70, 130, 100, 0]]
     array([10, 20, 30,  0], dtype=uint8)
     """
-    camera = as_camera(camera)
+    camera, placed = as_camera(camera), _as_pose(pose)
     textures, dtype = _textures(faces, interpolation)
     channels = textures[0].shape[2:]
     background = as_fill(fill, dtype, channels)
     pixel_bytes = 21 + 2 * textures[0][0, 0].nbytes
     limits.check_memory(camera.shape, f"V{pixel_bytes}", "rendering")
-    facing = np.flatnonzero(_faces_the_camera(camera))
+    facing = np.flatnonzero(_faces_the_camera(camera, placed))
     try:
-        to_faces = np.linalg.inv(_views(camera)[facing])
+        to_faces = np.linalg.inv(_views(camera, placed)[facing])
     except np.linalg.LinAlgError:
         raise InputError(
             "The cube is a mere point to this camera; come closer, or raise its density."
@@ -135,7 +146,9 @@ def render_cube(
     depth = np.full(camera.shape, np.nan, np.float32)
     world = np.full((*camera.shape, 3), np.nan, np.float32)
     face = np.zeros(camera.shape, np.int32)
-    pool.for_bands(z_buffer, *camera.shape, facing, frozen(to_faces), _FACES, depth, world, face)
+    pool.for_bands(
+        z_buffer, *camera.shape, facing, frozen(to_faces), _frames(placed), depth, world, face
+    )
     image = np.full(camera.shape + channels, background, dtype)
     for done, (index, to_face) in enumerate(zip(facing, to_faces, strict=True)):
         progress.report(done, len(facing))
@@ -149,6 +162,7 @@ def unproject_cube(
     camera: Camera = _TEXTBOOK_CAMERA,
     face_shape: tuple[Side, Side] = (200, 200),
     *,
+    pose: Matrix | None = None,
     interpolation: Interpolation = "bilinear",
     fill: Fill = 0,
     rgb: Rgb = None,
@@ -163,6 +177,8 @@ def unproject_cube(
         The camera that took it.
     face_shape
         The rows and columns of each face.
+    pose
+        The 4×4 matrix that takes the cube into the world, such as a `pose_matrix`.
     interpolation
         How to read between pixels.
     fill
@@ -175,6 +191,7 @@ def unproject_cube(
     (array([7, 7, 7, 0, 0, 0], dtype=uint8), array([ True,  True,  True, False, False, False]))
     """
     camera, shape = as_camera(camera), as_shape(face_shape, "face_shape")
+    placed = _as_pose(pose)
     stack = open_picture(image, rgb, interpolation)
     if stack.plane_shape != camera.shape:
         raise InputError(
@@ -186,12 +203,19 @@ def unproject_cube(
     limits.check_memory(
         (7, *shape), f"V{1 + dtype.itemsize * math.prod(stack.channel_shape)}", "result"
     )
-    views = _views(camera) @ np.linalg.inv(_to_texels(shape))
+    views = _views(camera, placed) @ np.linalg.inv(_to_texels(shape))
 
     def unfold(plane: np.ndarray, interpolation: Interpolation, fill: Any) -> np.ndarray:
         found = np.full((6, *shape, *plane.shape[2:]), fill, plane.dtype)
-        for index in np.flatnonzero(_faces_the_camera(camera)):
-            found[index] = resample(plane, projective(views[index]), shape, interpolation, fill)
+        for index in np.flatnonzero(_faces_the_camera(camera, placed)):
+            found[index] = resample(
+                plane,
+                projective(views[index]),
+                shape,
+                interpolation,
+                fill,
+                by_alpha=has_varying_alpha(plane),
+            )
         return found
 
     faces = stack.map_planes(
@@ -202,16 +226,62 @@ def unproject_cube(
     return CubeFaces(faces, unfold(np.ones(camera.shape, bool), "nearest", False))
 
 
-def _faces_the_camera(camera: Camera) -> np.ndarray:
+@operation
+def cube_texels(
+    face_shape: tuple[Side, Side] = (200, 200), *, pose: Matrix | None = None
+) -> QuantityResult:
+    """Give the world coordinates of the center of each texel of the cube's faces.
+
+    Parameters
+    ----------
+    face_shape
+        The rows and columns of each face.
+    pose
+        The 4×4 matrix that takes the cube into the world, such as a `pose_matrix`.
+
+    Returns
+    -------
+    ndarray
+        ``(6, rows, cols, 3)``: x, y and z for the faces +x, +y, +z, −x, −y and −z.
+
+    Examples
+    --------
+    >>> cube_texels((2, 2))[0, 0]
+    array([[ 1. , -0.5,  0.5],
+           [ 1. ,  0.5,  0.5]])
+    """
+    shape = as_shape(face_shape, "face_shape")
+    limits.check_memory((8, *shape, 3), np.float64)
+    to_world = _frames(_as_pose(pose)) @ np.linalg.inv(_to_texels(shape))
+    return np.einsum("fij,rcj->frci", to_world, homogeneous(np.dstack(np.indices(shape))))
+
+
+def _as_pose(pose: Any) -> np.ndarray:
+    matrix = np.eye(4) if pose is None else limits.as_matrix(pose, "pose").astype(np.float64)
+    if matrix.shape != (4, 4) or matrix[3].tolist() != [0, 0, 0, 1]:
+        raise InputError(
+            "The pose must be 4×4 and end with the row [0, 0, 0, 1]; make one with pose_matrix."
+        )
+    if np.linalg.matrix_rank(matrix[:3, :3]) < 3:
+        raise InputError("The pose is singular: it flattens the cube. Use scales other than 0.")
+    return matrix
+
+
+def _frames(pose: np.ndarray) -> np.ndarray:
+    """Return each face's matrix from ``(v, u, 1)`` to the world."""
+    return frozen(pose[:3, :3] @ _FACES + np.outer(pose[:3, 3], (0, 0, 1)))
+
+
+def _faces_the_camera(camera: Camera, pose: np.ndarray) -> np.ndarray:
     """Say which faces can show. The cube is convex, so none of these hides another."""
-    heights = _FACES[:, :, 2] @ camera.position - 1
+    heights = _FACES[:, :, 2] @ np.linalg.solve(pose, [*camera.position, 1])[:3] - 1
     return heights > 1e-9 if heights.max() > 1e-9 else heights < -1e-9  # from inside, all do
 
 
-def _views(camera: Camera) -> np.ndarray:
+def _views(camera: Camera, pose: np.ndarray) -> np.ndarray:
     """Return each face's matrix from ``(v, u, 1)`` to depth times ``(row, col, 1)``."""
     matrix = projection(camera)
-    return matrix[:, :3] @ _FACES + np.outer(matrix[:, 3], (0, 0, 1))
+    return matrix[:, :3] @ _frames(pose) + np.outer(matrix[:, 3], (0, 0, 1))
 
 
 def _to_texels(shape: Shape) -> np.ndarray:
@@ -238,7 +308,9 @@ def _paint(
         for positions, size in zip(at, texture.shape, strict=False):
             np.clip(positions, -0.5, size - 0.5, out=positions)
 
-    painted = resample(texture, clamped, covered[box].shape, interpolation)
+    painted = resample(
+        texture, clamped, covered[box].shape, interpolation, by_alpha=has_varying_alpha(texture)
+    )
     np.copyto(np.atleast_3d(image)[box], np.atleast_3d(painted), where=covered[box][..., None])
 
 

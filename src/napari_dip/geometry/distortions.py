@@ -8,7 +8,7 @@ import numpy as np
 from napari_dip._core.arguments import Shape, as_shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, ImageResult, Points, Range, Rgb
+from napari_dip._core.parameters import Image, Points, Range, Rgb, TonesResult
 from napari_dip.geometry._kernels.distortions import stretch_rows, unswirl
 from napari_dip.geometry.arguments import as_pairs, as_points
 from napari_dip.geometry.patches import triangles
@@ -24,7 +24,7 @@ def swirl(
     interpolation: Interpolation = "bilinear",
     fill: Fill = 0,
     rgb: Rgb = None,
-) -> ImageResult:
+) -> TonesResult:
     """Twist a picture: content at distance r from the center turns by angle · 4r² / (rows · cols).
 
     Parameters
@@ -61,7 +61,7 @@ def diamond(
     interpolation: Interpolation = "bilinear",
     fill: Fill = 0,
     rgb: Rgb = None,
-) -> ImageResult:
+) -> TonesResult:
     """Squeeze a picture into the diamond that joins the midpoints of its sides.
 
     Parameters
@@ -103,7 +103,7 @@ def piecewise_affine(
     interpolation: Interpolation = "bilinear",
     fill: Fill = 0,
     rgb: Rgb = None,
-) -> ImageResult:
+) -> TonesResult:
     """Take each point exactly to its partner, with one affine map for each triangle between them.
 
     The triangles are the Delaunay triangulation of ``dst``, so they neither overlap nor leave gaps.

@@ -7,7 +7,15 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Points
 from napari_dip.geometry.arguments import as_pairs
-from napari_dip.geometry.points import corners_of, homogeneous, move, shift
+from napari_dip.geometry.outliers import find_outliers
+from napari_dip.geometry.points import (
+    corners_of,
+    direct_linear_transform,
+    homogeneous,
+    move,
+    normalizer,
+    shift,
+)
 
 _DEGENERATE = 1e-9  # of the largest singular value
 
@@ -50,7 +58,7 @@ def estimate_affine(src: Points, dst: Points) -> np.ndarray:
 
 
 @operation
-def estimate_homography(src: Points, dst: Points) -> np.ndarray:
+def estimate_homography(src: Points, dst: Points, *, robust: bool = False) -> np.ndarray:
     """Find the perspective matrix that takes points to their partners.
 
     It is exact for 4 pairs. For more, it is the normalized direct linear transform: each set is
@@ -63,6 +71,8 @@ def estimate_homography(src: Points, dst: Points) -> np.ndarray:
         Points in the picture, as (row, col): at least 4, of which no three are on a line.
     dst
         Where each of them goes, in the same order.
+    robust
+        Leave out the pairs that disagree with the rest, as `find_outliers` finds them.
 
     Returns
     -------
@@ -80,13 +90,12 @@ def estimate_homography(src: Points, dst: Points) -> np.ndarray:
            [1., 0., 1.]])
     """
     first, second = as_pairs(src, dst, 4)
-    from_src, from_dst = _normalizer(first), _normalizer(second)
+    if robust:
+        kept = ~find_outliers(first, second)
+        first, second = first[kept], second[kept]
+    from_src, from_dst = normalizer(first), normalizer(second)
     sources, targets = homogeneous(move(from_src, first)), move(from_dst, second)
-    equations = np.zeros((len(first), 2, 3, 3))
-    equations[:, 0, 0] = equations[:, 1, 1] = sources
-    equations[:, :, 2] = -targets[:, :, None] * sources[:, None]
-    _, strengths, solutions = np.linalg.svd(equations.reshape(-1, 9), full_matrices=len(first) == 4)
-    normalized = solutions[-1].reshape(3, 3)
+    normalized, strengths = direct_linear_transform(sources, targets)
     if strengths[7] < _DEGENERATE * strengths[0] or _is_degenerate(normalized):
         raise InputError(
             "Too many of the points are collinear: a homography needs four, in both src and dst, "
@@ -109,12 +118,6 @@ def onto_quadrilateral(shape: Shape, corners: np.ndarray) -> np.ndarray:
     frame = np.where(np.equal(shape, 1), corners_of(shape, 0.5), corners_of(shape))
     matrix = estimate_homography(frame, corners)
     return matrix * np.sign(matrix[2, 2])
-
-
-def _normalizer(points: np.ndarray) -> np.ndarray:
-    center = points.mean(axis=0)
-    scale = 1 / np.sqrt(np.mean((points - center) ** 2))
-    return np.diag([scale, scale, 1]) @ shift(*-center)
 
 
 def _is_degenerate(matrix: np.ndarray) -> bool:

@@ -7,7 +7,7 @@ from napari_dip._core import pool
 from napari_dip._core.gray import with_colors
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.geometry._kernels.keying import premultiply, unmix_edges
-from napari_dip.geometry.colors import alpha_tones, color_tones, darkest_channel
+from napari_dip.geometry.colors import alpha_tones, compact_tones, darkest_channel
 
 _SPECK, _INK = 40, 100  # tones under the key: a speck is within the first, ink beyond the second
 _SPECK_REACH = 8  # pixels from ink, and from the background, at which compression leaves specks
@@ -19,7 +19,7 @@ def cut_out(top: Stack, key: float | None, defringe: bool, colors: int, dtype: t
     In that form a transparent pixel adds nothing of its white to an interpolation.
     """
     plane = top.single_plane("An overlay")
-    tones = frozen(color_tones(top, plane))
+    tones = frozen(compact_tones(top.visible_colors(plane), top.value_range))
     cutout: np.ndarray = np.empty((*top.plane_shape, top.colors + 1), np.result_type(tones, dtype))
     clear = _background(darkest_channel(tones), np.inf if key is None else key, defringe)
     pool.for_bands(premultiply, *top.plane_shape, tones, clear, cutout)

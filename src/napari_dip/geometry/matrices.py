@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from napari_dip._core.operation import operation
-from napari_dip.geometry.arguments import as_numbers
+from napari_dip.geometry.arguments import Vector, as_numbers
 
 
 @operation
@@ -65,6 +65,36 @@ def rotation_matrix(axis: Literal["x", "y", "z"], angle: float) -> np.ndarray:
     matrix = np.eye(4)
     matrix[np.ix_(plane, plane)] = turn(angle)
     return matrix
+
+
+@operation
+def pose_matrix(
+    translate: Vector = (0, 0, 0), rotate: Vector = (0, 0, 0), scale: float | Vector = 1.0
+) -> np.ndarray:
+    """Return the 4×4 matrix T Rz Ry Rx S, which scales an object, turns it and then moves it.
+
+    Parameters
+    ----------
+    translate
+        The distances along x, y and z.
+    rotate
+        The degrees about x, then y, then z, by the right-hand rule.
+    scale
+        One factor, or one each for x, y and z.
+
+    Examples
+    --------
+    >>> pose_matrix((0, 0, 5), (0, 0, 90), 2) @ [1, 0, 0, 1]
+    array([0., 2., 5., 1.])
+    """
+    about_x, about_y, about_z = as_numbers(rotate, 3, "rotate")
+    turns = (
+        rotation_matrix("z", about_z)
+        @ rotation_matrix("y", about_y)
+        @ rotation_matrix("x", about_x)
+    )
+    moved = translation_matrix(as_numbers(translate, 3, "translate").tolist())
+    return moved @ turns @ scaling_matrix(as_numbers(scale, 3, "scale", spread=True).tolist()) + 0.0
 
 
 def turn(degrees: float) -> np.ndarray:

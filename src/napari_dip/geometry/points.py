@@ -25,3 +25,24 @@ def corners_of(shape: Shape, margin: float = 0.0) -> np.ndarray:
     """Return the corner pixels' centers, top-left first, clockwise, moved out by ``margin``."""
     bottom, right = shape[0] - 1 + margin, shape[1] - 1 + margin
     return np.array([[-margin, -margin], [-margin, right], [bottom, right], [bottom, -margin]])
+
+
+def normalizer(points: np.ndarray) -> np.ndarray:
+    """Return the matrix that centers points, at a root mean square distance of √2."""
+    center = points.mean(axis=0)
+    scale = 1 / np.sqrt(np.mean((points - center) ** 2))
+    return np.diag([scale, scale, 1]) @ shift(*-center)
+
+
+def direct_linear_transform(
+    sources: np.ndarray, targets: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Fit ``(..., N, 3)`` points to ``(..., N, 2)``; return matrices and singular values."""
+    *sets, count, _ = sources.shape
+    equations = np.zeros((*sets, count, 2, 3, 3))
+    equations[..., 0, 0, :] = equations[..., 1, 1, :] = sources
+    equations[..., 2, :] = -targets[..., None] * sources[..., None, :]
+    _, strengths, solutions = np.linalg.svd(
+        equations.reshape(*sets, -1, 9), full_matrices=count == 4
+    )
+    return solutions[..., -1, :].reshape(*sets, 3, 3), strengths

@@ -14,6 +14,7 @@ from napari_dip._core.arguments import Shape, as_reals
 from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.geometry._kernels import interpolation as kernels
+from napari_dip.geometry._kernels.footprints import average_footprints
 
 Interpolation = Literal["nearest", "bilinear", "bicubic"]
 Fill = float | tuple[float, ...]
@@ -35,25 +36,57 @@ def kept_dtype(stack: Stack) -> np.dtype:
     return stack.data.dtype.newbyteorder("=")
 
 
+def has_varying_alpha(plane: np.ndarray) -> bool:
+    """Say whether weighting a plane's colors by its alpha would change anything."""
+    return plane.shape[2:] in ((2,), (4,)) and kernels.last_channel_varies(frozen(plane))
+
+
 def remap(
-    stack: Stack, mapping: Mapping, shape: Shape, interpolation: Interpolation, fill: Fill
+    stack: Stack,
+    mapping: Mapping,
+    shape: Shape,
+    interpolation: Interpolation,
+    fill: Fill,
+    antialias: np.ndarray | None = None,
 ) -> Any:
-    """Resample every plane of a stack to ``shape``."""
+    """Resample every plane of a stack to ``shape``; see `resample` for ``antialias``."""
     background = as_fill(fill, kept_dtype(stack), stack.channel_shape)
     return stack.map_planes(
-        lambda plane: resample(plane, mapping, shape, interpolation, background),
+        lambda plane: resample(
+            plane,
+            mapping,
+            shape,
+            interpolation,
+            background,
+            by_alpha=has_varying_alpha(plane),
+            antialias=antialias,
+        ),
         kept_dtype(stack),
         shape + stack.channel_shape,
     )
 
 
 def resample(
-    plane: np.ndarray, mapping: Mapping, shape: Shape, interpolation: Interpolation, fill: Any = 0
+    plane: np.ndarray,
+    mapping: Mapping,
+    shape: Shape,
+    interpolation: Interpolation,
+    fill: Any = 0,
+    *,
+    by_alpha: bool = False,
+    antialias: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Resample one plane to ``shape``."""
+    """Resample one plane to ``shape``.
+
+    With ``by_alpha``, colors count by the last channel. ``antialias`` is the mapping's own 3×3
+    matrix, to have each pixel average what it covers. "nearest" mixes nothing in either case.
+    """
     out = np.empty(shape + plane.shape[2:], plane.dtype)
     background = np.full(plane.shape[2:] or 1, fill, plane.dtype)
-    read = _reader(frozen(np.atleast_3d(plane)), background, np.atleast_3d(out), interpolation)
+    arrays = (frozen(np.atleast_3d(plane)), background, np.atleast_3d(out))
+    passes = [mapping, _reader(*arrays, interpolation)]
+    if interpolation != "nearest" and (by_alpha or antialias is not None):
+        passes.append(_averager(*arrays, interpolation, by_alpha, antialias))
     height, width = shape
     threads = len(pool.bands(height, _COST_PER_PIXEL * width))
     pixels = min(max(height * width // (32 * threads), _TILE_PIXELS[0]), _TILE_PIXELS[1])
@@ -69,8 +102,8 @@ def resample(
             for left in range(0, width, tile_width):
                 rows, cols = min(tile_height, height - top), min(tile_width, width - left)
                 at = buffer[: 2 * rows * cols].reshape(2, rows, cols)
-                mapping(at, top, left)
-                read(at, top, left)
+                for work in passes:
+                    work(at, top, left)
 
     pool.parallel_map(draw_tiles, range(threads))
     return out
@@ -133,3 +166,20 @@ def _reader(
         return partial(kernels.bilinear_bytes, source, tuple(fill), out)
     mix = kernels.bilinear if interpolation == "bilinear" else kernels.bicubic
     return partial(mix, source, tuple(fill), dtype.kind != "f", value_limits(dtype), out)
+
+
+def _averager(
+    source: np.ndarray,
+    fill: np.ndarray,
+    out: np.ndarray,
+    interpolation: Interpolation,
+    by_alpha: bool,
+    inverse: np.ndarray | None,
+) -> Callable[[np.ndarray, int, int], None]:
+    dtype = source.dtype
+    if dtype.kind == "b":
+        source, fill, out = (array.view(np.uint8) for array in (source, fill, out))
+    radius = 1 if interpolation == "bilinear" else 2
+    matrix = frozen(np.eye(3) if inverse is None else inverse, np.float64)
+    storage = (dtype.kind != "f", value_limits(dtype))
+    return partial(average_footprints, source, tuple(fill), *storage, radius, by_alpha, matrix, out)

@@ -9,9 +9,10 @@ from napari_dip._core import limits
 from napari_dip._core.arguments import Shape, as_shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, ImageResult, Matrix, Points, Range, Rgb
+from napari_dip._core.parameters import Image, Matrix, Points, Range, Rgb, TonesResult
 from napari_dip._core.stack import Stack
-from napari_dip.geometry.arguments import as_numbers, as_quadrilateral, shape_holding
+from napari_dip.geometry._kernels.footprints import LEAST_SHRINKING
+from napari_dip.geometry.arguments import Side, as_numbers, as_quadrilateral, shape_holding
 from napari_dip.geometry.estimation import onto_quadrilateral
 from napari_dip.geometry.matrices import turn
 from napari_dip.geometry.patches import projective
@@ -31,9 +32,10 @@ def affine(
     scale: float | tuple[float, float] = 1.0,
     output_shape: Canvas = None,
     interpolation: Interpolation = "bilinear",
+    antialias: bool = False,
     fill: Fill = 0,
     rgb: Rgb = None,
-) -> ImageResult:
+) -> TonesResult:
     """Scale and rotate a picture about its center, then move it.
 
     A point p goes to ``R S (p − c) + c′ + t``, where c and c′ are the centers of the picture and
@@ -48,12 +50,13 @@ def affine(
     rotate
         Degrees counter-clockwise.
     scale
-        The magnification. In Python also a pair, for rows and columns; a negative one mirrors.
+        The magnification, or one each for rows and columns. A negative one mirrors.
     output_shape
-        The canvas: the picture's own, or "fit" for the smallest that cuts nothing off. In Python
-        also (rows, cols).
+        The canvas: the picture's own, (rows, cols), or "fit" to cut nothing off.
     interpolation
         How to read between pixels.
+    antialias
+        Where the picture shrinks, average what each pixel covers, so that fine lines stay.
     fill
         The pixel value outside the picture. In Python also one value for each channel.
 
@@ -65,19 +68,37 @@ def affine(
            [1, 4]])
     """
     stack = open_picture(image, rgb, interpolation)
-    offset = as_numbers(translate, 2, "translate")
-    factors = as_numbers(scale, 2, "scale", spread=True)
-    if np.abs(factors).min() < 1e-15:
-        raise InputError(f"A scale of {scale!r} makes a singular matrix; use a scale other than 0.")
-    size, rotation = np.array(stack.plane_shape), turn(rotate)
-    if isinstance(output_shape, str):
-        shape = shape_holding(np.abs(rotation * factors) @ size + 2 * np.abs(offset))
-    else:
-        shape = stack.plane_shape if output_shape is None else as_shape(output_shape)
-    back = rotation.T / factors[:, None]
-    inverse = shift(*((size - 1) / 2 - back @ ((np.array(shape) - 1) / 2 + offset)))
-    inverse[:2, :2] = back
-    return _resample(stack, inverse, shape, interpolation, fill)
+    inverse, shape = _affine_inverse(stack.plane_shape, translate, rotate, scale, output_shape)
+    return _resample(stack, inverse, shape, interpolation, antialias, fill)
+
+
+@operation
+def affine_matrix(
+    shape: tuple[Side, Side],
+    *,
+    translate: tuple[Distance, Distance] = (0, 0),
+    rotate: float = 0.0,
+    scale: float | tuple[float, float] = 1.0,
+    output_shape: Canvas = None,
+) -> np.ndarray:
+    """Return the 3×3 matrix that `affine` uses, in the form that `warp` takes.
+
+    Parameters
+    ----------
+    shape
+        The picture's rows and columns.
+    translate, rotate, scale, output_shape
+        As for `affine`.
+
+    Examples
+    --------
+    >>> affine_matrix((3, 3), scale=2)
+    array([[ 2.,  0., -1.],
+           [ 0.,  2., -1.],
+           [ 0.,  0.,  1.]])
+    """
+    inverse, _ = _affine_inverse(as_shape(shape, "shape"), translate, rotate, scale, output_shape)
+    return np.linalg.inv(inverse) + 0.0
 
 
 @operation
@@ -88,9 +109,10 @@ def warp(
     *,
     front: tuple[float, float] | None = None,
     interpolation: Interpolation = "bilinear",
+    antialias: bool = False,
     fill: Fill = 0,
     rgb: Rgb = None,
-) -> ImageResult:
+) -> TonesResult:
     """Warp a picture by an affine or a perspective matrix.
 
     With ``(y, x, w) = matrix @ (row, col, 1)``, the pixel at ``(row, col)`` goes to ``(y/w, x/w)``.
@@ -108,6 +130,8 @@ def warp(
         (row, col), or by default the side that is not mirrored.
     interpolation
         How to read between pixels.
+    antialias
+        Where the picture shrinks, average what each pixel covers, so that fine lines stay.
     fill
         The pixel value outside the picture. In Python also one value for each channel.
 
@@ -136,19 +160,20 @@ def warp(
     if front is not None:
         chosen = np.sign(forward[2] @ [*as_numbers(front, 2, "front"), 1])
         side = chosen if has_horizon and chosen else side
-    return _resample(stack, np.linalg.inv(side * forward), shape, interpolation, fill)
+    return _resample(stack, np.linalg.inv(side * forward), shape, interpolation, antialias, fill)
 
 
 @operation
 def rectify(
     image: Image,
     corners: Points,
-    output_shape: tuple[Annotated[int, Range(1)], Annotated[int, Range(1)]] | None = None,
+    output_shape: tuple[Side, Side] | None = None,
     *,
     interpolation: Interpolation = "bilinear",
+    antialias: bool = False,
     fill: Fill = 0,
     rgb: Rgb = None,
-) -> ImageResult:
+) -> TonesResult:
     """Cut out a quadrilateral and show it head-on, as a rectangle: the reverse of `overlay`.
 
     Parameters
@@ -161,6 +186,8 @@ def rectify(
         The result's rows and columns. By default they follow the longer of each two opposite sides.
     interpolation
         How to read between pixels.
+    antialias
+        Where the picture shrinks, average what each pixel covers, so that fine lines stay.
     fill
         The pixel value outside the picture. In Python also one value for each channel.
 
@@ -175,15 +202,45 @@ def rectify(
     top, right, bottom, left = np.hypot(*(np.roll(outline, -1, axis=0) - outline).T)
     natural = np.rint([max(left, right), max(top, bottom)]) + 1
     shape = as_shape(natural if output_shape is None else output_shape)
-    return _resample(stack, onto_quadrilateral(shape, outline), shape, interpolation, fill)
+    return _resample(
+        stack, onto_quadrilateral(shape, outline), shape, interpolation, antialias, fill
+    )
+
+
+def _affine_inverse(
+    own: Shape, translate: Any, rotate: float, scale: Any, output_shape: Canvas
+) -> tuple[np.ndarray, Shape]:
+    """Return the matrix from the result to the picture, and the result's shape."""
+    offset = as_numbers(translate, 2, "translate")
+    factors = as_numbers(scale, 2, "scale", spread=True)
+    if np.abs(factors).min() < 1e-15:
+        raise InputError(f"A scale of {scale!r} makes a singular matrix; use a scale other than 0.")
+    size, rotation = np.array(own), turn(rotate)
+    if isinstance(output_shape, str):
+        shape = shape_holding(np.abs(rotation * factors) @ size + 2 * np.abs(offset))
+    else:
+        shape = own if output_shape is None else as_shape(output_shape)
+    back = rotation.T / factors[:, None]
+    inverse = shift(*((size - 1) / 2 - back @ ((np.array(shape) - 1) / 2 + offset)))
+    inverse[:2, :2] = back
+    return inverse, shape
 
 
 def _resample(
-    stack: Stack, inverse: np.ndarray, shape: Shape, interpolation: Interpolation, fill: Fill
+    stack: Stack,
+    inverse: np.ndarray,
+    shape: Shape,
+    interpolation: Interpolation,
+    antialias: bool,
+    fill: Fill,
 ) -> Any:
-    if inverse[2].tolist() == [0, 0, 1] and (inverse == np.rint(inverse)).all():
+    is_affine = inverse[2].tolist() == [0, 0, 1]
+    antialias &= not is_affine or np.linalg.norm(inverse[:2, :2], 2) ** 2 > LEAST_SHRINKING
+    if is_affine and not antialias and (inverse == np.rint(inverse)).all():
         interpolation = "nearest"  # whole pixels move: copying is quicker, and exact for int64 too
-    return remap(stack, projective(inverse), shape, interpolation, fill)
+    return remap(
+        stack, projective(inverse), shape, interpolation, fill, inverse if antialias else None
+    )
 
 
 def _as_invertible(values: Any) -> np.ndarray:

@@ -8,7 +8,14 @@ import numpy as np
 from napari_dip._core.arguments import Shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, ImageResult, Points, PointsResult, Rgb
+from napari_dip._core.parameters import (
+    Image,
+    Points,
+    PointsResult,
+    QuantityResult,
+    Rgb,
+    TonesResult,
+)
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.frequency import fourier, transform_cache
 from napari_dip.frequency.arguments import as_frequencies
@@ -46,7 +53,7 @@ def find_peaks(image: Image, *, rgb: Rgb = None) -> PointsResult:
     """
     stack = Stack(image, rgb)
     shape = stack.plane_shape
-    plane = stack.single_plane("find_peaks").reshape(*shape, -1)
+    plane = stack.visible_colors(stack.single_plane("find_peaks"))
     by_color = [_waves(frozen(plane[..., color]), None, True) for color in range(stack.colors)]
     peaks: list[np.ndarray] = []
     colors: list[int] = []
@@ -62,7 +69,7 @@ def find_peaks(image: Image, *, rgb: Rgb = None) -> PointsResult:
 @operation
 def remove_periodic_noise(
     image: Image, frequencies: Points | None = None, *, harmonics: bool = True, rgb: Rgb = None
-) -> ImageResult:
+) -> TonesResult:
     """Fit a sinusoid to each set of stripes, and subtract it.
 
     Each is A cos(2π (vy/H + ux/W) + φ), with A, φ, v and u fitted by weighted least squares to
@@ -105,7 +112,7 @@ def remove_periodic_noise(
 @operation
 def periodic_noise(
     image: Image, frequencies: Points | None = None, *, harmonics: bool = True, rgb: Rgb = None
-) -> ImageResult:
+) -> QuantityResult:
     """Show the stripes that `remove_periodic_noise` subtracts.
 
     Parameters

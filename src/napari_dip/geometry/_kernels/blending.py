@@ -16,6 +16,7 @@ def blend_strip(
     strip: np.ndarray,
     mode: int,
     opacity: float,
+    brightness: float,
     value_range: Limits,
     whole: bool,
     bounds: Limits,
@@ -29,7 +30,7 @@ def blend_strip(
             for k in range(colors if alpha > 0 else 0):
                 value: float = np.float64(pixels[top + i, left + j, k])
                 a = min(max((value - black) * per_value, 0.0), 1.0)
-                b = min(max(strip[i, j, k] * per_tone, 0.0), alpha)
+                b = min(max(strip[i, j, k] * per_tone, 0.0), alpha) * brightness
                 if mode == _MULTIPLY:
                     b = a * b
                 elif mode == _OVERLAY:

@@ -27,12 +27,14 @@ _BIAS_BITS = int(np.float64(FIXED_POINT_SIDE).view(np.uint64)) >> 32
 
 
 @kernel(inline=True)
-def _is_inside(y: float, x: float, height: int, width: int) -> bool:
+def is_inside(y: float, x: float, height: int, width: int) -> bool:
+    """Say whether a position is in the picture."""
     return -_REACH <= y <= height - 1 + _REACH and -_REACH <= x <= width - 1 + _REACH
 
 
 @kernel(inline=True)
-def _clamped(position: int, size: int) -> np.uint64:
+def clamped(position: int, size: int) -> np.uint64:
+    """Return the nearest index that exists."""
     return _index(min(max(position, 0), size - 1))
 
 
@@ -42,7 +44,8 @@ def _mix(first: Any, second: Any, fraction: Any) -> Any:
 
 
 @kernel(inline=True)
-def _storable(value: float, whole: bool, bounds: Bounds) -> float:
+def storable(value: float, whole: bool, bounds: Bounds) -> float:
+    """Round if the dtype is ``whole``, and saturate."""
     return min(max(np.floor(value + 0.5) if whole else value, bounds[0]), bounds[1])
 
 
@@ -56,7 +59,7 @@ def nearest(
     for i in range(at.shape[1]):
         ys, xs, line = at[0, i], at[1, i], out[top + i, left:].reshape(-1)
         for j in range(ys.size):
-            if _is_inside(ys[j], xs[j], height, width):
+            if is_inside(ys[j], xs[j], height, width):
                 row, col = min(int(ys[j] + 0.5), height - 1), min(int(xs[j] + 0.5), width - 1)
                 for k in range(channels):
                     line[_index(j * channels + k)] = pixels[
@@ -93,23 +96,23 @@ def bicubic(
     for i in range(at.shape[1]):
         ys, xs, line = at[0, i], at[1, i], out[top + i, left:].reshape(-1)
         for j in range(ys.size):
-            if not _is_inside(ys[j], xs[j], height, width):
+            if not is_inside(ys[j], xs[j], height, width):
                 for k in range(channels):
                     line[_index(j * channels + k)] = fill[k]
                 continue
             y, x = int(np.floor(ys[j])), int(np.floor(xs[j]))
             down, (a, b, c, d) = _keys_weights(ys[j] - y), _keys_weights(xs[j] - x)
-            x0, x1 = _clamped(x - 1, width), _clamped(x, width)
-            x2, x3 = _clamped(x + 1, width), _clamped(x + 2, width)
+            x0, x1 = clamped(x - 1, width), clamped(x, width)
+            x2, x3 = clamped(x + 1, width), clamped(x + 2, width)
             for k in range(channels):
                 value = 0.0
                 for m in range(4):
-                    row = _clamped(y + m - 1, height)
+                    row = clamped(y + m - 1, height)
                     value += down[m] * (
                         (a * source[row, x0, k] + b * source[row, x1, k])
                         + (c * source[row, x2, k] + d * source[row, x3, k])
                     )
-                line[_index(j * channels + k)] = _storable(value, whole, bounds)
+                line[_index(j * channels + k)] = storable(value, whole, bounds)
 
 
 @kernel
@@ -142,14 +145,14 @@ def _mix_pixel(
     j: int | np.int64,
 ) -> None:
     height, width, channels = source.shape[0], source.shape[1], len(fill)
-    if _is_inside(y, x, height, width):
+    if is_inside(y, x, height, width):
         y, x = max(y, 0.0), max(x, 0.0)
         y0, y1, down = _index(int(y)), _index(min(int(y) + 1, height - 1)), y - int(y)
         x0, x1, across = _index(int(x)), _index(min(int(x) + 1, width - 1)), x - int(x)
         for k in range(channels):
             upper = _mix(source[y0, x0, k], source[y0, x1, k], across)
             lower = _mix(source[y1, x0, k], source[y1, x1, k], across)
-            line[_index(j * channels + k)] = _storable(_mix(upper, lower, down), whole, bounds)
+            line[_index(j * channels + k)] = storable(_mix(upper, lower, down), whole, bounds)
     else:
         for k in range(channels):
             line[_index(j * channels + k)] = fill[k]
@@ -261,3 +264,16 @@ def _locate(
 def _weigh_pair(pixels: np.ndarray, first: int, step: int, weights: int) -> int:
     left, right = np.int64(pixels[_index(first)]), np.int64(pixels[_index(first + step)])
     return int(left * (weights & 0xFFFF) + right * (weights >> 16))
+
+
+@kernel
+def last_channel_varies(source: np.ndarray) -> bool:
+    """Say whether any two pixels differ in it; there are 2 or 4 channels."""
+    first, mask = source[0, 0, -1], source.shape[2] - 1
+    for line in source.reshape(len(source), -1):
+        differs = False
+        for j in range(line.size):  # reading every value lets the loop vectorize
+            differs |= (line[j] != first) & (np.uint8(j) & np.uint8(mask) == np.uint8(mask))
+        if differs:
+            return True
+    return False

@@ -9,7 +9,7 @@ from napari_dip._core import progress
 from napari_dip._core.errors import InputError
 from napari_dip._core.gray import with_colors
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, Range, Rgb, Tone, ValueRange
+from napari_dip._core.parameters import Image, Range, Rgb, Tone, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.geometry.colors import color_tones, darkest_channel, from_tones
 from napari_dip.geometry.matrices import turn
@@ -70,7 +70,7 @@ class Puzzle:
         The holes that no piece fits, in the form of `Placement.hole`.
     """
 
-    image: np.ndarray
+    image: TonesResult
     placements: list[Placement]
     unfilled: list[tuple[int, int, int, int]]
 
@@ -146,18 +146,22 @@ def solve_puzzle(
         )
     placements, unfilled, patches = [], [], {}
     for index, empty in holes.items():
-        tones = color_tones(stack, stack.plane(index))
+        plane = stack.plane(index)
+        tones = color_tones(stack, plane)
         matches = _match(tones, empty, found, min_score)
         unfilled += [_bounds(hole) for hole in empty if hole not in matches]
         for hole, (turned, score) in matches.items():
             piece = on_its_grid(turned, (hole.rows, hole.cols))
             placements.append(_placement(hole, piece, score, index))
-            patches[index, hole] = from_tones(_patch(tones, hole, piece), stack)
+            patch = from_tones(_patch(tones, hole, piece), stack)
+            if stack.has_alpha:  # a hole that was cut out by making it invisible must show again
+                alpha = plane[hole.area][..., -1]
+                patch = np.dstack([patch, np.where(alpha > 0, alpha, plane[..., -1].max())])
+            patches[index, hole] = patch
     # Copying a lazy picture gives a lazy one, and so does assigning to it.
     solved = stack.map_planes(np.copy, kept_dtype(stack))
     for (index, hole), patch in patches.items():
-        colors = (slice(stack.colors),) if stack.rgb else ()
-        solved[(*index, *hole.area, *colors)] = patch if stack.rgb else patch[..., 0]
+        solved[(*index, *hole.area)] = patch if stack.rgb else patch[..., 0]
     return Puzzle(solved, placements, unfilled)
 
 

@@ -1,9 +1,9 @@
 """What the frequency-domain widgets share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,13 +17,14 @@ from napari_dip.viewer.dock.sources import read_layer, visible_index
 class FrequencyDock(Dock):
     """A widget that transforms each source once. Subclasses give `outputs`."""
 
+    tailored: ClassVar[Collection[str]]
+
     def __init__(self, napari_viewer: Any) -> None:
         self._transforms = TransformCache()
         self._index_on_view: tuple[int, ...] = ()
         super().__init__(napari_viewer)
-        if any("order" in method.parameters for method in self.methods.values()):
-            self.changed.connect(self._enable_order)
-            self._enable_order()
+        self.changed.connect(self._enable_order)
+        self._enable_order()
 
     def outputs(self, request: Request) -> Iterable[Output]:
         """Do the work, in the background."""
@@ -44,7 +45,10 @@ class FrequencyDock(Dock):
         return image.plane(self._index_on_view) if image.is_stack else image
 
     def _enable_order(self) -> None:
-        self.order.enabled = self.kind.value == "butterworth"
+        if {"kind", "order"} <= self.methods[self.method.value].parameters.keys():
+            self.order.enabled = (
+                self.kind.value == "butterworth" or self.method.value not in self.tailored
+            )
 
 
 def in_frequency_plane(result: Traced, image: Traced, title: str, **options: Any) -> NewLayer:

@@ -42,6 +42,7 @@ class RemovePeriodicNoise(FrequencyDock):
         ),
         "notch": Method("notch", *_INPUTS, frequency.notch, without=["invert"]),
     }
+    tailored = tuple(methods)
 
     def __init__(self, napari_viewer: Any) -> None:
         self._found = FoundPeaks()  # first, since opening starts a rehearsal
@@ -61,7 +62,7 @@ class RemovePeriodicNoise(FrequencyDock):
             chosen = {} if found else {"frequencies": peaks.tolist(), "harmonics": False}
             clean = partial(call, frequency.remove_periodic_noise, image=image, **chosen)
             isolate = partial(call, frequency.periodic_noise, image=image, **chosen)
-        cleaned = NewLayer(clean(), "cleaned", **image.source.look)
+        cleaned = NewLayer(clean(), "cleaned")
         yield cleaned
         spectrum = call(frequency.spectrum, image=plane)
         limits = spectrum_limits(np.asarray(spectrum.data), log=True)

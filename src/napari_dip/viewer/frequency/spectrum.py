@@ -27,6 +27,7 @@ class Spectrum(FrequencyDock):
         "spectrum": Method("magnitude", frequency.spectrum),
         "phase": Method("phase", frequency.phase),
     }
+    tailored = tuple(methods)
 
     def outputs(self, request: Request) -> Iterator[Output]:
         image = request["image"]

@@ -1,18 +1,10 @@
 """What the geometry widgets have in common."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 from napari_dip._core.parameters import Role
 from napari_dip.viewer.dock import Stage, Traced
-from napari_dip.viewer.dock.controls.factory import make_control
-from napari_dip.viewer.dock.form import ControlFactory
-
-
-def control_for(annotation: Any) -> ControlFactory:
-    """Offer only the simplest form of a parameter that takes several in Python."""
-    return lambda parameter: make_control(replace(parameter, annotation=annotation), None)
 
 
 def nearest_for_labels(*pictures: Traced) -> dict[str, str]:

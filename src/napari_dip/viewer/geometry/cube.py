@@ -4,12 +4,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
+import pandas as pd
+
 from napari_dip import geometry
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter, Range, Role
-from napari_dip.geometry.cube import Side
-from napari_dip.viewer.dock import Dock, Grid, Message, Method, NewLayer, Output, Request, Stage
-from napari_dip.viewer.geometry.common import control_for, nearest_for_labels
+from napari_dip.geometry.arguments import Side
+from napari_dip.viewer.dock import (
+    Dock,
+    Grid,
+    Message,
+    Method,
+    NewLayer,
+    Output,
+    Request,
+    Stage,
+    Table,
+    Traced,
+)
+from napari_dip.viewer.geometry.common import nearest_for_labels
+from napari_dip.viewer.geometry.controls import control_for
+from napari_dip.viewer.geometry.matrix_table import MatrixTable
 
 _Coordinate = Annotated[float, Range(slider=(-10, 10), step=0.1)]
 _Vector = tuple[_Coordinate, _Coordinate, _Coordinate]
@@ -31,6 +47,23 @@ _CAMERA = [
         ("target", _Vector, "The x, y and z of the point in the image's center."),
     ]
 ]
+_Angle = Annotated[float, Range(step=5)]
+_Offset, _Factor = (
+    Annotated[float, Range(step=0.1)],
+    Annotated[float, Range(0, above=True, step=0.1)],
+)
+_POSE = [
+    Parameter("translate", tuple[_Offset, _Offset, _Offset], (0.0, 0.0, 0.0), "Moves the cube."),
+    Parameter(
+        "rotate",
+        tuple[_Angle, _Angle, _Angle],
+        (0.0, 0.0, 0.0),
+        "Turns the cube: degrees about x, then y, then z.",
+    ),
+    Parameter("scale", tuple[_Factor, _Factor, _Factor], (1.0, 1.0, 1.0), "Scales the cube."),
+]
+_TEXELS = Parameter("texels", bool, False, "List the world coordinates of each face's texels.")
+_FACE_NAMES = ("+x", "+y", "+z", "-x", "-y", "-z")
 _SHAPE = Parameter("shape", tuple[Side, Side], _TEXTBOOK.shape, "The image's rows and columns.")
 _MAPS = Parameter(
     "depth_and_world", bool, True, "Also add the Z-buffer, and x, y and z as red, green and blue."
@@ -42,12 +75,21 @@ class CubeCamera(Dock):
 
     methods = {
         "render_cube": Method(
-            "render", *_CAMERA, _SHAPE, geometry.render_cube, _MAPS, without=["camera"]
+            "render",
+            *_CAMERA,
+            *_POSE,
+            _SHAPE,
+            geometry.render_cube,
+            _MAPS,
+            _TEXELS,
+            without=["camera", "pose"],
         ),
         "unproject_cube": Method(
-            "unproject", *_CAMERA, geometry.unproject_cube, without=["camera"]
+            "unproject", *_CAMERA, *_POSE, geometry.unproject_cube, without=["camera", "pose"]
         ),
     }
+    tailored = tuple(methods)
+    advanced = ("target", "interpolation", "fill")
     controls = {"fill": control_for(float)}
 
     def compute(self, request: Request) -> Iterator[Output]:
@@ -74,13 +116,36 @@ def _camera(request: Request, shape: tuple[int, int]) -> geometry.Camera:
     return geometry.Camera(**settings, up=(-1, 0, 0) if is_vertical else (0, 0, 1), shape=shape)
 
 
+def _pose(request: Request) -> np.ndarray:
+    return geometry.pose_matrix(*(request[part.name] for part in _POSE))
+
+
+def _matrices(camera: geometry.Camera, pose: np.ndarray) -> Iterator[Output]:
+    yield MatrixTable("Pose", pose, "xyz1")
+    yield MatrixTable("K", camera.intrinsic, ("Xc", "Yc", "Zc"))
+    yield MatrixTable("[R|t]", camera.extrinsic, "xyz1")
+
+
+def _texels(faces: list[Traced], pose: np.ndarray) -> pd.DataFrame:
+    tables = []
+    for index, name in enumerate(_FACE_NAMES):
+        shape = faces[index % len(faces)].plane_shape
+        world = geometry.cube_texels(shape, pose=pose)[index].reshape(-1, 3).round(12) + 0.0
+        places = pd.MultiIndex.from_product(
+            [[name], *map(range, shape)], names=["face", "row", "col"]
+        )
+        tables.append(pd.DataFrame(world, places, list("xyz")))
+    return pd.concat(tables)
+
+
 def _render(request: Request, widget: CubeCamera) -> Iterator[Output]:
     faces = request["faces"]
     if not faces:
         raise InputError(
             "Tick one to six pictures as faces; try File > Open Sample > napari-dip > Cube faces."
         )
-    seen = request.call(camera=_camera(request, request["shape"]), **nearest_for_labels(*faces))
+    camera, pose = _camera(request, request["shape"]), _pose(request)
+    seen = request.call(camera=camera, pose=pose, **nearest_for_labels(*faces))
     image = seen.pick("image", Role.IMAGE)
     alike = len({(face.data.dtype, face.rgb, face.source.role) for face in faces}) == 1
     layers = [NewLayer(image, like_source=alike, placed=False, name="cube")]
@@ -93,17 +158,22 @@ def _render(request: Request, widget: CubeCamera) -> Iterator[Output]:
     yield from layers
     yield Grid(layers)
     yield _OfferToUnproject(widget, layers[0])
+    yield from _matrices(camera, pose)
+    if request["texels"]:
+        yield Table("Texels", _texels(faces, pose))
     if not seen.data.face.any():
-        yield Message("The cube is out of view; aim the camera at (0, 0, 0).", warning=True)
+        yield Message("The cube is out of view; aim the camera at it.", warning=True)
 
 
 def _unproject(request: Request) -> Iterator[Output]:
     image = request["image"]
-    found = request.call(camera=_camera(request, image.plane_shape), **nearest_for_labels(image))
+    camera, pose = _camera(request, image.plane_shape), _pose(request)
+    found = request.call(camera=camera, pose=pose, **nearest_for_labels(image))
     layers = [
         NewLayer(found.pick("faces", Role.IMAGE), "faces", like_source=True, placed=False),
         NewLayer(found.pick("visible", Role.MASK), "visible", placed=False),
     ]
     yield from layers
     yield Grid([image, *layers])
+    yield from _matrices(camera, pose)
     yield Message("The slider under the canvas goes through the faces +x, +y, +z, −x, −y and −z.")

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from napari_dip import geometry
 from napari_dip._core.parameters import Role
 from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Output, Request, Table
+from napari_dip.viewer.geometry.matrix_table import MatrixTable
 
 _HOLE_COLUMNS = ("top", "left", "bottom", "right")
 
@@ -16,13 +18,14 @@ class SolvePuzzle(Dock):
     """Fills a picture's holes with the pieces on a sheet, and marks the pieces' corners."""
 
     run_text = "Solve"
-    methods = {"solve_puzzle": Method("solved", geometry.solve_puzzle, without=["pieces_range"])}
+    methods = {"solve_puzzle": Method("solved", geometry.solve_puzzle)}
+    tailored = tuple(methods)
 
     def compute(self, request: Request) -> Iterator[Output]:
         sheet = request["pieces"]
-        puzzle = request.call(**({"pieces_range": sheet.value_range} if sheet.value_range else {}))
+        puzzle = request.call()
         placements, unfilled = puzzle.data.placements, puzzle.data.unfilled
-        yield NewLayer(puzzle.pick("image", Role.IMAGE), like_source=True)
+        yield NewLayer(puzzle.pick("image"))
         if placements:
             yield NewLayer(
                 replace(puzzle.pick("corners", Role.POINTS), source=sheet.source),
@@ -32,6 +35,8 @@ class SolvePuzzle(Dock):
                 size=max(sheet.plane_shape) / 50,
             )
             yield Table("Placements", _table(placements))
+            matrices = np.array([found.matrix for found in placements])
+            yield MatrixTable("Matrices", matrices, each="piece")
             yield Message(
                 f"Pieces placed: {len(placements)}. Red marks each one's top-left corner."
             )

@@ -1,39 +1,76 @@
 """The widgets that move pixels by sliders or by points."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
-from magicgui import widgets
 
 from napari_dip import geometry
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Image, Parameter, Range
+from napari_dip._core.wording import counted
 from napari_dip.geometry.points import move
-from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Output, Request, Table
-from napari_dip.viewer.geometry.common import PointsInFront, control_for, nearest_for_labels
+from napari_dip.viewer.dock import (
+    Automatic,
+    Dock,
+    Message,
+    Method,
+    NewLayer,
+    Output,
+    Request,
+    Table,
+    Traced,
+    call,
+)
+from napari_dip.viewer.dock.sources import VIEW_ONLY_KEY
+from napari_dip.viewer.geometry.common import PointsInFront, nearest_for_labels
+from napari_dip.viewer.geometry.controls import CanvasControl, FactorControl, control_for
+from napari_dip.viewer.geometry.matrix_table import MatrixTable
 
-_CANVASES = [("keep the canvas", None), ("grow to fit", "fit")]
+_SMOOTH = {"antialias": True}
 
 
 class Transform(Dock):
-    """Moves, turns, scales, swirls or squeezes a picture."""
+    """Moves, turns, scales, swirls or squeezes a picture, or straightens a page."""
 
     methods = {
-        "affine": Method("affine", geometry.affine, defaults={"rotate": 30.0}),
+        "affine": Method("affine", geometry.affine, defaults={"rotate": 30.0} | _SMOOTH),
         "swirl": Method("swirl", geometry.swirl),
         "diamond": Method("diamond", geometry.diamond, fixed={"method": "triangles"}),
         "diamond_rows": Method("diamond by rows", geometry.diamond, fixed={"method": "rows"}),
+        "deskew": Method("deskew", geometry.deskew),
     }
+    tailored = tuple(methods)
+    advanced = ("limit",)
     controls = {
-        "scale": control_for(Annotated[float, Range(0, above=True, slider=(0.1, 4), step=0.01)]),
-        "output_shape": lambda _: widgets.ComboBox(choices=_CANVASES),
-        "fill": control_for(float),
+        "scale": FactorControl,
+        "output_shape": CanvasControl,
+        "fill": lambda fill: control_for(float | None if fill.kind.optional else float)(fill),
     }
 
     def compute(self, request: Request) -> Iterator[Output]:
-        yield NewLayer(request.call(**nearest_for_labels(request["image"])), like_source=True)
+        image = request["image"]
+        yield NewLayer(request.call(**nearest_for_labels(image)))
+        if request.name == "affine":
+            matrix = request.call(geometry.affine_matrix, shape=image.plane_shape)
+            yield MatrixTable("Matrix", matrix.data)
+        elif request.name == "deskew" and request["angle"] is None:
+            yield from _report_skew(image, request["limit"])
+
+
+def _report_skew(image: Traced, limit: float) -> Iterator[Output]:
+    if image.is_stack:
+        yield Message("Each page is turned by its own angle.")
+        return
+    angle = call(geometry.estimate_skew, image=image, limit=limit).data
+    yield Automatic(angle=angle)
+    if angle:
+        way = "counter-clockwise" if angle > 0 else "clockwise"
+        yield Message(f"The lines were turned {abs(angle):.2f}° {way}, and are now level.")
+    else:
+        yield Message("Found no slanted lines, so the page is unchanged.")
 
 
 _ONTO = Parameter(
@@ -42,6 +79,7 @@ _ONTO = Parameter(
     None,
     "A picture to register with: the result takes its size and place. By default the image's own.",
 )
+_MOST_LISTED = 8
 _WORKED_OUT = ("matrix", "output_shape", "front")
 
 
@@ -50,10 +88,20 @@ class WarpByPoints(Dock):
 
     methods = {
         "homography": Method(
-            "homography", geometry.warp, geometry.estimate_homography, _ONTO, without=_WORKED_OUT
+            "homography",
+            geometry.warp,
+            geometry.estimate_homography,
+            _ONTO,
+            defaults=_SMOOTH,
+            without=_WORKED_OUT,
         ),
         "affine": Method(
-            "affine", geometry.warp, geometry.estimate_affine, _ONTO, without=_WORKED_OUT
+            "affine",
+            geometry.warp,
+            geometry.estimate_affine,
+            _ONTO,
+            defaults=_SMOOTH,
+            without=_WORKED_OUT,
         ),
         "piecewise_affine": Method(
             "piecewise",
@@ -63,6 +111,7 @@ class WarpByPoints(Dock):
             without=_WORKED_OUT,
         ),
     }
+    tailored = tuple(methods)
     controls = {"fill": control_for(float)}
 
     def compute(self, request: Request) -> Iterator[Output]:
@@ -78,41 +127,71 @@ class WarpByPoints(Dock):
             settings["output_shape"] = onto.plane_shape
         if request.name == "piecewise_affine":
             result = request.call(src=src, dst=dst, **settings)
-            yield Message(f"Each of the {len(src)} points lands exactly on its partner.")
+            report: list[Output] = [
+                Message(f"Each of the {len(src)} points lands exactly on its partner.")
+            ]
         else:
-            matrix = request.method.operations[1](src, dst)
-            if request.name == "homography":  # the points are on the near side of any horizon
-                settings["front"] = tuple(src.mean(axis=0).tolist())
+            is_homography = request.name == "homography"
+            wrong = geometry.find_outliers(src, dst) if is_homography else np.zeros(len(src), bool)
+            used = ~(wrong & request.values.get("robust", False))
+            matrix = request.method.operations[1](src[used], dst[used])
+            if is_homography:  # the points are on the near side of any horizon
+                settings["front"] = tuple(src[used].mean(axis=0).tolist())
             result = request.call(matrix=matrix, **settings)
-            yield from _report_fit(request, matrix, src, dst)
+            report = [
+                *_report_fit(request, matrix, src, dst, used),
+                *_report_outliers(request, wrong),
+            ]
         place = onto.source.placement.last(image.source.placement.ndim).as_options() if onto else {}
-        yield NewLayer(result, like_source=True, **place)
+        yield NewLayer(result, **place)
+        yield from report
         yield PointsInFront([request["src"], request["dst"]])
 
 
 def _report_fit(
-    request: Request, matrix: np.ndarray, src: np.ndarray, dst: np.ndarray
+    request: Request, matrix: np.ndarray, src: np.ndarray, dst: np.ndarray, used: np.ndarray
 ) -> Iterator[Output]:
     misses = np.round(move(matrix, src) - dst, 9) + 0.0  # without rounding dust, or −0
     distances = np.hypot(*misses.T)
-    yield Message(
-        f"Residual: {np.sqrt(np.mean(distances**2)):.3f} px RMS, {distances.max():.3f} px at most."
-    )
-    entries = pd.DataFrame(np.round(matrix, 14) + 0.0, columns=["row", "col", "1"])
-    yield Table("Matrix", entries)
+    rms, most = np.sqrt(np.mean(distances[used] ** 2)), distances[used].max()
+    yield Message(f"Residual: {rms:.3f} px RMS, {most:.3f} px at most.")
+    yield MatrixTable("Matrix", matrix)
     residuals = pd.DataFrame({"residual": distances, "rows": misses[:, 0], "cols": misses[:, 1]})
+    if request.values.get("robust"):
+        residuals["outlier"] = ~used
     yield Table("Residuals", residuals.rename_axis("point"), request["dst"])
+
+
+def _report_outliers(request: Request, wrong: np.ndarray) -> Iterator[Output]:
+    if not wrong.any():
+        return
+    numbers = np.flatnonzero(wrong).tolist()
+    listed = ", ".join(map(str, numbers[:_MOST_LISTED])) + ", …" * (len(numbers) > _MOST_LISTED)
+    which = f"{counted(len(numbers), 'pair')} that the rest disagree with ({listed})"
+    if not request["robust"]:
+        yield Message(f"The fit includes {which}; tick robust to leave such pairs out.")
+        return
+    yield Message(f"Left out {which}; red rings mark where.")
+    dst = request["dst"]
+    yield NewLayer(
+        replace(dst, data=dst.data[wrong]),
+        "outliers",
+        size=max(np.ptp(dst.data, axis=0).max() / 12, 1),
+        face_color="transparent",
+        border_color="red",
+        border_width=0.15,
+        metadata={VIEW_ONLY_KEY: True},
+    )
 
 
 class Overlay(Dock):
     """Paints one picture on four points of another, or cuts such a quadrilateral out."""
 
     methods = {
-        "overlay": Method(
-            "overlay", geometry.overlay, defaults={"defringe": True}, without=["top_range"]
-        ),
-        "rectify": Method("rectify", geometry.rectify),
+        "overlay": Method("overlay", geometry.overlay, defaults={"defringe": True} | _SMOOTH),
+        "rectify": Method("rectify", geometry.rectify, defaults=_SMOOTH),
     }
+    tailored = tuple(methods)
     controls = {
         "key": control_for(Annotated[float, Range(slider=(0, 256), step=1)]),
         "fill": control_for(float),
@@ -120,9 +199,7 @@ class Overlay(Dock):
 
     def compute(self, request: Request) -> Iterator[Output]:
         if request.name == "overlay":
-            top = request["top"]
-            settings = {"top_range": top.value_range} if top.value_range else {}
-            yield NewLayer(request.call(**settings, **nearest_for_labels(top)), like_source=True)
+            yield NewLayer(request.call(**nearest_for_labels(request["top"])))
         else:
-            yield NewLayer(request.call(**nearest_for_labels(request["image"])), like_source=True)
+            yield NewLayer(request.call(**nearest_for_labels(request["image"])))
         yield PointsInFront([request["corners"]])

@@ -1,0 +1,153 @@
+"""Changing a picture's number of pixels."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from napari_dip._core import limits
+from napari_dip._core.arguments import Shape, as_shape
+from napari_dip._core.errors import InputError
+from napari_dip._core.grids import GridChange, changes_grid
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
+from napari_dip._core.stack import Stack
+from napari_dip.geometry.arguments import Side, as_numbers
+from napari_dip.geometry.sampler import Fill, as_fill, kept_dtype
+from napari_dip.geometry.separable import Axis, resample_separably
+
+Fit = Literal["stretch", "cover", "contain"]
+Filter = Literal["lanczos", "bicubic", "bilinear", "area", "nearest"]
+Factor = Annotated[float, Range(0, above=True, slider=(0.05, 4), step=0.01)]
+
+
+def _layout(before: Shape, after: Shape, fit: Fit) -> tuple[np.ndarray, np.ndarray, GridChange]:
+    """Return the first pixel and the shape of the result's part that shows the picture."""
+    old, new = np.array(before), np.array(after)
+    shown = (
+        np.clip(np.rint(old * (new / old).min()), 1, new).astype(int) if fit == "contain" else new
+    )
+    step = np.full(2, (old / new).min()) if fit == "cover" else old / shown
+    first = (new - shown) // 2
+    origin = (old - 1) / 2 - step * (first + (shown - 1) / 2)
+    return first, shown, GridChange(tuple(step.tolist()), tuple(origin.tolist()))
+
+
+def _grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> GridChange:
+    return _layout(before, after, arguments.get("fit", "stretch"))[2]
+
+
+@changes_grid(_grid)
+@operation
+def resize(
+    image: Image,
+    shape: tuple[Side, Side],
+    *,
+    fit: Fit = "stretch",
+    interpolation: Filter = "lanczos",
+    linear_light: bool = False,
+    fill: Fill = 0,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> TonesResult:
+    """Give a picture another number of rows and columns. Shrinking averages.
+
+    Along each axis, a pixel is Σ k(d/s) f / Σ k(d/s) over the source's pixels at the distances d,
+    where s is the source's pixels for one of the result's, and at least 1. Lanczos's k is
+    sinc(x) sinc(x/3) within ±3. Colors count by their alpha, and ringing ends at black and white.
+
+    Parameters
+    ----------
+    image
+        The picture, or a stack of them.
+    shape
+        The result's rows and columns.
+    fit
+        If the proportions differ: "stretch" changes them, "cover" cuts the picture's ends off, and
+        "contain" puts it in the middle, between bars of ``fill``.
+    interpolation
+        "lanczos" is the sharpest. "area" is the mean of what each pixel covers, and never rings.
+        "nearest" mixes nothing, as labels need.
+    linear_light
+        Take the tones as sRGB and average their light, so that fine patterns keep their brightness.
+    fill
+        The pixel value of the bars. In Python also one value for each channel.
+
+    References
+    ----------
+    K. Turkowski, "Filters for common resampling tasks", Graphics Gems, 1990.
+
+    Examples
+    --------
+    >>> resize(np.array([[0, 20, 40, 80]], np.uint8), (1, 2), interpolation="area")
+    array([[10, 60]], dtype=uint8)
+    """
+    stack = Stack(image, rgb, value_range, finite=interpolation != "nearest")
+    return _resize(stack, as_shape(shape, "shape"), fit, interpolation, linear_light, fill)
+
+
+@changes_grid(_grid)
+@operation
+def rescale(
+    image: Image,
+    factor: Factor | tuple[Factor, Factor] = 0.5,
+    *,
+    interpolation: Filter = "lanczos",
+    linear_light: bool = False,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> TonesResult:
+    """Resize a picture by a factor. Each side is rounded to whole pixels, and is at least 1.
+
+    Parameters
+    ----------
+    image
+        The picture, or a stack of them.
+    factor
+        The magnification. In Python also a pair, for rows and columns.
+    interpolation
+        "lanczos" is the sharpest. "area" is the mean of what each pixel covers, and never rings.
+        "nearest" mixes nothing, as labels need.
+    linear_light
+        Take the tones as sRGB and average their light, so that fine patterns keep their brightness.
+
+    Examples
+    --------
+    >>> rescale(np.array([[1, 2]]), 2, interpolation="nearest")
+    array([[1, 1, 2, 2],
+           [1, 1, 2, 2]])
+    """
+    stack = Stack(image, rgb, value_range, finite=interpolation != "nearest")
+    factors = as_numbers(factor, 2, "factor", spread=True)
+    if factors.min() <= 0:
+        raise InputError(f"factor must be above 0, not {factor!r}; to mirror, use flip.")
+    shape = as_shape(np.maximum(np.floor(factors * stack.plane_shape + 0.5), 1), "factor")
+    return _resize(stack, shape, "stretch", interpolation, linear_light, 0)
+
+
+def _resize(
+    stack: Stack, shape: Shape, fit: Fit, interpolation: Filter, linear_light: bool, fill: Fill
+) -> Any:
+    background = as_fill(fill, kept_dtype(stack), stack.channel_shape)
+    first, shown, grid = _layout(stack.plane_shape, shape, fit)
+    limits.check_memory((sum(shape) + sum(stack.plane_shape), 64), np.float64, "filter")
+
+    def on_plane(plane: np.ndarray) -> np.ndarray:
+        centers = [grid.origin[a] + grid.step[a] * (first[a] + np.arange(shown[a])) for a in (0, 1)]
+        only_copies = grid.step == (1, 1) and not np.any(np.mod(grid.origin, 1))
+        if interpolation == "nearest" or only_copies:
+            # Rounding error must not decide between two pixels that are equally near.
+            rows, cols = (np.floor(axis + 0.5 + 1e-9).astype(np.intp) for axis in centers)
+            picture = plane.take(rows, axis=0, mode="clip").take(cols, axis=1, mode="clip")
+        else:
+            down, across = map(Axis.through, centers, grid.step, plane.shape, [interpolation] * 2)
+            picture = resample_separably(
+                np.atleast_3d(plane), down, across, stack.value_range, linear_light=linear_light
+            ).reshape(*shown, *stack.channel_shape)
+        if picture.shape[:2] == shape:
+            return picture
+        result = np.full(shape + stack.channel_shape, background, plane.dtype)
+        result[tuple(map(slice, first, first + shown))] = picture
+        return result
+
+    return stack.map_planes(on_plane, kept_dtype(stack), shape + stack.channel_shape)

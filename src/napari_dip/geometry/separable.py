@@ -1,0 +1,155 @@
+"""Resampling along rows and along columns, with a filter that widens as the picture shrinks."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from napari_dip._core import pool, srgb
+from napari_dip._core.stack import frozen
+from napari_dip._core.tones import Limits
+from napari_dip.geometry._kernels import resizing as kernels
+from napari_dip.geometry.sampler import has_varying_alpha, value_limits
+
+_STRIP_VALUES = 96  # rows of a strip, times its channels
+_BLOCK_VALUES = 1 << 17  # of the source are converted at a time, and stay in the cache
+_FAINTEST = 1e-4  # of the greatest alpha; dividing by less would only magnify rounding
+
+
+def _keys(x: np.ndarray) -> np.ndarray:
+    return np.where(x < 1, (1.5 * x - 2.5) * x * x + 1, ((2.5 - 0.5 * x) * x - 4) * x + 2)
+
+
+# The radius of each filter, and its weight at a distance within that.
+_FILTERS: dict[str, tuple[float, Callable[[np.ndarray], np.ndarray]]] = {
+    "bilinear": (1, lambda x: 1 - x),
+    "bicubic": (2, _keys),
+    "lanczos": (3, lambda x: np.sinc(x) * np.sinc(x / 3)),
+}
+
+
+class Axis(NamedTuple):
+    """For each index of the result, the first index of the source and the weights from there."""
+
+    starts: np.ndarray
+    weights: np.ndarray
+
+    @classmethod
+    def through(cls, centers: np.ndarray, step: float, size: int, interpolation: str) -> "Axis":
+        """Read at ``centers``, which are ``step`` apart. The filter ends where the picture does."""
+        is_area, width = interpolation == "area", max(step, 1)
+        reach = (step + 1) / 2 if is_area else _FILTERS[interpolation][0] * width
+        starts = np.clip(np.floor(centers - reach).astype(np.intp) + 1, 0, size - 1)
+        taps = min(math.ceil(2 * reach), size)
+        indices = starts[:, None] + np.arange(taps + -taps % kernels.TAPS_AT_ONCE)
+        distances = np.abs(indices - centers[:, None])
+        if is_area:
+            weights = np.minimum(reach - distances, min(step, 1))
+        else:
+            weights = _FILTERS[interpolation][1](distances / width)
+        weights[(distances >= reach) | (indices >= size)] = 0
+        return cls(starts, weights / weights.sum(axis=1, keepdims=True))
+
+    def span(self, part: slice, size: int) -> tuple[int, int]:
+        """Return the range of the source that a part of the result reads."""
+        starts = self.starts[part]
+        return int(starts[0]), min(int(starts[-1]) + self.weights.shape[1], size)
+
+
+def resample_separably(
+    plane: np.ndarray, down: Axis, across: Axis, tones: Limits, *, linear_light: bool
+) -> np.ndarray:
+    """Filter an ``(H, W, C)`` plane. No value passes both ``tones`` and the plane's own range."""
+    height, width, channels = plane.shape
+    source = _Source(plane, tones, linear_light)
+    result = np.empty((len(down.starts), len(across.starts), channels), source.pixels.dtype)
+    down_weights, across_weights = (axis.weights.astype(source.real) for axis in (down, across))
+    left, right = across.span(slice(None), width)
+    strip_rows = _STRIP_VALUES // channels
+
+    def do_strip(first: int) -> None:
+        rows = slice(first, first + strip_rows)
+        out, (top, bottom) = result[rows], down.span(rows, height)
+        transposed = np.empty(((right - left) * channels, len(out)), source.real)
+        cols = right - left if source.is_plain else _BLOCK_VALUES // ((bottom - top) * channels) + 1
+        for start in range(left, right, cols):
+            stop = min(start + cols, right)
+            values, offset = source.read(slice(top, bottom), start, stop)
+            part = transposed[(start - left) * channels : (stop - left) * channels]
+            kernels.vertical_pass(values, down.starts[rows] - top, down_weights[rows], offset, part)
+        columns = (transposed.reshape(right - left, -1), across.starts - left, across_weights)
+        if source.is_plain:
+            kernels.horizontal_pass(*columns, source.bounds, source.is_whole, out)
+        else:
+            sums = np.empty(out.shape, source.real)
+            unbounded = np.repeat(np.array([[-np.inf], [np.inf]], source.real), channels, axis=1)
+            kernels.horizontal_pass(*columns, unbounded, False, sums)
+            out[:] = source.encoded(sums)
+
+    pool.parallel_map(do_strip, range(0, len(result), strip_rows), report=True)
+    return result.view(plane.dtype)
+
+
+class _Source:
+    """A plane's values in the form that is averaged: in linear light or not, and times alpha."""
+
+    def __init__(self, plane: np.ndarray, tones: Limits, linear_light: bool) -> None:
+        self.pixels = plane.view(np.uint8) if plane.dtype == bool else plane
+        dtype, channels = self.pixels.dtype, plane.shape[2]
+        self.real = np.promote_types(dtype, np.float32)
+        self.is_whole = dtype.kind != "f"
+        self._tones, self._is_linear = tones, linear_light
+        self._colors = slice(3 if channels > 2 else 1)
+        self._has_alpha, self._is_weighted = channels in (2, 4), has_varying_alpha(plane)
+        is_compiled = dtype in (np.uint8, np.uint16, np.float32)  # rare ones share one kernel
+        self.is_plain = is_compiled and not (linear_light or self._is_weighted)
+        self._table = None
+        if linear_light and dtype in (np.uint8, np.uint16):
+            self._table = self._to_light(np.arange(np.iinfo(dtype).max + 1.0)).astype(self.real)
+        low, high = held = value_limits(plane.dtype)
+        if tones[0] > low or tones[1] < high:
+            colors = self.pixels[..., self._colors]
+            low, high = min(tones[0], float(colors.min())), max(tones[1], float(colors.max()))
+        self.bounds = np.repeat(np.clip([[low], [high]], *held), channels, axis=1).astype(self.real)
+        if self._has_alpha:
+            alpha = self.pixels[..., -1] if self._is_weighted else self.pixels[0, 0, -1]
+            self.bounds[:, -1] = np.clip([float(alpha.min()), float(alpha.max())], *held)
+
+    def read(self, rows: slice, left: int, right: int) -> tuple[np.ndarray, int]:
+        """Return rows of values, and the index in each at which the column ``left`` begins."""
+        pixels = self.pixels[rows]
+        lines, offset = pixels.reshape(len(pixels), -1), left * pixels.shape[2]
+        if self.is_plain:
+            return lines, offset
+        block = pixels[:, left:right]
+        if self._table is not None:
+            values = np.empty(block.shape, self.real)
+            kernels.look_up(lines, self._table, offset, values.reshape(len(block), -1))
+        else:
+            values = block.astype(self.real)
+            values = self._to_light(values) if self._is_linear else values
+        if self._is_weighted:
+            values[..., -1] = block[..., -1]
+            for color in range(self._colors.stop):
+                values[..., color] *= values[..., -1]
+        return frozen(values.reshape(len(block), -1)), 0
+
+    def encoded(self, sums: np.ndarray) -> np.ndarray:
+        """Undo `read`, round and saturate."""
+        colors = sums[..., self._colors]
+        if self._is_weighted:
+            alpha = sums[..., -1:]
+            colors /= np.where(alpha > _FAINTEST * self.bounds[1, -1], alpha, np.inf)
+        if self._is_linear:
+            black, white = self._tones
+            colors[:] = srgb.from_linear(colors) * (white - black) + black
+        rounded = np.floor(sums + 0.5) if self.is_whole else sums
+        lows, highs = np.tile(self.bounds, sums.shape[1])
+        return np.minimum(np.maximum(rounded.reshape(len(sums), -1), lows), highs).reshape(
+            sums.shape
+        )
+
+    def _to_light(self, values: np.ndarray) -> np.ndarray:
+        black, white = self._tones
+        return srgb.to_linear((values - black) / (white - black))

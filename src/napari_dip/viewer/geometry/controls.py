@@ -1,0 +1,85 @@
+"""Controls for the geometry parameters that take several forms."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+from magicgui import widgets
+
+from napari_dip._core.parameters import Parameter, Range
+from napari_dip.geometry.arguments import Side
+from napari_dip.viewer.dock.controls.factory import make_control
+from napari_dip.viewer.dock.controls.values import Composite
+from napari_dip.viewer.dock.form import ControlFactory
+
+_Factor = Annotated[float, Range(0, above=True, slider=(0.1, 4), step=0.01)]
+_CANVASES = [("keep the canvas", None), ("grow to fit", "fit"), ("this size", "size")]
+
+
+def control_for(annotation: Any) -> ControlFactory:
+    """Offer only the simplest form of a parameter that takes several in Python."""
+    return lambda parameter: make_control(replace(parameter, annotation=annotation), None)
+
+
+class FactorControl(Composite):
+    """One factor, or on request one for rows and one for columns."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        self.both = control_for(_Factor)(parameter)
+        self.each = make_control(Parameter("", tuple[_Factor, _Factor], (1.0, 1.0)), None)
+        self.by_axis = widgets.CheckBox(text="for each axis")
+        super().__init__([self.both, self.each, self.by_axis], "vertical")
+        self.by_axis.changed.connect(self._on_by_axis)
+        self.both.changed.connect(self.announce)
+        self.each.changed.connect(self.announce)
+        self.announce()
+
+    def get_value(self) -> Any:
+        return (self.each if self.by_axis.value else self.both).value
+
+    def set_value(self, value: Any) -> None:
+        with self.changed.blocked():
+            self.by_axis.value = bool(np.ndim(value))
+            (self.each if np.ndim(value) else self.both).value = value
+        self.announce()
+
+    def announce(self) -> None:
+        self.both.visible, self.each.visible = not self.by_axis.value, self.by_axis.value
+        super().announce()
+
+    def _on_by_axis(self, by_axis: bool) -> None:
+        if by_axis:
+            self.each.value = (self.both.value,) * 2
+        else:
+            self.announce()
+
+
+class CanvasControl(Composite):
+    """The picture's own canvas (None), "fit", or rows and columns."""
+
+    def __init__(self, _parameter: Parameter) -> None:
+        self.kind = widgets.ComboBox(choices=_CANVASES)
+        self.sides = make_control(Parameter("", tuple[Side, Side], (512, 512)), None)
+        super().__init__([self.kind, self.sides], "vertical")
+        self.kind.changed.connect(self.announce)
+        self.sides.changed.connect(self.announce)
+        self.announce()
+
+    @property
+    def choices(self) -> tuple[Any, ...]:
+        """The values that need no numbers."""
+        return self.kind.choices[:2]
+
+    def get_value(self) -> Any:
+        return self.sides.value if self.kind.value == "size" else self.kind.value
+
+    def set_value(self, value: Any) -> None:
+        with self.changed.blocked():
+            if np.ndim(value):
+                self.sides.value = value
+            self.kind.value = "size" if np.ndim(value) else value
+        self.announce()
+
+    def announce(self) -> None:
+        self.sides.visible = self.kind.value == "size"
+        super().announce()
