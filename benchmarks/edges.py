@@ -29,6 +29,16 @@ def canny(side: int) -> tuple[Work, Work]:
     )
 
 
+def automatic_canny(side: int) -> tuple[Work, Work]:
+    """The peer cannot choose thresholds, so it is handed ours."""
+    image = photo(side)
+    thresholds = dip.edges.canny_thresholds(image)
+    return (
+        lambda: dip.edges.canny(image),
+        lambda: cv2.Canny(cv2.GaussianBlur(image, (0, 0), 1.4), *thresholds, L2gradient=True),
+    )
+
+
 def evaluation(side: int) -> tuple[Work, Work]:
     """Score a picture of BSDS's size, since the peer would need hours for 2048×2048.
 
@@ -68,6 +78,7 @@ def sobel_memory() -> float:
 RACES = [
     Race("Sobel magnitude", "OpenCV", sobel, floor=2.5, goal=5),
     Race("Canny with blur", "OpenCV", canny, floor=1, goal=1.5),
+    Race("Canny with automatic thresholds", "OpenCV", automatic_canny, floor=1, goal=1.5),
     Race("Edge evaluation, 481×321", "pyEdgeEval", evaluation, floor=20, goal=50, once=True),
 ]
 FIGURES = [Figure("Sobel's peak memory", sobel_memory, 1.5, "× input plus output")]

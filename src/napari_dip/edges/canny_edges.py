@@ -6,7 +6,7 @@ import numpy as np
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, MaskResult, QuantityResult, Range, Rgb, ValueRange
+from napari_dip._core.parameters import Image, ImageResult, MaskResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.edges._kernels.brightness import brightness
 from napari_dip.edges._kernels.hysteresis import follow_strong, highest_thresholds
@@ -154,7 +154,7 @@ def soft_canny(
     norm: Norm = "l2",
     rgb: Rgb = None,
     value_range: ValueRange = None,
-) -> QuantityResult:
+) -> ImageResult:
     """Give each pixel the highest threshold up to which `canny` keeps it as an edge.
 
     Unless normalized, ``soft_canny(image) > t`` is ``canny(image, low=ratio * t, high=t)``, so one

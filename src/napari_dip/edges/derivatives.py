@@ -6,7 +6,15 @@ from typing import Annotated
 import numpy as np
 
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, MaskResult, QuantityResult, Range, Rgb, ValueRange
+from napari_dip._core.parameters import (
+    Image,
+    ImageResult,
+    MaskResult,
+    QuantityResult,
+    Range,
+    Rgb,
+    ValueRange,
+)
 from napari_dip._core.stack import Stack
 from napari_dip.edges._kernels.brightness import brightness
 from napari_dip.edges._kernels.sobel import derivative, magnitudes
@@ -61,7 +69,7 @@ def gradients(
 @operation
 def sobel(
     image: Image, *, normalize: bool = True, rgb: Rgb = None, value_range: ValueRange = None
-) -> QuantityResult:
+) -> ImageResult:
     """Measure the strength of edges: the magnitude √(d_row² + d_col²) of the `gradients`.
 
     Parameters

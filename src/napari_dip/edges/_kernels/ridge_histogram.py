@@ -3,30 +3,40 @@
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.bits import gather_bits, lowest_bit
 from napari_dip._core.jit import kernel
 
 BINS = 1024
-_SPARE_BINS = 8
 
 
 def histogram(squares: np.ndarray, step: float) -> np.ndarray:
     """Count the ridges nearest to 0, 1, ..., `BINS` steps, from their squared magnitudes."""
 
     def count(start: int, stop: int) -> np.ndarray:
-        counts = np.zeros(BINS + 1 + _SPARE_BINS, np.int64)
-        _count(squares[start:stop], np.float32(step), np.empty(squares.shape[1], np.uint16), counts)
-        return counts[: BINS + 1]
+        counts, width = np.zeros(BINS + 1, np.int64), squares.shape[1]
+        scratch = np.empty(width, np.uint16), np.zeros(width + 64, np.uint8)
+        _count(squares[start:stop], np.float32(step), *scratch, counts)
+        return counts
 
     return np.sum(pool.for_bands(count, *squares.shape), axis=0)
 
 
 @kernel
-def _count(squares: np.ndarray, step: np.float32, bins: np.ndarray, counts: np.ndarray) -> None:
-    """Most pixels are 0. Counting them in several spare bins beats a branch, or waiting on one."""
+def _count(
+    squares: np.ndarray,
+    step: np.float32,
+    bins: np.ndarray,
+    is_ridge: np.ndarray,
+    counts: np.ndarray,
+) -> None:
+    """Most pixels are 0. A branch on each could not be predicted, so 64 are gathered as bits."""
     for row in range(len(squares)):
+        line = squares[row]
         for col in range(bins.size):
-            square = squares[row, col]
-            level = np.int32(np.rint(np.sqrt(square) / step))
-            bins[col] = level if square > 0 else np.int32(BINS + 1 + col % _SPARE_BINS)
-        for col in range(bins.size):
-            counts[bins[col]] += 1
+            bins[col] = np.int32(np.rint(np.sqrt(line[col]) / step))
+            is_ridge[col] = line[col] > 0
+        for first in range(0, bins.size, 64):
+            ridges = gather_bits(is_ridge, first)
+            while ridges:
+                counts[bins[np.uint64(first + lowest_bit(ridges))]] += 1
+                ridges &= ridges - np.uint64(1)

@@ -9,7 +9,7 @@ import numpy as np
 from napari_dip._core import pool, progress
 from napari_dip._core.files import FilePath
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, QuantityResult, Range, Rgb, ValueRange
+from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.edges.structured._kernels.features import MARGIN, PATCH, with_margin
 from napari_dip.edges.structured._kernels.filters import resize, scaled_shape, triangle
@@ -36,7 +36,7 @@ def structured_edges(
     sharpen: Annotated[int, Range(0, 2)] = 2,
     rgb: Rgb = None,
     value_range: ValueRange = None,
-) -> QuantityResult:
+) -> ImageResult:
     """Find object boundaries, and ignore texture, with a structured random forest.
 
     At every second pixel, four of the trees each predict how the 16×16 patch there divides into

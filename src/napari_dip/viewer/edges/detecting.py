@@ -42,7 +42,7 @@ class Edges(Dock):
     """Finds the edges in a picture, as a mask or as a map of their strength."""
 
     methods = {
-        "canny": Method("Canny", edges.canny, _ON_PAPER),
+        "canny": Method("Canny", edges.canny, _ON_PAPER, without=["units"]),
         "soft_canny": Method("soft Canny", edges.soft_canny, _ON_PAPER, without=["normalize"]),
         "sobel": Method("Sobel magnitude", edges.sobel, _GRADIENTS, _ON_PAPER),
         "sobel_edges": Method("Sobel edges", edges.sobel_edges, _GRADIENTS, _ON_PAPER),
@@ -56,14 +56,16 @@ class Edges(Dock):
             without=["edge_map"],
         ),
     }
+    tailored = tuple(methods)
+    advanced = ("sharpen", "nms", "model")
 
     def compute(self, request: Request) -> Iterator[Output]:
         settings = request.values
-        if settings.get("gradients"):
-            yield from _gradient_layers(request)
         result = request.call()
         is_scaled = settings.get("normalize", True)
         yield _edge_layer(result) if is_scaled else NewLayer(result)
+        if settings.get("gradients"):
+            yield from _gradient_layers(request)
         if settings.get("threshold"):
             result = request.call(edges.threshold_edges, edge_map=result)
             yield _edge_layer(result, f"{request.method.label} mask")
@@ -72,7 +74,7 @@ class Edges(Dock):
             drawn = call(edges.black_on_white, edge_map=scaled)
             yield NewLayer(drawn, f"{request.method.label} black on white")
         if request.name == "canny":
-            yield report_canny(request)
+            yield from report_canny(request)
         elif request.name in ("sobel", "sobel_edges"):
             yield from report_sobel(request)
 
@@ -80,7 +82,7 @@ class Edges(Dock):
 def _edge_layer(result: Traced, title: str | None = None) -> NewLayer:
     look: dict[str, Any] = {"contrast_limits": (0.0, 1.0)}
     if result.role is Role.MASK:
-        look = {"colormap": {None: "transparent", 1: "yellow"}, "opacity": 1.0}
+        look = {"opacity": 1.0}
     return NewLayer(result, title, metadata={MEANT_FOR_KEY: ("edge_maps",)}, **look)
 
 

@@ -1,19 +1,18 @@
 """The Evaluate Edges widget."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Annotated, Literal
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from napari_dip import edges
 from napari_dip._core import progress
 from napari_dip._core.errors import InputError
-from napari_dip._core.parameters import Image, Mask, Parameter, Range, Role
+from napari_dip._core.parameters import Image, Mask, Parameter, Range
 from napari_dip.edges.scoring import plots
 from napari_dip.edges.scoring.counting import FALSE, MATCHED, MISSED, Comparison
-from napari_dip.edges.scoring.inputs import as_thresholds, natural_range
+from napari_dip.edges.scoring.inputs import as_thresholds
 from napari_dip.viewer.dock import (
     Dock,
     Message,
@@ -25,6 +24,8 @@ from napari_dip.viewer.dock import (
     Table,
     Traced,
 )
+from napari_dip.viewer.edges.maps import as_edge_map
+from napari_dip.viewer.edges.pairing import PairsControl, own_truths
 
 _INVERT = {"black on white": True, "white on black": False, None: None}
 _COLORS = {None: "transparent", MATCHED: "#00e676", FALSE: "#ff3d00", MISSED: "#2962ff"}
@@ -35,6 +36,9 @@ class EvaluateEdges(Dock):
 
     run_text = "Evaluate"
     has_preview = False  # it would see only the annotator on view
+    tailored = ("evaluate",)
+    advanced = ("tolerance", "thin", "drawn")
+    controls = {"pairs": lambda _: PairsControl()}
     methods = {
         "evaluate": Method(
             "evaluate",
@@ -42,6 +46,7 @@ class EvaluateEdges(Dock):
             Parameter(
                 "truth", list[Mask], [], "The true edges: a layer or a plane for each annotator."
             ),
+            Parameter("pairs", dict, {}, "Each map's own truth. Automatic goes by size and name."),
             edges.evaluate,
             Parameter(
                 "drawn",
@@ -59,6 +64,12 @@ class EvaluateEdges(Dock):
         )
     }
 
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer)
+        for control in (self.edge_maps, self.truth, self.method, self.fold):
+            control.changed.connect(self._offer_pairs)
+        self._offer_pairs()
+
     def compute(self, request: Request) -> Iterator[Output]:
         if not request["edge_maps"]:
             raise InputError("Tick at least one edge map; the Edges widget makes them.")
@@ -67,23 +78,33 @@ class EvaluateEdges(Dock):
                 "Tick the true edges: open a BSDS .mat file, paint a Labels layer, or try File > "
                 "Open Sample > napari-dip > Scene with true edges."
             )
-        scored = progress.steps(lambda layer: _score(request, layer), request["edge_maps"])
+        maps = request["edge_maps"]
+        pairs = list(zip(maps, own_truths(maps, request["truth"], request["pairs"]), strict=True))
+        scored = progress.steps(lambda pair: _score(request, *pair), pairs)
         results = {one.name: one.result for one in scored}
         best = max(scored, key=lambda one: one.result.best_f)
         layers = [_outcome_layer(one, visible=one is best) for one in scored]
-        yield from layers
-        yield Table("Scores", _scores(results), layers)
+        yield from sorted(layers, key=lambda layer: not layer.options["visible"])
+        truths = [", ".join(layer.source.name for layer in truth) for _, truth in pairs]
+        yield Table("Scores", _scores(results).assign(truth=truths), layers)
         yield Plot("PR", lambda figure: plots.draw_precision_recall(figure.add_subplot(), results))
         yield Plot("F", lambda figure: plots.draw_f(figure.add_subplot(), results))
         annotators = {
             name: result.annotators_at(request["threshold"]) for name, result in results.items()
         }
         yield Table("Annotators", pd.concat(annotators, names=["map"]))
+        means = {name: result.annotator_means for name, result in results.items()}
+        yield Table("Means", pd.concat(means, names=["map"]))
         curves = {name: one.curve.merge(one.per_annotator) for name, one in results.items()}
         yield Table("Thresholds", pd.concat(curves, names=["map"]).droplevel(1))
         yield Message(f"On view: {best.name}. Green is matched, red false, blue missed.")
         for one in scored:
             yield from (Message(f"{one.name}: {note}", warning=True) for note in one.notes)
+
+    def _offer_pairs(self) -> None:
+        maps, truths = self.edge_maps.value, self.truth.value
+        self.pairs.offer(maps, truths)
+        self.pairs.visible = self.method.value == "evaluate" and len(maps) * len(truths) > 1
 
 
 @dataclass(frozen=True)
@@ -95,25 +116,27 @@ class _Scored:
     notes: list[str]
 
 
-def _score(request: Request, layer: Traced) -> _Scored:
-    name = layer.source.name
-    # Turning up the contrast to see faint edges must not change the score.
-    if layer.role is Role.IMAGE and not layer.is_stack:
-        layer = replace(layer, data=np.asarray(layer.data))
-        layer = replace(layer, value_range=None) if natural_range(layer.data) else layer
-    truth = [annotator.data for annotator in request["truth"]]
+def _score(request: Request, layer: Traced, annotators: list[Traced]) -> _Scored:
+    name, layer = layer.source.name, as_edge_map(layer)
+    truth = [annotator.data for annotator in annotators]
     options = request["tolerance"], request["thin"], _INVERT[request["drawn"]]
     try:
         comparison = Comparison(layer.data, truth, *options, layer.rgb, layer.value_range)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    result = edges.Evaluation(comparison.count(as_thresholds(request["thresholds"])), comparison.inverted)
+    result = edges.Evaluation(
+        comparison.count(as_thresholds(request["thresholds"])), comparison.inverted
+    )
     threshold = request["threshold"]
     if threshold is None:
         threshold = float(result.curve["threshold"].to_numpy()[result.curve["f"].argmax()])
     with progress.portion(1, 1):
         outcomes = request.call(
-            edges.match_edges, edge_map=layer, threshold=threshold, invert=result.inverted
+            edges.match_edges,
+            edge_map=layer,
+            truth=annotators,
+            threshold=threshold,
+            invert=result.inverted,
         )
     notes = [note.replace("invert to True or False", '"drawn"') for note in comparison.notes]
     return _Scored(name, result, threshold, outcomes, notes)

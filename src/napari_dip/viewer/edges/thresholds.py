@@ -7,7 +7,7 @@ import numpy as np
 
 from napari_dip import edges
 from napari_dip.edges.derivatives import at_percentile
-from napari_dip.viewer.dock import Message, Output, Plot, Request
+from napari_dip.viewer.dock import Automatic, Message, Output, Plot, Request
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,12 +15,14 @@ if TYPE_CHECKING:
 _MOST_PLOTTED = 50_000  # pixels
 
 
-def report_canny(request: Request) -> Message:
+def report_canny(request: Request) -> Iterator[Output]:
     """Say which thresholds Canny used."""
     plane = request["image"].first_plane()
     low, high = request.call(edges.canny_thresholds, image=plane).data
     varies = request["low"] is None and request["high"] is None
-    return Message(f"Thresholds{_where(request) * varies}: low {low:.4g}, high {high:.4g}.")
+    yield Automatic(low=low, high=high)
+    low, high = (plane.in_units(tone) - plane.in_units(0) for tone in (low, high))
+    yield Message(f"Thresholds{_where(request) * varies}: low {low:.5g}, high {high:.5g}.")
 
 
 def report_sobel(request: Request) -> Iterator[Output]:

@@ -15,8 +15,8 @@ for negative indices.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
+from napari_dip._core.intrinsics.bits import lowest_bit
 from napari_dip._core.jit import kernel
 
 _NONE = np.uint32(2**32 - 1)
@@ -81,7 +81,7 @@ def _link(
                 is_target = numbers[np.uint64(pixel + steps[bit])] != _NONE
                 hits |= np.uint64(is_target) << np.uint64(bit)
             while hits:
-                step = np.uint64(block) + trailing_zeros(hits)
+                step = np.uint64(block + lowest_bit(hits))
                 linked[count] = numbers[np.uint64(pixel + offsets[step])]
                 lengths[count] = offset_lengths[step]
                 count += np.uint64(1)

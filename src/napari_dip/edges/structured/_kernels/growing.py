@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from napari_dip._core import progress
+from napari_dip._core.intrinsics.bits import count_bits
 from napari_dip._core.jit import kernel
 from napari_dip.edges.structured._kernels.features import FEATURES
 from napari_dip.edges.structured._kernels.sampling import CODE_WORDS, Samples, probe_steps
@@ -74,15 +75,6 @@ def grow_tree(samples: Samples, min_leaf: int, rng: np.random.Generator) -> Tree
     _summarize_leaves(samples.codes, order, stretches, medoids, agreements)
     features = np.where(is_leaf, LEAF, allowed[nodes[:, _FEATURE]])
     return Tree(features, nodes[~is_leaf, _THRESHOLD], medoids, agreements)
-
-
-@kernel(inline=True)
-def _count_bits(word: np.uint64) -> int:
-    # LLVM knows this idiom, and emits one instruction.
-    word -= (word >> u64(1)) & u64(0x5555555555555555)
-    word = (word & u64(0x3333333333333333)) + ((word >> u64(2)) & u64(0x3333333333333333))
-    word = (word + (word >> u64(4))) & u64(0x0F0F0F0F0F0F0F0F)
-    return np.int64((word * u64(0x0101010101010101)) >> u64(56))  # type: ignore[return-value]
 
 
 @kernel
@@ -184,7 +176,7 @@ def _classify(
         for index in range(count):
             distance = 0
             for word in range(_NODE_WORDS):
-                distance += _count_bits(bits[word, index] ^ bits[word, basis[row]])
+                distance += count_bits(bits[word, index] ^ bits[word, basis[row]])
             distances[row, index] = np.int32(distance)
 
     component = _first_component(distances, basis, random)
@@ -306,9 +298,9 @@ def _summarize_leaves(
         for one in range(found):
             distance = shared = own = 0
             for word in range(CODE_WORDS):
-                own += _count_bits(parted[one, word])
+                own += count_bits(parted[one, word])
                 for other in range(found):
-                    distance += _count_bits(parted[one, word] ^ parted[other, word])
-                    shared += _count_bits(parted[one, word] & parted[other, word])
+                    distance += count_bits(parted[one, word] ^ parted[other, word])
+                    shared += count_bits(parted[one, word] & parted[other, word])
             if distance < least:
                 least, medoids[leaf], agreements[leaf] = distance, edged[one], shared / own / count
