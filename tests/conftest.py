@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -18,3 +19,11 @@ def data():
         message = f"No real test data in {folder}; set NAPARI_DIP_DATA to its folder."
         (pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip)(message)
     return folder
+
+
+@pytest.fixture(autouse=True)
+def quick_collections(request):
+    """napari collects garbage for each layer removed, so hide all that earlier tests loaded."""
+    if "make_napari_viewer" in request.fixturenames:
+        gc.collect()
+        gc.freeze()

@@ -17,14 +17,22 @@ from napari_dip.batch.steps import holds_pictures, may_be_picture
 
 DECLARED = {name: describe(function) for name, function in dip.batch.operations().items()}
 FIRST = {name: next(iter(declared.parameters.values())) for name, declared in DECLARED.items()}
-NAMES = [name for name in DECLARED if holds_pictures(FIRST[name].kind)]
+# These take only a panel's inks, four plates or a photographed chart, and have tests of their own.
+PARTICULAR = ("panel.simulate", "halftone.overprint", "panel.measure_chart")
+NAMES = [name for name in DECLARED if holds_pictures(FIRST[name].kind) and name not in PARTICULAR]
 PLANE_BY_PLANE = [
     name
     for name in NAMES
     if FIRST[name].kind.role
     and may_be_picture(DECLARED[name].result)
-    # The first adds an axis of its own, and the second's truth has an axis of annotators.
-    and name not in ("morphology.thinning_rounds", "edges.match_edges")
+    # The first three add an axis of their own, and the last one's truth has one of annotators.
+    and name
+    not in (
+        "morphology.thinning_rounds",
+        "halftone.separate",
+        "halftone.plates",
+        "edges.match_edges",
+    )
 ]
 DTYPES = ["i1", "i2", "u2", "i4", "u4", "i8", "u8", "f2", "f4", "f8"]
 
@@ -74,11 +82,26 @@ def apply(name, image, value_range=(0, 127), **overrides):
         "truth": truth,
         "truths": [truth],
         "segmentations": [regions],
+        "gamma": 0.5,
+        "reference": TEXTURE,
+        "image": like(shape, [3, 90]),
+        "shape": (20, 30),
+        "factor": 1.5,
+        "width": 2,
+        "axis": "horizontal",
+        "panel": "spectra6-7.3",
+        "markers": like(plane_shape, np.arange(300) // 298),
     }
+    if name == "geometry.crop":
+        needed |= {"top": 0, "left": 0, "height": 1, "width": 1}
+    if name in ("enhance.psnr", "enhance.ssim") and np.size(image) < 1e7:
+        needed["image"] = like(shape, [0, 1]).astype(image.dtype)  # so that it shares the range
     parameters = DECLARED[name].parameters
     arguments = {n: needed[n] for n, p in list(parameters.items())[1:] if p.default is REQUIRED}
     quick = {"value_range": value_range, "thresholds": 3, "trees": 1, "samples": 200}
     quick["pieces_range"] = (0, 255)
+    if name == "panel.render":
+        quick["fit"] = None
     if len(plane_shape) == 2 and 0 < np.prod(plane_shape, dtype=float) < 1e7:
         quick["camera"] = dip.geometry.Camera(density=50, shape=plane_shape)
     arguments |= {n: value for n, value in quick.items() if n in parameters} | overrides
@@ -110,8 +133,8 @@ def assert_same(found, expected, within=0.0, note=""):
 
 
 def rounding_of(name):
-    """Geometry keeps the dtype, so whole numbers round what floats keep."""
-    return 1 if name.startswith("geometry") else 1e-3
+    """Geometry and enhancement keep the dtype, so whole numbers round what floats keep."""
+    return 1 if name.startswith(("geometry", "enhance")) else 1e-3
 
 
 @pytest.fixture
@@ -169,16 +192,27 @@ def test_tiny_pictures_work(name):
 
 
 @pytest.mark.parametrize("name", PLANE_BY_PLANE)
-def test_alpha_never_changes_the_colors(name):
-    if FIRST[name].kind.role is Role.LABELS:
+def test_opaque_alpha_changes_nothing_and_invisible_colors_never_count(name):
+    if FIRST[name].kind.role is Role.LABELS or name == "enhance.demosaic":
         color = np.dstack([clean(name)] * 4)
         with pytest.raises(ValueError, match="color"):
             apply(name, color)
         return
     color = np.dstack([clean(name), clean(name)[::-1], clean(name)])
-    expected, found = apply(name, color), apply(name, np.dstack([color, GRAY + 1]))
+    expected, found = apply(name, color), apply(name, np.dstack([color, GRAY | 255]))
     has_alpha = found.shape != expected.shape
-    assert_same(found[..., :-1].reshape(expected.shape) if has_alpha else found, expected)
+    solid = found[..., -1] == 255 if has_alpha else ...  # a warp leaves clear corners
+    assert_same(
+        (found[..., :-1] if has_alpha else found).reshape(expected.shape)[solid], expected[solid]
+    )
+
+    hidden = np.dstack([GRAY < 20] * 3)
+    first, second = (
+        apply(name, np.dstack([np.where(hidden, shade, color), (GRAY >= 20) * (2 * GRAY)]))
+        for shade in np.uint8([0, 127])
+    )
+    visible = first[..., -1] > 0 if has_alpha else ...
+    assert_same(first[visible], second[visible])
 
 
 @pytest.mark.parametrize("name", PLANE_BY_PLANE)
@@ -211,7 +245,7 @@ def test_nan_is_counted_or_stays_where_it_is(name):
     if isinstance(result, str):
         assert "2 NaN" in result
     else:  # moving pixels, or weighing a pixel's own colors, spoils no others
-        assert name.startswith("geometry") or name == "to_gray"
+        assert name.startswith("geometry") or name in ("to_gray", "stack_pictures")
         assert np.isnan(numbers_in(result)[0]).mean() < 0.02
 
 

@@ -1,5 +1,6 @@
 name: napari-dip
-display_name: napari-dip
+# napari ticks the first reader by this name, and the capital puts ours before "napari builtins".
+display_name: Napari-dip
 categories: [IO, Image Processing, Transformations, Measurement, Visualization]
 on_activate: napari_dip.viewer.console:activate
 contributions:

@@ -5,11 +5,12 @@ Annotations say what a parameter is. Checks, widget controls and recipes all der
 
 import difflib
 import enum
+import inspect
 import math
 import numbers
 import types
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin
@@ -94,6 +95,12 @@ class Kind:
     role: Role | None = None
     range: Range = Range()
     tones: Tones = Tones.OWN
+    kept_if: Callable[[Mapping[str, Any]], bool] | None = None  # a function among the notes
+
+    def given(self, arguments: Mapping[str, Any]) -> "Kind":
+        """Settle the tones of a result for which they depend on the arguments."""
+        is_quantity = self.kept_if and not self.kept_if(arguments)
+        return replace(self, tones=Tones.NONE) if is_quantity else self
 
     @classmethod
     def of(cls, annotation: Any) -> "Kind":
@@ -109,6 +116,8 @@ class Kind:
                     found["range"] = valid
                 if tones := next((note for note in arguments if isinstance(note, Tones)), None):
                     found["tones"] = tones
+                if rule := next(filter(inspect.isfunction, arguments[1:]), None):
+                    found["kept_if"] = rule
                 if role := next((note for note in arguments if isinstance(note, Role)), None):
                     found["role"] = role
                     bases.append(np.ndarray)

@@ -202,8 +202,6 @@ class Stack:
 
         return self.map_planes(on_plane, dtype, shape)
 
-    _with_alpha = map_visible
-
     @cached_property
     def _alpha_range(self) -> Limits:
         # Contrast limits do not apply to opacity.

@@ -47,7 +47,8 @@ class Value:
             return None
         if source is None:
             return files.Picture(self.data)
-        keeps = kind.tones is Tones.KEPT
+        tones = kind.given(self.arguments or {}).tones
+        keeps = tones is Tones.KEPT
         given = (self.arguments or {}).get("value_range") or source.value_range
         # A gray stack of narrow planes looks like color, unless each step is told otherwise.
         is_gray = kind.role in (Role.MASK, Role.LABELS) or (
@@ -60,7 +61,7 @@ class Value:
             self.data,
             rgb=False if is_gray else None,
             value_range=Stack(source.pixels, source.rgb, given).value_range if keeps else None,
-            quantity=source.quantity if keeps else kind.tones is Tones.NONE,
+            quantity=source.quantity if keeps else tones is Tones.NONE,
             labels=source.labels if keeps else kind.role is Role.LABELS,
             keeps_tones=keeps,
         )
