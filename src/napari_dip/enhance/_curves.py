@@ -51,15 +51,6 @@ def from_tones(tones: np.ndarray, limits: Limits, dtype: np.dtype) -> np.ndarray
     return as_dtype(black + np.clip(tones, 0, 255) * (white - black) / 255, dtype)
 
 
-def each_channel(work: Callable[[int], np.ndarray], colors: np.ndarray) -> np.ndarray:
-    """Make a picture like ``colors``, channel by channel."""
-    if colors.shape[2] == 1:
-        return work(0)
-    result = np.empty(colors.shape, colors.dtype)
-    progress.steps(lambda index: np.copyto(result[..., index], work(index)), range(colors.shape[2]))
-    return result
-
-
 def visible_values(values: np.ndarray, opacity: np.ndarray | None) -> np.ndarray:
     """Return the pixels that count in statistics: the visible ones, or all if there are none."""
     return values if opacity is None or not opacity.any() else values[opacity > 0]

@@ -76,8 +76,8 @@ def demosaic(
             result_tones = low, white = stack.value_range
             if black_level >= white:
                 raise InputError(
-                    f"black_level must be below the mosaic's white, {white:g}, not {black_level:g}; "
-                    "give it in the mosaic's own values."
+                    f"black_level must be below the mosaic's white, {white:g}, not "
+                    f"{black_level:g}; give it in the mosaic's own values."
                 )
             tones = black_level, white
         return map_tiles(

@@ -13,13 +13,13 @@ from napari_dip._core.stack import Stack, frozen
 from napari_dip._core.tones import BYTE_RANGE
 from napari_dip.enhance._curves import (
     apply_curve,
-    each_channel,
     from_tones,
     row_slices,
     through_curve,
     visible_values,
 )
 from napari_dip.enhance._kernels import equalizing
+from napari_dip.enhance._kernels.tiles import each_channel
 
 _MOST_LEVELS = 1 << 16
 _DEEP_RANGE = (0.0, 65535.0)

@@ -19,6 +19,7 @@ from napari_dip.enhance._kernels.poisson import poisson_counts
 OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
 _BLOCK = 8
 _FINE, _COARSE = (0.55, 1.0), (0.2, 0.3)  # bands, as shares of the highest frequency
+_LEAST_KEPT = 0.2  # of the variance: a block that is clipped further tells nothing
 _MOST_BLOCKS = 8000
 
 
@@ -57,7 +58,7 @@ def noise_of(stack: Stack, plane: np.ndarray) -> tuple[float, float]:
     if not blocks.size:
         return 0.0, 0.0
     spectra = fft.dctn(blocks, axes=(-2, -1), norm="ortho")
-    kept = _variance_after_clipping(blocks)
+    kept = _variance_after_clipping(blocks) * ~_reaches_blank(blocks)
     variance = np.mean([_variance(spectra[:, c], kept[:, c]) for c in range(stack.colors)])
     if stack.colors == 1:
         return math.sqrt(variance), math.sqrt(variance)
@@ -72,8 +73,16 @@ def noise_of(stack: Stack, plane: np.ndarray) -> tuple[float, float]:
     return math.sqrt(variance), math.sqrt(together)
 
 
+def _reaches_blank(blocks: np.ndarray) -> np.ndarray:
+    """Say which blocks have a constant side, as at the rim of a frame or a blown highlight."""
+    sides = [blocks[..., 0, :], blocks[..., -1, :], blocks[..., 0], blocks[..., -1]]
+    return np.any(
+        [(np.ptp(side, axis=-1) == 0) & (side.shape[-1] == _BLOCK) for side in sides], axis=0
+    )
+
+
 def _variance_after_clipping(blocks: np.ndarray) -> np.ndarray:
-    """Return the share of Gaussian noise's variance that each block keeps, by its clipped pixels."""
+    """Return the share of Gaussian noise's variance that each block's clipping leaves."""
     shares = np.clip(
         [(np.abs(blocks - end) < 1e-4).mean(axis=(-2, -1)) for end in (0, 255)], 1e-9, 0.7
     )
@@ -89,10 +98,10 @@ def _variance(spectra: np.ndarray, kept: np.ndarray, band: Limits = _FINE) -> fl
     in_band = (frequency >= band[0] * frequency.max()) & (frequency <= band[1] * frequency.max())
     if not in_band.any():
         return 0.0
-    power = np.square(spectra)
-    high = power[:, in_band].mean(axis=1) / kept
-    low = power[:, ~in_band][:, 1:].sum(axis=1) / max(np.count_nonzero(~in_band) - 1, 1) / kept
-    is_blank = (high < 1e-9) | (kept < 0.2)
+    power = np.square(spectra) / np.maximum(kept, _LEAST_KEPT)[:, None, None]
+    high = power[:, in_band].mean(axis=1)
+    low = power[:, ~in_band][:, 1:].sum(axis=1) / max(np.count_nonzero(~in_band) - 1, 1)
+    is_blank = (high < 1e-9) | (kept < _LEAST_KEPT)
     flattest = np.lexsort((low, is_blank))[
         : min(max(len(low) // 16, 64), np.count_nonzero(~is_blank))
     ]

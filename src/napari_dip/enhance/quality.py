@@ -9,12 +9,12 @@ from napari_dip._core import pool
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, ValueRange
-from napari_dip._core.stack import Stack, frozen
+from napari_dip._core.stack import Stack
 from napari_dip._core.tones import BYTE_RANGE, Limits
 from napari_dip.enhance._kernels.linear import convolve
 from napari_dip.enhance.smoothing import gaussian_taps
 
-_ROWS = 64  # scored at once, to need little memory
+_ROWS = 32  # scored at once, to need little memory
 
 
 @operation
@@ -48,9 +48,9 @@ def ssim(
 ) -> float:
     """Return the structural similarity, which is 1 for equal pictures.
 
-    It is the mean of (2 μx μy + c₁)(2 σxy + c₂) / ((μx² + μy² + c₁)(σx² + σy² + c₂)) over all colors
-    and all 11×11 windows inside the picture, with Gaussian weights of σ 1.5, c₁ = (0.01 × 255)² and
-    c₂ = (0.03 × 255)².
+    It is the mean of (2 μx μy + c₁)(2 σxy + c₂) / ((μx² + μy² + c₁)(σx² + σy² + c₂)) over all
+    colors and all 11×11 windows inside the picture, with Gaussian weights of σ 1.5,
+    c₁ = (0.01 × 255)² and c₂ = (0.03 × 255)².
 
     Parameters
     ----------
@@ -76,7 +76,7 @@ def ssim(
 def _similarity(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     taps = gaussian_taps(1.5, 11)
     mean_x, mean_y, squares, product = (
-        convolve(frozen(values), taps) for values in (x, y, x * x + y * y, x * y)
+        convolve(values, taps) for values in (x, y, x * x + y * y, x * y)
     )
     means_product, means_squares = mean_x * mean_y, mean_x * mean_x + mean_y * mean_y
     c1, c2 = (0.01 * 255) ** 2, (0.03 * 255) ** 2

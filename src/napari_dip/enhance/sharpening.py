@@ -7,13 +7,12 @@ import numpy as np
 from napari_dip._core import alpha
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
-from napari_dip._core.stack import Stack, frozen
+from napari_dip._core.stack import Stack
 from napari_dip.enhance._arguments import Sigma, overshoot_limits
-from napari_dip.enhance._curves import each_channel
 from napari_dip.enhance._kernels.extremes import open_or_close
 from napari_dip.enhance._kernels.linear import convolve
 from napari_dip.enhance._kernels.median import median_plane
-from napari_dip.enhance._kernels.tiles import in_kernel_dtype
+from napari_dip.enhance._kernels.tiles import each_channel, in_kernel_dtype
 from napari_dip.enhance.smoothing import gaussian_taps
 
 
@@ -49,11 +48,11 @@ def sharpen(
     def on_plane(plane: np.ndarray) -> np.ndarray:
         colors, opacity = stack.visible_colors(plane), stack.opacity(plane)
         limits = overshoot_limits(stack, colors)
+        if opacity is None:
+            return in_kernel_dtype(convolve, colors, taps, amount, limits)
 
         def on_channel(channel: np.ndarray) -> np.ndarray:
-            if opacity is None:
-                return in_kernel_dtype(convolve, channel, taps, amount, limits)
-            blurred = alpha.weighted(lambda part: convolve(frozen(part), taps), channel, opacity)
+            blurred = alpha.weighted(lambda part: convolve(part, taps), channel, opacity)
             sharp = np.clip(channel + amount * (channel - blurred), *limits)
             return alpha.as_dtype(sharp, stack.dtype)
 

@@ -56,9 +56,13 @@ def gaussian(
     array([[ 0,  5, 24, 40, 24,  5,  0]], dtype=uint8)
     """
     stack, taps = Stack(image, rgb), gaussian_taps(sigma, size)
-    return stack.map_channels(
-        lambda plane: in_kernel_dtype(convolve, plane, taps), stack.dtype, weighted=True
-    )
+
+    def blur(plane: np.ndarray) -> np.ndarray:
+        return in_kernel_dtype(convolve, plane, taps)
+
+    if stack.has_alpha:
+        return stack.map_channels(blur, stack.dtype, weighted=True)
+    return stack.map_planes(blur, stack.dtype)
 
 
 @operation
@@ -78,9 +82,7 @@ def median(image: Image, size: Size = 3, *, rgb: Rgb = None) -> TonesResult:
     array([[10, 10, 10, 10, 10, 80, 80]], dtype=uint8)
     """
     stack, radius = Stack(image, rgb), radius_of(size)
-    return stack.map_channels(
-        lambda plane: in_kernel_dtype(median_plane, plane, radius), stack.dtype
-    )
+    return stack.map_colors(lambda plane: in_kernel_dtype(median_plane, plane, radius), stack.dtype)
 
 
 def gaussian_size(sigma: float) -> int:

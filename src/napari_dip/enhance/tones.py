@@ -12,11 +12,11 @@ from napari_dip._core.stack import Stack
 from napari_dip.enhance._curves import (
     Curve,
     apply_curve,
-    each_channel,
     row_slices,
     through_curve,
     visible_values,
 )
+from napari_dip.enhance._kernels.tiles import each_channel
 
 _WHITES = {"uint8": 255.0, "uint16": 65535.0, "float32": 1.0}
 
@@ -126,7 +126,8 @@ def stretch(
     stack = Stack(image, rgb, value_range)
     if low >= high:
         raise InputError(
-            f"low must be below high, not {low:g} and {high:g}; give percentiles such as 0.5 and 99.5."
+            f"low must be below high, not {low:g} and {high:g}; give percentiles such as "
+            "0.5 and 99.5."
         )
 
     def on_plane(plane: np.ndarray) -> np.ndarray:

@@ -4,7 +4,8 @@ A `simd` function is called from a kernel. Its body runs once, at compile time, 
 emit code for whatever is done to them. So Python's lists and loops unroll, and only `span` makes a
 loop that remains. Vectors are LLVM's generic ones, and compile for any processor.
 
-Whole numbers are signed as scalars and unsigned in vectors. A scalar beside a vector takes its type.
+Whole numbers compare signed as scalars, unsigned in vectors. A scalar beside a vector is converted
+to its type and repeated.
 """
 
 import inspect

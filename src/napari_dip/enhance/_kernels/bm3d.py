@@ -1,8 +1,8 @@
 """Block matching and 3-D filtering (Dabov, Foi, Katkovnik and Egiazarian, 2007) on one tile.
 
 Similar 8×8 blocks are stacked and transformed along all three axes, where the picture is a few
-large coefficients and the noise many small ones. A first pass drops the small ones. A second matches
-on that pilot, and shrinks each coefficient by the Wiener gain that the pilot predicts for it.
+large coefficients and the noise many small ones. A first pass drops the small ones. A second
+matches on that pilot, and shrinks each coefficient by the Wiener gain that the pilot predicts.
 
 A block is four vectors of two rows each. Planes are in units of the noise's standard deviation.
 """
@@ -41,7 +41,7 @@ def _dct() -> np.ndarray:
     return np.cos(np.outer(np.arange(_SIDE), np.arange(_SIDE) + 0.5) * np.pi / _SIDE)
 
 
-def _spline_wavelet() -> np.ndarray:
+def spline_wavelet() -> np.ndarray:
     """Return the matrix of the periodic biorthogonal 1.5 wavelet transform."""
     low = np.array([3, -3, -22, 22, 128, 128, 22, -22, -3, 3]) / 128
     smooth, details = np.eye(_SIDE), []
@@ -61,7 +61,7 @@ def _transforms(matrix: np.ndarray) -> np.ndarray:
     return np.array(laid_out, np.float32)
 
 
-_DCT, _WAVELET = _transforms(_dct()), _transforms(_spline_wavelet())
+_DCT, _WAVELET = _transforms(_dct()), _transforms(spline_wavelet())
 
 
 def bm3d(noisy: np.ndarray, rows: int, cols: int) -> np.ndarray:
@@ -111,7 +111,7 @@ def _filter(
 
 @simd
 def _match(planes: Array, top: Value, left: Value, keys: Array, places: Array) -> None:
-    """List the blocks nearest to one, itself first, by keys: a distance's high bits, then a place."""
+    """List the blocks nearest to one, itself first. A key is a distance's high bits and a place."""
     for first in span(0, _SEARCH, 4):
         distances = [Variable(constant([0] * _SEARCH, np.float32)) for _ in range(4)]
         for col in span(left, left + _SIDE):
@@ -179,7 +179,7 @@ def _analyze(planes: Array, channel: Value, places: Array, tables: Array, group:
 
 @simd
 def _shrink(group: Array, model: Array | None, weight: Array) -> None:
-    """Transform across the blocks, shrink, and go back. The weight is 1 / the noise that remains."""
+    """Transform across the blocks, shrink, and go back. The weight is 1 / the noise left."""
     kept = Variable(constant([0] * 16, np.float32))
     for part in span(0, 64, 16):
         starts = [64 * index + part for index in range(_GROUP)]

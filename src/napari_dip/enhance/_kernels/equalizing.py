@@ -89,7 +89,7 @@ def _blend(
     start: int,
     stop: int,
 ) -> None:
-    """Blend two rows of tiles' curves once for each row of pixels, then two curves for each pixel."""
+    """Blend the curves downward once for each row, and then across for each pixel."""
     tiles, width = len(curves), plane.shape[1]
     unit = np.uint32(np.iinfo(plane.dtype).max // 255)
     blended = np.zeros((tiles, 257), np.float32)

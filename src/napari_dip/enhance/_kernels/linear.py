@@ -1,5 +1,7 @@
 """Separable linear filters. Each row is summed down the columns into a line, then along it."""
 
+import itertools
+
 import numpy as np
 
 from napari_dip._core import pool
@@ -15,21 +17,24 @@ _LANES = 64
 def convolve(
     plane: np.ndarray, taps: np.ndarray, amount: float = -1.0, limits: Limits = (-np.inf, np.inf)
 ) -> np.ndarray:
-    """Blur by symmetric ``taps``, from the middle outward; return plane + amount × (plane − blur)."""
-    height, width = plane.shape
-    if width < _LANES:
-        plane = frozen(np.pad(plane, ((0, 0), (0, _LANES - width))))
-    result = np.empty(plane.shape, plane.dtype)
+    """Return plane + amount × (plane − blur), by default the blur. Taps run from the middle out."""
+    height, width = plane.shape[:2]
+    lines = plane.reshape(height, -1)  # colors stay interleaved
+    length = lines.shape[1]
+    if length < _LANES:
+        lines = np.pad(lines, ((0, 0), (0, _LANES - length)))
+    result = np.empty(lines.shape, plane.dtype)
     taps = taps.astype(np.promote_types(plane.dtype, np.float32))
-    arguments = plane, width, taps, amount, storable(plane.dtype, limits), result
-    for_strips(_convolve, height, width * len(taps) // 8, *arguments)
-    return np.ascontiguousarray(result[:, :width])
+    arguments = frozen(lines), width, length // width, taps, amount, storable(plane.dtype, limits)
+    for_strips(_convolve, height, length * len(taps) // 8, *arguments, result)
+    return np.ascontiguousarray(result[:, :length]).reshape(plane.shape)
 
 
 @kernel
 def _convolve(
     plane: np.ndarray,
     width: int,
+    channels: int,
     taps: np.ndarray,
     amount: float,
     bounds: tuple[float, float, float],
@@ -38,19 +43,21 @@ def _convolve(
     stop: int,
 ) -> None:
     radius = taps.size - 1
-    line = np.empty(plane.shape[1] + 2 * radius, taps.dtype)
+    line = np.zeros(plane.shape[1] + 2 * radius * channels, taps.dtype)
     rows = np.empty(stop - start + 2 * radius, np.int64)
     for index in range(rows.size):
         rows[index] = mirror(start - radius + index, plane.shape[0])
     for row in range(start, stop):
-        _down_columns(plane, rows, row - start + radius, taps, line)
+        _down_columns(plane, rows, row - start + radius, taps, line[radius * channels :])
         for step in range(1, radius + 1):
-            line[radius - step] = line[radius + mirror(-step, width)]
-            line[radius + width - 1 + step] = line[radius + mirror(width - 1 + step, width)]
+            for col in (-step, width - 1 + step):
+                source = radius + mirror(col, width)
+                for at in range(channels):
+                    line[(radius + col) * channels + at] = line[source * channels + at]
         if amount == -1:
-            _along_line(line, taps, plane, None, bounds, result, row)
+            _along_line(line, channels, taps, plane, None, bounds, result, row)
         else:
-            _along_line(line, taps, plane, amount, bounds, result, row)
+            _along_line(line, channels, taps, plane, amount, bounds, result, row)
 
 
 @simd
@@ -62,12 +69,13 @@ def _down_columns(plane: Array, rows: Array, middle: Value, taps: Array, line: A
         for step in span(1, taps.shape[0]):
             up, down = (plane.load(_LANES, rows[at], col) for at in (middle - step, middle + step))
             total += (up.astype(wide) + down.astype(wide)).astype(taps.dtype) * taps[step]
-        line[col + taps.shape[0] - 1] = total
+        line[col] = total
 
 
 @simd
 def _along_line(
     line: Array,
+    channels: Value,
     taps: Array,
     plane: Array,
     amount: Value | None,
@@ -78,27 +86,27 @@ def _along_line(
     low, high, half = bounds
     for first in span(0, plane.shape[1], _LANES):
         col = minimum(first, plane.shape[1] - _LANES)
-        middle = col + taps.shape[0] - 1
+        middle = col + (taps.shape[0] - 1) * channels
         total = Variable(line.load(_LANES, middle) * taps[0])
         for step in span(1, taps.shape[0]):
-            total += (line.load(_LANES, middle - step) + line.load(_LANES, middle + step)) * taps[
-                step
-            ]
+            left, right = (line.load(_LANES, middle + side * step * channels) for side in (-1, 1))
+            total += (left + right) * taps[step]
         if amount is not None:
             here = plane.load(_LANES, row, col).astype(taps.dtype)
-            total.set(minimum(maximum(here + (here - total) * amount, low), high))
-        result[row, col] = total + half
+            total.set(maximum(here + (here - total) * amount, low))
+        result[row, col] = minimum(total, high) + half
 
 
 def box_mean(plane: np.ndarray, radius: int) -> np.ndarray:
     """Average square windows by running sums, which are exact for whole numbers."""
     result = np.empty(plane.shape, plane.dtype)
     half = storable(plane.dtype)[2]
-    rows = max(512, 2 * radius)  # fixed, as floats' rounding depends on where the sums start
-    pool.parallel_map(
-        lambda top: _box_mean(plane, radius, half, result, top, min(top + rows, len(plane))),
-        range(0, len(plane), rows),
-    )
+    if half:
+        pool.for_bands(_box_mean, *plane.shape, plane, radius, half, result)
+    else:  # floats' rounding depends on where the sums start, so the bands are fixed
+        edges = np.linspace(0, len(plane), len(plane) // 1024 + 2).astype(int).tolist()
+        bands = list(itertools.pairwise(edges))
+        pool.parallel_map(lambda band: _box_mean(plane, radius, half, result, *band), bands)
     return result
 
 
@@ -107,27 +115,25 @@ def _box_mean(
     plane: np.ndarray, radius: int, half: float, result: np.ndarray, start: int, stop: int
 ) -> None:
     height, width = plane.shape
-    side = 2 * radius + 1
-    line, sums = np.zeros(width + side), np.empty(width)
-    columns, ahead = line[radius : radius + width], line[side:]
-    for row in range(start - radius, start + radius):
-        entering = plane[mirror(row, height)]
+    reach = radius if width > 1 else 0
+    area = (2 * radius + 1) * (2 * reach + 1)
+    columns, sums = np.zeros(width), np.zeros(width + 2 * reach + 1)  # sums up to each column
+    inside, ahead, end = sums[reach + 1 :], sums[2 * reach + 1 :], reach + width
+    for row in range(start - 2 * radius, stop):
+        entering = plane[mirror(row + radius, height)]
         for col in range(width):
             columns[col] += entering[col]
-    for row in range(start, stop):
-        entering, leaving = plane[mirror(row + radius, height)], plane[mirror(row - radius, height)]
-        for col in range(width):
-            columns[col] += entering[col]
-        for step in range(1, radius + 1):
-            line[radius - step] = columns[mirror(-step, width)]
-            line[radius + width - 1 + step] = columns[mirror(width - 1 + step, width)]
+        if row < start:
+            continue
         total = 0.0
-        for col in range(side):
-            total += line[col]
         for col in range(width):
-            sums[col] = total
-            total += ahead[col] - line[col]
-        out = result[row]
+            total += columns[col]
+            inside[col] = total
+        left, right = inside[0], total + sums[end - 1]
+        for step in range(1, reach + 1):  # the sums of a mirrored line are point-symmetric
+            sums[np.uint64(reach - step)] = left - sums[np.uint64(reach + 1 + step)]
+            sums[np.uint64(end + step)] = right - sums[np.uint64(end - 1 - step)]
+        out, leaving = result[row], plane[mirror(row - radius, height)]
         for col in range(width):
-            out[col] = sums[col] / (side * side) + half
+            out[col] = (ahead[col] - sums[col]) / area + half
             columns[col] -= leaving[col]

@@ -26,7 +26,7 @@ from napari_dip._core.intrinsics.simd import (
 )
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
-from napari_dip.enhance._kernels.tiles import aligned, for_strips, mirror
+from napari_dip.enhance._kernels.tiles import aligned, each_channel, for_strips, mirror
 
 _BYTES = 64
 _ROWS = 64
@@ -37,23 +37,26 @@ _COLUMNS, _TILE = 128, 128
 
 
 def median_plane(plane: np.ndarray, radius: int) -> np.ndarray:
-    """Filter a plane, with a mirrored border."""
+    """Filter an ``(H, W)`` or ``(H, W, C)`` plane, with a mirrored border."""
     if radius == 0:
         return plane.copy()
     if radius <= _LARGEST_NETWORK:
         work = _network_kernel(radius)
     elif plane.dtype == np.uint16 and radius <= _LARGEST_BISECTED:
         work = _bisecting_kernel
-    elif plane.dtype == np.uint8 and radius <= _LARGEST_CUMULATED:
-        return _by_cumulating(plane, radius)
     else:
-        return _by_ranks(plane, radius)
-    height, width = plane.shape
+        is_cumulated = plane.dtype == np.uint8 and radius <= _LARGEST_CUMULATED
+        method, colors = _by_cumulating if is_cumulated else _by_ranks, np.atleast_3d(plane)
+        result = each_channel(lambda index: method(frozen(colors[..., index]), radius), colors)
+        return result.reshape(plane.shape)
+    height, width = plane.shape[:2]
     padding = _BYTES // 2 + radius if width < _BYTES + 2 * radius else 0
     if padding:  # too narrow for a vector
-        plane = frozen(np.pad(plane, ((0, 0), (padding, padding)), "reflect"))
+        plane = np.pad(plane, [(0, 0), (padding, padding), (0, 0)][: plane.ndim], "reflect")
     result = np.empty(plane.shape, plane.dtype)
-    for_strips(work, height, width * plane.itemsize * radius**2 // 8, plane, radius, result)
+    lines, channels = frozen(plane.reshape(height, -1)), plane[0, :1].size
+    cost = lines[0].nbytes * radius**2 // 8
+    for_strips(work, height, cost, lines, channels, radius, result.reshape(lines.shape))
     return np.ascontiguousarray(result[:, padding : padding + width])
 
 
@@ -64,38 +67,41 @@ def _with_borders(filter_strip: Any) -> Callable[..., None]:
     """
 
     @kernel
-    def work(plane: np.ndarray, radius: int, result: np.ndarray, start: int, stop: int) -> None:
-        height, width = plane.shape
-        rim = np.zeros((_ROWS + 2 * radius, max(6 * radius, 2 * radius + _BYTES)), plane.dtype)
-        rim_result = np.empty_like(rim)
+    def work(
+        plane: np.ndarray, channels: int, radius: int, result: np.ndarray, start: int, stop: int
+    ) -> None:
+        height, length = plane.shape
+        border = radius * channels
+        rim = np.zeros((_ROWS + 2 * radius, max(6 * border, 2 * border + _BYTES)), plane.dtype)
+        rim_result, rim_cols = np.empty_like(rim), np.empty(6 * border, np.uint64)
+        for at in range(6 * border):
+            col = at // channels - (radius if at < 3 * border else 5 * radius - length // channels)
+            rim_cols[at] = mirror(col, length // channels) * channels + at % channels
         window = aligned(np.empty(((2 * radius + 1) ** 2 + 1) * _BYTES, plane.dtype))
         lines = np.empty((2, len(rim)), np.int64)
         for top in range(start, stop, _ROWS):
             rows = min(_ROWS, stop - top)
             for row in range(len(rim)):
                 lines[0, row], lines[1, row] = mirror(top - radius + row, height), row
-            for part in range(2):
-                source, out, at = (rim, rim_result, 0) if part else (plane, result, top)
-                filter_strip(source, lines[part], radius, window, out, at, rows)
+            for part in range(2):  # one call for both, as it is inlined
+                source, out, first = (rim, rim_result, 0) if part else (plane, result, top)
+                filter_strip(source, lines[part], channels, radius, window, out, first, rows)
                 for row in range(0 if part else len(rim)):
-                    for col in range(3 * radius):
-                        rim[row, col] = plane[lines[0, row], abs(col - radius)]
-                        rim[row, 6 * radius - 1 - col] = plane[
-                            lines[0, row], -1 - abs(col - radius)
-                        ]
+                    for at in range(6 * border):
+                        rim[row, at] = plane[lines[0, row], rim_cols[at]]
             for row in range(rows):
-                for col in range(radius):
-                    result[top + row, col] = rim_result[row, radius + col]
-                    result[top + row, width - radius + col] = rim_result[row, 4 * radius + col]
+                for at in range(border):
+                    result[top + row, at] = rim_result[row, border + at]
+                    result[top + row, length - border + at] = rim_result[row, 4 * border + at]
 
     return work
 
 
-def _vector_starts(plane: Array, radius: Value | int) -> Iterator[Value]:
+def _vector_starts(plane: Array, border: Value) -> Iterator[Value]:
     """Step a vector over the columns whose windows lie inside; the last step may overlap."""
     lanes = _BYTES // plane.dtype.itemsize
-    for col in span(0, plane.shape[1] - radius, lanes):
-        yield minimum(maximum(col, radius), plane.shape[1] - radius - lanes)
+    for col in span(0, plane.shape[1] - border, lanes):
+        yield minimum(maximum(col, border), plane.shape[1] - border - lanes)
 
 
 @cache
@@ -108,14 +114,21 @@ def _network_kernel(radius: int) -> Callable[..., None]:
 
     @simd
     def filter_strip(
-        plane: Array, lines: Array, _: Value, __: Array, result: Array, top: Value, rows: Value
+        plane: Array,
+        lines: Array,
+        channels: Value,
+        _: Value,
+        __: Array,
+        result: Array,
+        top: Value,
+        rows: Value,
     ) -> None:
         lanes, steps = _BYTES // plane.dtype.itemsize, range(-radius, radius + 1)
         for row in span(0, rows, 4):
             sources = [lines[row + down] for down in range(side + 3)]
-            for col in _vector_starts(plane, radius):
+            for col in _vector_starts(plane, radius * channels):
                 runs = [
-                    _sorted([[plane.load(lanes, at, col + step)] for step in steps])
+                    _sorted([[plane.load(lanes, at, col + step * channels)] for step in steps])
                     for at in sources
                 ]
                 pairs = {at: _merged(*runs[at : at + 2]) for at in range(1, side + 2, 2)}
@@ -154,7 +167,14 @@ def _middle(long: list[Value], short: list[Value]) -> Value:
 
 @simd
 def _bisect_strip(
-    plane: Array, lines: Array, radius: Value, window: Array, result: Array, top: Value, rows: Value
+    plane: Array,
+    lines: Array,
+    channels: Value,
+    radius: Value,
+    window: Array,
+    result: Array,
+    top: Value,
+    rows: Value,
 ) -> None:
     """Find the median bit by bit: a bit is set if at most half of the window lies below it."""
     dtype, side = plane.dtype, 2 * radius + 1
@@ -166,10 +186,10 @@ def _bisect_strip(
     def enter(row: Value, col: Value) -> None:  # in place of the row that leaves
         for right in span(0, side):
             window[(row % side * side + right) * lanes] = plane.load(
-                lanes, lines[row], col - radius + right
+                lanes, lines[row], col + (right - radius) * channels
             )
 
-    for col in _vector_starts(plane, radius):
+    for col in _vector_starts(plane, radius * channels):
         for row in span(0, side - 1):
             enter(row, col)
         for row in span(0, rows):

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from napari_dip._core import pool
+from napari_dip._core import pool, progress
 from napari_dip._core.alpha import as_dtype
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
@@ -30,6 +30,15 @@ def in_kernel_dtype(
         return work(frozen(plane.view(np.uint8)), *rest) > 0
     floats = frozen(plane, np.promote_types(plane.dtype, np.float32))
     return as_dtype(work(floats, *rest), plane.dtype)
+
+
+def each_channel(work: Callable[[int], np.ndarray], colors: np.ndarray) -> np.ndarray:
+    """Make a picture like ``colors``, channel by channel."""
+    if colors.shape[2] == 1:
+        return work(0)
+    result = np.empty(colors.shape, colors.dtype)
+    progress.steps(lambda index: np.copyto(result[..., index], work(index)), range(colors.shape[2]))
+    return result
 
 
 def storable(dtype: np.dtype, limits: Limits = (-np.inf, np.inf)) -> tuple[float, float, float]:
@@ -86,7 +95,7 @@ def map_tiles(
     colors: int | None = None,
     opacity: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Filter an ``(H, W, C)`` plane in tiles, to one of the same dtype that stays within ``limits``.
+    """Filter an ``(H, W, C)`` plane in tiles, keeping its dtype and staying within ``limits``.
 
     ``work(tile, rows, cols)`` gets float32 of shape ``(C, rows + 2 margin, cols + 2 margin +
     SLACK)``, on a scale that puts ``tones`` at 0 and 255. It returns at least ``(colors, rows,

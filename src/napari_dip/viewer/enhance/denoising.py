@@ -62,7 +62,7 @@ class DenoiseAndSharpen(Dock):
         if request.name in ("denoise", "non_local_means") and request["sigma"] is None:
             sigma = call(enhance.estimate_noise, image=image.first_plane()).data
             yield Automatic(sigma=sigma)
-            yield Message(f"Noise{where}: σ {image.in_units(sigma) - image.in_units(0):.3g}.")
+            yield Message(f"Noise{where}: σ {image.in_units(sigma) - image.in_units(0):.4g}.")
         elif request.name == "gaussian":
             yield Automatic(size=gaussian_size(request["sigma"]))
         elif request.name == "bilateral":
