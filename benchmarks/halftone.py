@@ -87,6 +87,22 @@ def first_halftone() -> float:
     return seconds(start)
 
 
+def a4_plate(angle: float = 15.0) -> Work:
+    page = np.resize(photo(512), (14031, 9921))
+    return partial(dip.halftone.screen, page, angle=angle, lpi=150, dpi=1200)
+
+
+def plate_seconds() -> float:
+    """Time a screen that is new, so that its supercell is built too."""
+    a4_plate(45)()
+    return seconds(a4_plate())
+
+
+def plate_megabytes() -> float:
+    """Count the page at the device's resolution too."""
+    return (peak_bytes(a4_plate()) + 14031 * 9921) / 1e6
+
+
 RACES = [
     Race("Ordered dither", "NumPy", ordered, floor=1, goal=2),
     Race("Floyd-Steinberg", "Pillow", floyd_steinberg, floor=2, goal=4),
@@ -97,6 +113,8 @@ RACES = [
 ]
 FIGURES = [
     Figure("Direct binary search, 384×256", search_seconds, 2, "s"),
+    Figure("An A4 plate at 1200 dpi", plate_seconds, 2, "s"),
+    Figure("Its memory, with its input", plate_megabytes, 400, "MB"),
     Figure("Diffusion's memory beyond its result", extra_memory, 32, "float64 rows"),
     Figure("Diffusion's checks, a call", call_overhead, 0.2, "ms"),
     Figure("First halftone of a new process", first_halftone, 2, "s"),

@@ -98,3 +98,16 @@ def test_dots_start_at_the_cutoff_and_scale_with_the_cell():
     assert not halftone.dots(np.full((8, 8), 49, np.uint8)).any()
     assert np.count_nonzero(halftone.dots(np.full((8, 8), 50, np.uint8))) == 4
     np.testing.assert_array_equal(halftone.dots(NOISE, 16), naive.dots(NOISE, 16, 15))
+
+
+def test_the_threshold_matrix_and_its_multiples():
+    ramp = np.arange(256, dtype=np.uint8).repeat(8)[None].repeat(8, axis=0)
+    thresholds = halftone.threshold_matrix("bayer", 8)
+    np.testing.assert_array_equal(thresholds, 255 * (halftone.bayer_matrix(8) + 0.5) / 64)
+    multiples = (1, 4 / 3, 5 / 3)
+    expected = 85 * sum(ramp > factor * np.tile(thresholds, 256) for factor in multiples)
+    for image in (ramp, ramp / 255):
+        found = halftone.ordered(image, levels=4, multiples=multiples)
+        np.testing.assert_array_equal(found, expected)
+    with pytest.raises(ValueError, match="set levels to 4"):
+        halftone.ordered(ramp, multiples=multiples)

@@ -154,3 +154,23 @@ def fidelity(original, halftone):
         for x in (original, halftone)
     )
     return np.sqrt(np.mean((first - second) ** 2))
+
+
+def screen(tone, cell, angle, shape):
+    """Round dots by the spot function's own distribution, at the exact ruling."""
+
+    def spot(u, v):
+        return np.cos(2 * np.pi * u) + np.cos(2 * np.pi * v)
+
+    rows, cols = np.indices(shape) + 0.5
+    place = (cols - 1j * rows) * np.exp(-1j * np.radians(angle)) / cell
+    level = np.quantile(spot(*np.indices((99, 99)) / 99), tone / 255)
+    return np.where(spot(place.real, place.imag) > level, 0, 255)
+
+
+def separate(image, black, ink_limit):
+    light = np.maximum(image / 255, 1e-9)
+    key = (1 - light.max(axis=2)) ** (1 / black)
+    inks = 1 - light / (1 - key)[..., None]
+    inks *= np.minimum((ink_limit / 100 - key) / np.maximum(inks.sum(axis=2), 1e-9), 1)[..., None]
+    return 255 * np.stack([*np.moveaxis(inks, 2, 0), key])

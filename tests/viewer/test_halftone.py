@@ -1,11 +1,9 @@
-import dask.array as da
 import numpy as np
 import pytest
 from PIL import Image
-from qtpy.QtWidgets import QFileDialog
+from qtpy.QtWidgets import QFileDialog, QMessageBox
 
 import napari_dip as dip
-from napari_dip.viewer.dock.sources import VIEW_ONLY_KEY
 
 COLOR = np.random.default_rng(0).integers(0, 256, (40, 50, 3), np.uint8)
 
@@ -21,63 +19,11 @@ def test_open_halftone_save_and_reopen(viewer, open_widget, run, data, tmp_path)
     np.testing.assert_array_equal(reopened.data, result.data)
 
 
-def test_compare_fills_a_grid_and_a_table(viewer, open_widget, run):
-    [camera] = viewer.open_sample("napari-dip", "camera")
-    compare = open_widget("Compare Halftones")
-    mine = viewer.add_image(dip.halftone.threshold(camera.data, 90), name="mine")
-    added = run(compare, halftones=["Bayer 4", "Stucki"], layers=[mine])
-    made, views = added[:2], added[2:]
-    assert not any(layer.multiscale for layer in made)
-    assert all(view.metadata[VIEW_ONLY_KEY] for view in views)
-    assert [layer for layer in viewer.layers if layer.visible] == [camera, *views]
-    assert viewer.layers.selection.active in made
-    for exact, view in zip([*made, mine], views, strict=True):
-        np.testing.assert_array_equal(view.data[0], exact.data)
-        np.testing.assert_array_equal(view.data[1], dip.halftone.true_tones(exact.data, gamma=2.2))
-    table = compare.panel["Errors"]
-    assert viewer.canvas.grid.enabled
-    assert list(table.frame.index) == ["Bayer 4", "Stucki", "mine"]
-    expected = [dip.halftone.fidelity(camera.data, layer.data) for layer in (*made, mine)]
-    assert list(table.frame["fidelity"]) == expected
-    table.view.selectRow(1)
-    assert viewer.layers.selection.active is made[1]
-    viewer.layers.selection.active = mine
-    assert table.selected_rows() == [2]
-    assert table.frame["tone_error"].abs().iloc[:2].max() < 2
-    assert (table.frame["time_ms"] > 0).tolist() == [True, True, False]
-    legend = compare.panel["Tone curve"].figure.axes[0].get_legend()
-    assert [text.get_text() for text in legend.get_texts()] == ["Bayer 4", "Stucki"]
-
-
-def test_compare_on_a_lazy_color_stack_and_its_preview(viewer, open_widget, run, wait):
-    stack = np.stack([COLOR, ~COLOR])
-    viewer.add_image(da.from_array(stack, chunks=(1, 20, 25, 3)), rgb=True)
-    expected = dip.halftone.ordered(dip.to_gray(stack), gamma=2.2)
-    mask = viewer.add_labels(expected // 255, name="mask")
-    compare = open_widget("Compare Halftones")
-    exact, *_ = run(
-        compare, image=viewer.layers[0], halftones=["Bayer 8"], layers=[mask], gray=True
-    )
-    np.testing.assert_array_equal(exact.data, expected)
-    fidelity = dip.halftone.fidelity(stack, expected)
-    assert compare.panel["Errors"].frame["fidelity"].tolist() == [fidelity] * 2
-    by_plane = compare.panel["By plane"].frame.loc["mask"].set_index("plane")
-    assert by_plane.loc[1, "fidelity"] == dip.halftone.fidelity(stack[1], expected[1])
-
-    compare.layers.value, compare.preview.value = [], True
-    wait(compare)
-    preview = viewer.layers[-1]
-    compare.linear_light.value = False
-    wait(compare)
-    assert viewer.layers[-1] is preview
-    np.testing.assert_array_equal(preview.data[0], dip.halftone.ordered(dip.to_gray(COLOR)))
-
-
 @pytest.mark.parametrize("name", ["Halftone", "Color Halftone"])
 def test_every_method_gives_one_layer_of_a_few_tones(viewer, open_widget, run, name):
     viewer.add_image(COLOR, rgb=True)
     widget = open_widget(name)
-    for method in widget.methods:
+    for method in widget.methods.keys() - {"plates"}:
         [result] = run(widget, method=method)
         assert result.data.shape == COLOR.shape
         assert 2 <= len(np.unique(result.data.reshape(-1, 3), axis=0)) <= 16
@@ -124,3 +70,51 @@ def test_the_canvas_shows_true_tones_at_any_zoom_and_exact_dots_at_one(viewer, o
     assert np.unique(middle()).tolist() == [0, 255]
     np.testing.assert_array_equal(middle()[8:, 8:], middle()[:-8, :-8])
     assert np.count_nonzero(middle()[:8, :8]) == 23
+
+
+def test_the_matrices_show_and_multiples_set_the_levels(viewer, user):
+    viewer.add_image(COLOR[..., 0])
+    widget = user.open("Halftone")
+    user.choose(widget.method, "ordered")
+    user.choose(widget.size, "4")
+    user.choose(widget.multiples, "custom")
+    user.click(widget.run)
+    expected = dip.halftone.ordered(COLOR[..., 0], size=4, levels=4, multiples=(1, 4 / 3, 5 / 3))
+    np.testing.assert_array_equal(widget.result.data, expected)
+    indices = dip.halftone.bayer_matrix(4)
+    np.testing.assert_array_equal(widget.panel["Index matrix I"].frame, indices)
+    np.testing.assert_array_equal(widget.panel["Thresholds T"].frame, 255 * (indices + 0.5) / 16)
+
+
+def test_a_screen_and_its_view_save_at_full_size(viewer, user, run, qtbot, tmp_path):
+    viewer.add_image(COLOR[..., 0])
+    widget = user.open("Halftone")
+    exact, view = run(widget, method="screen", ppi=75.0, true_tones=True)
+    assert exact.data.shape == (320, 400)
+    with user.choosing(tmp_path / "plate.tif"):
+        user.click(widget.save)
+    qtbot.waitUntil((tmp_path / "plate.tif").exists, timeout=60_000)
+    with Image.open(tmp_path / "plate.tif") as saved:
+        assert (saved.mode, saved.info["dpi"]) == ("1", (600, 600))
+        np.testing.assert_array_equal(saved, exact.data > 0)
+    for name in ("view.png", "view.tif"):
+        view.save(str(tmp_path / name))
+        with Image.open(tmp_path / name) as saved:
+            np.testing.assert_array_equal(saved.convert("L"), exact.data)
+
+
+def test_plates_show_overprinted_and_save_as_four_files(viewer, user, run, tmp_path, monkeypatch):
+    viewer.add_image(COLOR, rgb=True)
+    widget = user.open("Color Halftone")
+    plates, view = run(widget, method="plates", ppi=300.0)
+    expected = dip.halftone.plates(COLOR, lpi=85, dpi=600, ppi=300)
+    np.testing.assert_array_equal(plates.data, expected)
+    np.testing.assert_array_equal(view.data[0], dip.halftone.overprint(expected))
+    (tmp_path / "a-black.tif").write_text("mine")
+    for answer, files in ((QMessageBox.StandardButton.No, 1), (QMessageBox.StandardButton.Yes, 4)):
+        monkeypatch.setattr(QMessageBox, "question", lambda *_, answer=answer: answer)
+        with user.choosing(tmp_path / "a.tif"):
+            user.click(widget.save)
+        assert len(list(tmp_path.iterdir())) == files
+    with Image.open(tmp_path / "a-black.tif") as saved:
+        np.testing.assert_array_equal(saved, expected[3] > 0)

@@ -79,11 +79,17 @@ def index_matrix(matrix: MatrixName | Matrix = "bayer", size: int = 8) -> np.nda
     """
     if not isinstance(_MATRIX.check(matrix), str):
         return as_matrix(matrix, "index matrix")
-    if matrix == "clustered":
+    _check_size(size, _BAYER_SIZES)
+    return _named_indices(matrix, size).copy()
+
+
+@lru_cache(maxsize=16)
+def _named_indices(name: str, size: int) -> np.ndarray:
+    if name == "clustered":
         return np.array(_CLUSTERED)
-    if matrix == "blue-noise":
+    if name == "blue-noise":
         return blue_noise_matrix(size)
-    return bayer_matrix(size, ((0, 2), (3, 1))) if matrix == "bayer-0231" else bayer_matrix(size)
+    return bayer_matrix(size, ((0, 2), (3, 1))) if name == "bayer-0231" else bayer_matrix(size)
 
 
 def threshold_matrix(matrix: MatrixName | Matrix = "bayer", size: int = 8) -> np.ndarray:

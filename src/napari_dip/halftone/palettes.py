@@ -87,11 +87,11 @@ def colors_of_plane(stack: Stack, plane: np.ndarray, count: int) -> np.ndarray:
     if len(pixels) > _SAMPLE_PIXELS:  # steps of the golden ratio fall in with no pattern
         places = (places * (math.sqrt(5) - 1) / 2 % 1 * len(pixels)).astype(np.intp)
     sample = Pillow.fromarray(to_bytes(pixels[places], stack.value_range)[None])
-    if sample.getcolors(count) is None:
-        sample = sample.quantize(
-            count, Pillow.Quantize.MEDIANCUT, kmeans=_SAMPLE_PIXELS // 100
-        ).convert("RGB")
-    chosen: list[Any] = [color for _, color in sample.getcolors(count) or ()]
+    if few := sample.getcolors(count):  # a rare color got into the sample by luck alone
+        chosen: list[Any] = [color for times, color in few if times > len(places) // 1000]
+    else:
+        sample = sample.quantize(count, Pillow.Quantize.MEDIANCUT, kmeans=_SAMPLE_PIXELS // 100)
+        chosen = [color for _, color in sample.convert("RGB").getcolors(count) or ()]
     if len(chosen) < count:  # there is room for what the sample has missed
         _add_farthest(chosen, _distinct(pixels, stack.value_range), count)
     return np.array(sorted(chosen), np.uint8)

@@ -18,7 +18,7 @@ from napari_dip._core.paper import on_paper
 from napari_dip._core.parameters import Image, ImageResult, Parameter, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import BYTE_RANGE
-from napari_dip.halftone._kernels.inks import mix, split
+from napari_dip.halftone._kernels.inks import DARKEST, mix, split
 from napari_dip.halftone.pairing import halftone_range
 from napari_dip.halftone.screening import (
     Angle,
@@ -56,8 +56,8 @@ def separate(
     """Split a picture into amounts of cyan, magenta, yellow and black ink.
 
     With tones from 0 to 1, K = (1 − max(R, G, B))^(1/black), and C = 1 − R / (1 − K), as are M and
-    Y for G and B. Where the four pass the limit, C, M and Y shrink alike. Pure black is K alone,
-    and what is transparent is bare paper.
+    Y for G and B. Where the four pass the limit, C, M and Y shrink alike. Pure black is solid K
+    over 1 − black of the others, and what is transparent is bare paper.
 
     Parameters
     ----------
@@ -243,8 +243,8 @@ def _separator(
 ) -> Callable[[np.ndarray], np.ndarray]:
     """Return the function from one of a stack's planes to its inks."""
     through_profile = None if profile is None else _profile_transform(Path(profile))
-    grays = np.arange(256) / 255
-    blacks = np.rint(255 * grays ** (1 / black) if black else 0 * grays).astype(np.uint8)
+    grays = 1 - np.maximum(np.arange(256), DARKEST) / 255
+    blacks = 255 * grays ** (1 / black) if black else 0 * grays
 
     def inks_of(plane: np.ndarray) -> np.ndarray:
         colors = on_paper(stack, plane)

@@ -108,7 +108,7 @@ def _patches(panel: Panel) -> np.ndarray:
     side = max(math.ceil(math.sqrt(4 * count)), 4)
     side += side % count == 0  # or each ink would be a column
     patches = np.arange(side * side).reshape(side, side) % count
-    patches[0, :2] = panel.nominal.sum(axis=1).argmin()
+    patches[0, :2] = panel.ends[0]
     return patches
 
 

@@ -75,7 +75,7 @@ class Panel:
     bits
         The bits of a pixel's code.
     inks
-        Two to sixteen. The darkest stands for a picture's black, and the lightest for its white.
+        Two to sixteen. The darkest and the lightest nominal color are its black and its white.
     packing
         "rows" has the first pixel in a byte's highest bits, and ends each row on a whole byte.
         "planes" is one such picture for each bit, the highest first. In "pages" a byte is 8 pixels
@@ -130,6 +130,12 @@ class Panel:
     def measured(self) -> np.ndarray:
         """The inks' measured colors, as uint8 rows."""
         return np.array([ink.measured for ink in self.inks], np.uint8)
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        """The places of black and white among the inks. A yellow may measure lighter than white."""
+        brightness = self.nominal.sum(axis=1)
+        return int(brightness.argmin()), int(brightness.argmax())
 
     @staticmethod
     def load(path: FilePath) -> "Panel":

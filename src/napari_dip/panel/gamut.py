@@ -1,6 +1,6 @@
 """The colors that a panel can mix, and the one of them that stands for each sRGB color.
 
-Light is given as XYZ relative to the panel's white, so that white is (1, 1, 1) and mixing is linear.
+Light is XYZ relative to the panel's white, so that white is (1, 1, 1) and mixing is linear.
 """
 
 import math
@@ -25,7 +25,7 @@ _NODE_LIGHT = srgb.to_linear(np.linspace(0, 1, SIDE))
 _PLACES = np.interp(srgb.to_linear(np.arange(256) / 255), _NODE_LIGHT, np.arange(SIDE))
 _NODES = np.minimum(_PLACES, SIDE - 2).astype(np.int32)
 _SHARES = (_PLACES - _NODES).astype(np.float32)
-_ROUNDS = 3
+_ROUNDS = 6
 
 
 def lightness(light: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -51,8 +51,9 @@ class Gamut:
         self._panel = panel
         light = srgb.to_linear(panel.measured / 255)
         self.order = np.argsort(light @ _XYZ[1], kind="stable")  # from dark to light
-        white = np.maximum(light[self.order[-1]], 0.01)
-        self._ends = light[self.order[[0, -1]]] / white
+        ends = light[list(panel.ends)]
+        white = np.maximum(ends[1], 0.01)
+        self._ends = ends / white
         self.inks = light / white @ _XYZ.T
         centered = self.inks - self.inks.mean(axis=0)
         _, spreads, axes = np.linalg.svd(centered, full_matrices=False)
@@ -77,11 +78,17 @@ class Gamut:
         corners, is_outside = self._surface(light)
         goals = nearest = light[is_outside]
         wanted = lightness(goals)[0]
+        least = np.full(len(goals), np.inf)
         for done in range(_ROUNDS):  # Gauss-Newton on the distance in CIELAB
             roots, slopes = lightness(nearest)
             aims, found = nearest + (wanted - roots) / slopes, np.empty_like(goals)
             nearest_mixtures(corners, OPPONENTS * slopes[:, None], aims, found)
-            nearest = (nearest + found) / 2 if done > 1 else found
+            start, nearest = nearest, nearest.copy()
+            for share in (1, 0.5, 0.25) if done else (1,):  # a whole step can overshoot
+                trial = start + share * (found - start)
+                distances = np.square((lightness(trial)[0] - wanted) @ OPPONENTS.T).sum(axis=1)
+                np.copyto(nearest, trial, where=(distances < least)[:, None])
+                np.minimum(least, distances, out=least)
         light[is_outside] = nearest
         return light
 

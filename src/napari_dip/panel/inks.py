@@ -41,7 +41,7 @@ def simulate(
         if not (spread and panel.dot_gain):
             return panel.measured.take(inks, axis=0)
         light = srgb.to_linear(panel.measured / 255)
-        darkest = light.sum(axis=1).argmin()
+        darkest = panel.ends[0]
         dots = np.pad(inks == darkest, 1).view(np.uint8)
         beside = dots[:-2, 1:-1] + dots[2:, 1:-1] + dots[1:-1, :-2] + dots[1:-1, 2:]
         # A checkerboard, where all four are dots, gains what is stated.

@@ -4,19 +4,25 @@ import numpy as np
 
 from napari_dip._core.jit import kernel
 
+DARKEST = 1e-6  # in place of a tone of 0, so that pure black has the inks of the colors beside it
+
+
+@kernel(inline=True)
+def _amount(tone: int, left: float) -> float:
+    return 255 - 255 * max(tone, DARKEST) / left
+
 
 @kernel
 def split(
     colors: np.ndarray, blacks: np.ndarray, limit: int, inks: np.ndarray, start: int, stop: int
 ) -> None:
-    """``blacks`` is the black ink for each gray part, and ``limit`` the most that four add to."""
+    """``blacks`` is the black ink by the lightest channel; ``limit`` is the most of all four."""
     for row in range(start, stop):
         for col in range(colors.shape[1]):
             red, green, blue = colors[row, col, 0], colors[row, col, 1], colors[row, col, 2]
-            black = blacks[255 - max(red, green, blue)]
-            left = 255.0 - black
-            gain = 255.0 / max(left, 1.0)
-            amounts = ((left - red) * gain, (left - green) * gain, (left - blue) * gain)
+            left = 255.0 - blacks[max(red, green, blue)]
+            black = int(255.5 - left)
+            amounts = (_amount(red, left), _amount(green, left), _amount(blue, left))
             total = amounts[0] + amounts[1] + amounts[2]
             room = float(limit - black)
             # Near the limit, rounding up could pass it.

@@ -51,6 +51,12 @@ def _rank_cells(a: int, b: int, n: int, dot: int, tile: np.ndarray) -> None:
             x, y = n * across // norm, n * down // norm
             if not (-reach < x < width + reach and -reach < y < height + reach):
                 continue
+            # The R2 sequence, over the cell's twin in the first tile.
+            across, down = across % norm, down % norm
+            turn = 0.7548776662 * (a * across - b * down) + 0.5698402910 * (b * across + a * down)
+            fraction = (turn / norm + 0.5) % 1
+            # Dots of a pixel or two lean every way, or their harmonics would rival the ruling.
+            lean = 1e-9 * (n * n < 36 * norm) * np.exp(2j * np.pi * 7 * fraction) / n
             count = 0
             for row in range(y - reach, y + reach):
                 for col in range(x - reach, x + reach):
@@ -60,11 +66,8 @@ def _rank_cells(a: int, b: int, n: int, dot: int, tile: np.ndarray) -> None:
                     if -n <= u < n and -n <= v < n:
                         places[count, 0], places[count, 1] = row, col
                         spots[count] = _spot(dot, abs(u) / n, abs(v) / n)
+                        spots[count] += lean.real * u + lean.imag * v
                         count += 1
-            # The R2 sequence, over the cell's twin in the first tile.
-            across, down = across % norm, down % norm
-            turn = 0.7548776662 * (a * across - b * down) + 0.5698402910 * (b * across + a * down)
-            fraction = (turn / norm + 0.5) % 1
             for rank, index in enumerate(np.argsort(spots[:count], kind="mergesort")):
                 row, col = places[index, 0], places[index, 1]
                 if 0 <= row < height and 0 <= col < width:
@@ -76,7 +79,10 @@ def _spot(dot: int, u: float, v: float) -> float:
     """Say how late a place takes ink. ``u`` and ``v`` run from 0 at the center to 1."""
     if dot < 2:  # a weaker wave along the angle makes the dots long, and join there first
         return -(0.6 if dot else 1.0) * math.cos(math.pi * u) - math.cos(math.pi * v)
-    return (v if dot == 2 else max(u, v)) + 1e-6 * (u + v)
+    if dot == 2:
+        return v + 1e-6 * u
+    # Large squares join at the middle of their sides, as hairlines between them would not print.
+    return max(u, v) + 0.2 * min(u, v) * max(u, v) ** 4
 
 
 @kernel

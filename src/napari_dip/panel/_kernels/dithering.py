@@ -55,7 +55,7 @@ def diffuse(
             best = np.uint32(0xFFFFFFFF)
             for ink in range(len(colors)):
                 dx, dy, dz = x - colors[ink, 0], y - colors[ink, 1], z - colors[ink, 2]
-                # A float's bits sort as it does. With the ink in the lowest four, no branch is left.
+                # A float's bits sort as it does. The ink rides in the lowest four: no branch.
                 bits = np.float32(dx * dx + dy * dy + dz * dz).view(np.uint32)
                 barred = np.uint32((choices >> ink & 1) - 1) & np.uint32(0xFFFFFFF0)
                 best = min(best, np.uint32(bits & np.uint32(0xFFFFFFF0) | barred | ink))

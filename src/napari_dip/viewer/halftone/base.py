@@ -14,7 +14,7 @@ from napari_dip.halftone.tone import DISPLAY_GAMMA
 from napari_dip.viewer.dock import Dock, Request, Traced, gray
 from napari_dip.viewer.dock.notices import ask_and_save, notify_error
 from napari_dip.viewer.dock.sources import read_layer, visible_index
-from napari_dip.viewer.halftone.views import zoom_to_pixels
+from napari_dip.viewer.halftone.views import one_to_one_button
 
 LINEAR_LIGHT = Parameter(
     "linear_light",
@@ -47,15 +47,12 @@ class HalftoneDock(Dock):
         self._gamma, self._linear = self.gamma, self.linear_light
         self._linear.changed.connect(self._on_linear_light)
         self._gamma.changed.connect(self._on_gamma)
-        self.one_to_one = widgets.PushButton(
-            text="View 1:1", tooltip="Zoom so that each dot is one pixel of the screen."
-        )
+        self.one_to_one = one_to_one_button(self)
         self.save_one_bit = widgets.PushButton(
             text="Save 1-bit PNG…",
             tooltip="Save the selected black and white layer; of a stack, the plane on view.",
         )
-        self.one_to_one.changed.connect(lambda: zoom_to_pixels(self.viewer, self.image.value))
-        self.save_one_bit.changed.connect(self._on_save)
+        self.save_one_bit.changed.connect(self._on_save_one_bit)
         self.add_buttons(self.one_to_one, *[self.save_one_bit] * self.saves_one_bit)
 
     def _move_to_end(self, control: Any) -> None:
@@ -71,7 +68,7 @@ class HalftoneDock(Dock):
     def _on_gamma(self, gamma: float) -> None:
         self._linear.value = gamma == DISPLAY_GAMMA
 
-    def _on_save(self) -> None:
+    def _on_save_one_bit(self) -> None:
         layer = self.viewer.layers.selection.active
         if not isinstance(layer, Image | Labels):
             notify_error(InputError("Select one halftone in the layer list, then save it."))
@@ -80,10 +77,14 @@ class HalftoneDock(Dock):
         def save(path: Path) -> None:
             picture = read_layer(layer)
             halftone.write_1bit_png(path, picture.plane(visible_index(self.viewer, picture)).data)
-            self.status.value, self.status.visible = f"Saved {path.name}.", True
+            self.bar.say(f"Saved {path.name}.")
 
-        name = re.sub(r"[^\w ()-]", "_", layer.name)
-        ask_and_save(self.native, f"{name}.png", "PNG (*.png)", save)
+        ask_and_save(self.native, file_name(layer, ".png"), "PNG (*.png)", save)
+
+
+def file_name(layer: Any, suffix: str) -> str:
+    """Suggest a name for a layer's file."""
+    return re.sub(r"[^\w ()-]", "_", layer.name) + suffix
 
 
 def picture_of(request: Request) -> Traced:

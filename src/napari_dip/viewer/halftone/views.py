@@ -5,10 +5,13 @@ import weakref
 from typing import Any
 
 import numpy as np
+from magicgui import widgets
+from napari.layers import Image
 from qtpy.QtWidgets import QApplication
 
 from napari_dip import halftone
 from napari_dip.viewer.dock import NewLayer, Stage, Traced, call
+from napari_dip.viewer.dock.layer_list import keeping_selection
 from napari_dip.viewer.dock.sources import VIEW_ONLY_KEY
 
 _SMALLEST_SIDE = 128
@@ -48,19 +51,44 @@ class TrueTones(NewLayer):
         else:
             name = exact.source.name
         self.options["name"] = name if stage.request.preview else f"{name} (view)"
-        selection = stage.viewer.layers.selection
-        selected = selection.active
-        super().show(stage)
-        if selected is not None and selected in stage.viewer.layers:
-            selection.active = selected  # File > Save must find exact pixels
+        with keeping_selection(stage.viewer):  # the next step must find exact pixels
+            super().show(stage)
         _follow_zoom(stage.viewer, stage.layers[self])
 
 
-def zoom_to_pixels(viewer: Any, layer: Any) -> None:
+def one_to_one_button(dock: Any) -> Any:
+    """Make the button that zooms to a widget's preview, or else its result, or else its source."""
+
+    def zoom() -> None:
+        views = [
+            x for x in dock.viewer.layers if x.metadata.get(VIEW_ONLY_KEY) and isinstance(x, Image)
+        ]
+        layers = [*views[-1:] * dock.preview.value, dock.result, dock.image.value]
+        _zoom_to_pixels(dock.viewer, next((layer for layer in layers if layer is not None), None))
+
+    button = widgets.PushButton(
+        text="View 1:1", tooltip="Zoom so that each dot is one pixel of the screen."
+    )
+    button.changed.connect(zoom)
+    return button
+
+
+def is_in_view(viewer: Any, layer: Any) -> bool:
+    """Say whether the middle of a layer is on the canvas."""
+    camera = viewer.scene.camera
+    offset = layer.extent.world[:, -2:].mean(axis=0) - camera.center[-2:]
+    return bool((2 * camera.zoom * np.abs(offset) < viewer.canvas.size).all())
+
+
+def _zoom_to_pixels(viewer: Any, layer: Any) -> None:
     """Give each of a layer's pixels a whole number of the screen's: one, on most screens."""
     camera, ratio = viewer.scene.camera, _pixel_ratio()
     size, origin = (1.0, np.zeros(2)) if layer is None else (_pixel_size(layer), layer.translate)
     camera.zoom = max(round(ratio), 1) / ratio / size
+    if layer is not None:
+        low, high = layer.extent.world[:, -2:]
+        if not ((low <= camera.center[-2:]) & (camera.center[-2:] <= high)).all():
+            camera.center = (*camera.center[:-2], *(low + high) / 2)
     # A quarter of a pixel off, no sample lands on the edge between two.
     center = (np.round((camera.center[-2:] - origin[-2:]) / size) + 0.25) * size + origin[-2:]
     camera.center = (*camera.center[:-2], *center)
