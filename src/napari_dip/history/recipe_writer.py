@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 import yaml
 
 from napari_dip import files
-from napari_dip._core.errors import InputError
+from napari_dip._core.errors import InputError, InputWarning
 from napari_dip._core.files import FilePath, replacing
 from napari_dip._core.stack import Stack
 from napari_dip.batch.evaluation import Value, implied_arguments, main_picture
@@ -24,6 +25,11 @@ from napari_dip.history.export import (
     save_beside,
 )
 from napari_dip.history.records import Record, in_order, map_input
+
+_CORRECTIONS_LEFT_OUT = (
+    "The recipe leaves out the objects that you corrected by clicking, since other files have "
+    "other objects there; a script keeps them."
+)
 
 
 def write_recipe(record: Record, data: Any, path: FilePath) -> list[Path]:
@@ -79,6 +85,9 @@ class _Writer:
             return {"use": step.setdefault("name", f"result_{self._names}")}, value
         if node["operation"] == "files.to_srgb":  # a recipe converts by each file's own profile
             return self.branch(node["inputs"]["image"])
+        if node["operation"] == "morphology.correct_objects":
+            warnings.warn(_CORRECTIONS_LEFT_OUT, InputWarning, stacklevel=2)
+            return self.branch(node["inputs"]["labels"])
         return self._call(node)
 
     def _call(self, node: Record) -> tuple[dict[str, Any], Value]:
