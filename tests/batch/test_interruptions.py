@@ -37,6 +37,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_bytes(
     assert contents(tmp_path / "cluster") == contents(tmp_path / "local")
 
 
+def test_a_cluster_without_its_last_worker_says_so(recipe, many_files, tmp_path, monkeypatch):
+    options = {"processes": False, "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", **options) as cluster:
+
+        def end_the_worker(fraction):
+            monkeypatch.setattr(scheduling, "_PATIENCE_SECONDS", 1)
+            cluster.scale(0)
+
+        with dip.Monitor(end_the_worker), pytest.raises(ConnectionError, match="last worker"):
+            run(recipe(STEP), many_files, tmp_path / "out", scheduler=cluster.scheduler_address)
+
+
 def test_a_missing_scheduler_is_named(recipe, tmp_path, monkeypatch):
     monkeypatch.setattr(scheduling, "_PATIENCE_SECONDS", 1)
     with socket.socket() as unused:

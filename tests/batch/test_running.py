@@ -50,6 +50,8 @@ def test_every_format_keeps_its_name_and_bad_files_are_named(recipe, folder, out
     report = run(recipe("halftone.ordered"), [folder, folder / "c.png", folder / "gone.png"], out)
 
     assert {Path(path).name for path in report.failed} == {"bad.png", "gone.png"}
+    assert report.left_out == [str(folder / "notes.txt")]
+    assert str(report).endswith("Left out 1 other file: notes.txt.")
     assert contents(folder) == before
     expected = {
         "a.raw": GRAY,
@@ -124,7 +126,10 @@ def test_measure_gives_one_csv_and_names_stay_text(recipe, folder, out, contents
     tifffile.imwrite(folder / "stack.tif", np.stack([dots] * 2), photometric="minisblack")
     steps = recipe("morphology.binarize: {threshold: 9}", "morphology.label", "morphology.measure")
     table = pd.read_csv(run(steps, folder, out).table)
-    assert list(contents(out)) == ["job.csv"]
+    assert set(contents(out)) == {"job.csv", "job-summary.csv"}
+    summary = pd.read_csv(out / "job-summary.csv")
+    assert list(summary["file"]) == ["'=1+1.png", "none.png", "stack.tif"]
+    assert (list(summary["objects"]), set(summary["unit"])) == ([2, 0, 4], {"px"})
     assert list(table["file"]) == ["'=1+1.png"] * 2 + ["stack.tif"] * 4
     assert list(table["area"]) == [1, 4] * 3
     assert list(table["plane"][2:]) == [0, 0, 1, 1]
@@ -206,10 +211,8 @@ def test_patterns_and_folders_as_people_name_them(recipe, tmp_path, out, monkeyp
 
 def test_files_that_cannot_run_say_what_helps(recipe, folder, out):
     (folder / "flat.raw").write_bytes(bytes(4096))
-    inputs = [folder / "flat.raw", save(folder / "a.bmp"), save(folder / "b.pgm")]
-    flat, *others = run(recipe("halftone.ordered"), inputs, out).failed.values()
-    assert "--width and --height" in flat
-    assert [why.endswith("save it as TIFF first.") for why in others] == [True, True]
+    [why] = run(recipe("halftone.ordered"), folder, out).failed.values()
+    assert "--width and --height" in why
 
 
 def test_a_long_series_of_files_is_read_lazily(folder, monkeypatch):

@@ -60,7 +60,8 @@ def test_stacks_and_types_are_kept(tmp_path, suffix, shape, rgb, dtype):
 
 
 def test_masks_and_whole_numbers_fit_a_png(tmp_path):
-    for image, expected in ((np.eye(5) > 0, 255 * np.eye(5)), (np.eye(5, dtype=int) * 999,) * 2):
+    eye = np.eye(5, dtype=int)
+    for image, expected in ((eye > 0, 255 * eye), (eye / 1, 255 * eye), (999 * eye, 999 * eye)):
         np.testing.assert_array_equal(opencv(write(tmp_path / "a.png", image)[0]), expected)
 
 

@@ -90,7 +90,9 @@ class Outputs:
             dip.panel.write(draft, result.pixels, self.panel)
             return [draft]
         if self._are_plates:
-            return dip.halftone.write_plates(draft, result.pixels, result.dpi and result.dpi[0])
+            if not result.dpi:
+                raise InputError(f"Plates need a resolution; give {_PLATES} a dpi, or use --dpi.")
+            return dip.halftone.write_plates(draft, result.pixels, result.dpi[0])
         if format_of(target) == "raw":
             result = writing.scaled(result, self.value_range)
             header = draft.with_name(self._header_path(target).name)

@@ -69,7 +69,7 @@ class Worker:
         except progress.Canceled:
             raise
         except AmbiguousLayoutError as error:
-            advice = "give the layout, as with napari-dip run --width and --height"
+            advice = "give the layout, as with --width and --height, or under advanced in Batch"
             return Outcome("failed", [f"{error.doubt}; {advice}."])
         except USER_ERRORS as error:
             return Outcome("failed", [explain(error).replace(str(folder), str(self.out))])

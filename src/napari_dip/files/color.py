@@ -40,7 +40,7 @@ def to_srgb(
 
     def convert(colors: np.ndarray) -> np.ndarray:
         black, white = stack.value_range
-        if colors.dtype.kind == "u" and (black, white) == (0, np.iinfo(colors.dtype).max):
+        if (colors.dtype.name, black, white) in (("uint8", 0, 255), ("uint16", 0, 65535)):
             return _transformed(colors, profile)[..., : stack.colors]
         words = as_dtype(stack.tones(colors) * 257, np.dtype(np.uint16))
         shares = _transformed(words, profile)[..., : stack.colors] / 65535

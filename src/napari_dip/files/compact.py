@@ -44,7 +44,8 @@ def _as_bilevel(picture: Picture) -> np.ndarray | None:
     stack = picture.stack
     if stack.has_alpha or (stack.dtype != bool and (picture.labels or picture.quantity)):
         return None
-    if stack.lazy and stack.leading:  # Pillow would hold all the pages at once
+    # Pillow writes one series of pages, and holds them all at once.
+    if len(stack.leading) > (0 if stack.lazy else 1):
         return None
     if stack.dtype == bool and not stack.rgb:
         return np.asarray(stack.data)

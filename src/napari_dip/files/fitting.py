@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -52,22 +53,27 @@ def fitted(picture: Picture, path: Path) -> tuple[Picture, int]:
     check_shape(picture, path)
     if (format := format_of(path)) in HOLDS_ANYTHING:
         return picture, 0
-    plane = picture.stack.single_plane("")
-    picture = picture.with_pixels(plane, picture.rgb)
-    dtypes = [np.uint8, np.uint16] if format in ("png", "pnm") else [np.uint8]
+    stack = picture.stack
+    if stack.lazy or stack.leading or picture.pixels.dtype != stack.dtype:
+        picture = picture.with_pixels(stack.single_plane(""), picture.rgb)
+    plane = picture.pixels
+    dtypes: list[Any] = [np.uint8, np.uint16] if format in ("png", "pnm") else [np.uint8]
     if plane.dtype in dtypes:
         return picture, 0
-    if plane.dtype == bool:
-        return replace(picture, pixels=plane * np.uint8(255), value_range=None), 0
-    if plane.dtype.kind != "f" or not picture.value_range:
-        for dtype in dtypes[picture.labels and len(dtypes) > 1 :]:
-            if holds(plane, dtype):
-                return replace(picture, pixels=plane.astype(dtype)), 0
-    if picture.value_range and not picture.labels:
-        black, white = picture.value_range
+    is_float = plane.dtype.kind == "f"
+    if plane.dtype == bool or (is_float and not picture.value_range and holds(plane, bool)):
+        levels = np.where(plane, np.uint8(255), np.uint8(0))
+        return replace(picture, pixels=levels, value_range=None), 0
+    black, white = (not picture.labels and picture.value_range) or (0, 0)
+    for dtype in dtypes[picture.labels and len(dtypes) > 1 :]:
+        # The range decides, so that a dark frame is treated as its neighbors are.
+        is_in_range = white <= np.iinfo(dtype).max and not (is_float and picture.value_range)
+        if is_in_range and holds(plane, dtype):
+            return replace(picture, pixels=plane.astype(dtype)), 0
+    if black < white:
         dtype = dtypes[-1] if white - black > 255 else np.uint8
         clipped = _count_clipped(picture.stack, dtype)
-        return as_shown(picture, picture.value_range, dtype), clipped
+        return as_shown(picture, (black, white), dtype), clipped
     kind = f"{plane.dtype.name}{' color' * picture.rgb}"
     raise DoesNotFitError(
         path,
@@ -103,7 +109,7 @@ def own_range(picture: Picture) -> Limits:
 
 def as_shown(picture: Picture, limits: Limits, dtype: DTypeLike = np.uint8) -> Picture:
     """Spread black to white over a dtype, rounded and clipped. NaN becomes black."""
-    stack, top = picture.stack, np.iinfo(dtype).max  # type: ignore[type-var]
+    stack, top = picture.stack, np.iinfo(dtype).max
 
     def convert(plane: np.ndarray) -> np.ndarray:
         result = np.empty(plane.shape, dtype)
@@ -129,7 +135,7 @@ def _alpha_range(alpha: np.ndarray, limits: Limits) -> Limits:
 
 def _count_clipped(stack: Stack, dtype: DTypeLike) -> int:
     black, white = stack.value_range
-    half = (white - black) / np.iinfo(dtype).max / 2  # type: ignore[type-var]
+    half = (white - black) / np.iinfo(dtype).max / 2
     colors = stack.without_alpha(stack.single_plane(""))
     parts = (colors[rows] for rows in color.bands(stack.plane_shape))
-    return sum(p.size - np.count_nonzero((p >= black - half) & (p <= white + half)) for p in parts)
+    return sum(int((~((p >= black - half) & (p <= white + half))).sum()) for p in parts)

@@ -46,17 +46,18 @@ def upright(picture: Picture, orientation: object) -> Picture:
     if orientation not in range(2, 9):
         return picture
     rows = len(picture.axes) - 2
-    pixels, changes = picture.pixels, {}
+    pixels = picture.pixels
+    changes: dict[str, Any] = {}
     if orientation in (5, 6, 7, 8):
         pixels = pixels.swapaxes(rows, rows + 1)
         changes["dpi"] = picture.dpi and picture.dpi[::-1]
         if spacing := picture.spacing:
-            changes["spacing"] = (*spacing[:-2], spacing[-1], spacing[-2])  # type: ignore[assignment]
+            changes["spacing"] = (*spacing[:-2], spacing[-1], spacing[-2])
     if orientation in (3, 4, 7, 8):
         pixels = np.flip(pixels, rows)
     if orientation in (2, 3, 6, 7):
         pixels = np.flip(pixels, rows + 1)
-    return replace(picture, pixels=pixels, **changes)  # type: ignore[arg-type]
+    return replace(picture, pixels=pixels, **changes)
 
 
 def note_of(picture: Picture) -> str | None:
@@ -73,9 +74,9 @@ def with_note(picture: Picture, text: object) -> Picture:
     with suppress(TypeError, ValueError, LookupError, AttributeError, RecursionError):
         note = json.loads(text)  # type: ignore[arg-type]
         if note["version"] == NOTE_VERSION and note["shape"] == _shape(picture):
-            known = {name: note.get(name) for name in _NOTED}
-            checked = {"labels": bool(known["labels"]), "unit": as_unit(known["unit"])}
-            return replace(picture, **known | checked)
+            known: dict[str, Any] = {name: note.get(name) for name in _NOTED}
+            known |= {"labels": bool(known["labels"]), "unit": as_unit(known["unit"])}
+            return replace(picture, **known)
     return picture
 
 

@@ -56,7 +56,7 @@ def _opened(file: BinaryIO, head: bytes) -> Any:
     from PIL import WebPImagePlugin as webp
 
     file.seek(0)
-    for start, kind in {
+    kinds: dict[bytes, Any] = {
         rb"\x89PNG": png.PngImageFile,
         rb"\xff\xd8": jpeg.JpegImageFile,
         rb"BM": bmp.BmpImageFile,
@@ -64,7 +64,8 @@ def _opened(file: BinaryIO, head: bytes) -> Any:
         rb"GIF8": gif.GifImageFile,
         rb"RIFF....WEBP": webp.WebPImageFile,
         rb"II|MM": tiff.TiffImageFile,
-    }.items():
+    }
+    for start, kind in kinds.items():
         if re.match(start, head, re.S):
             return kind(file)
     if head[4:8] != b"ftyp":

@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,27 +11,44 @@ import numpy as np
 from napari_dip.files import color, metadata
 from napari_dip.files.picture import Picture
 
-_AFTER_PNG_HEADER = 33
+_PNG_COLOR_TYPES = {(): 0, (2,): 4, (3,): 2, (4,): 6}
+_PNG_FILTER_UP = 2
+_FEW_LEVELS = 16
 
 
 def write_png(path: Path, picture: Picture) -> None:
-    """Write through libpng, which unlike Pillow takes 16-bit color and needs no copy."""
-    import imagecodecs
-
-    content = memoryview(imagecodecs.png_encode(picture.stack.single_plane(""), level=3))
-    chunks = {}
-    if picture.icc:
-        chunks[b"iCCP"] = b"ICC profile\0\0" + zlib.compress(picture.icc)
-    if picture.dpi and max(picture.dpi) / 0.0254 < 2**31:
-        chunks[b"pHYs"] = struct.pack(">IIB", *(round(dots / 0.0254) for dots in picture.dpi), 1)
-    if note := metadata.note_of(picture):
-        chunks[b"tEXt"] = f"{metadata.NOTE_KEY}\0{note}".encode()
+    """Compress a band at a time. Pillow has no 16-bit color, and it and libpng copy the picture."""
+    plane = picture.pixels
+    height, width = plane.shape[:2]
+    kind = _PNG_COLOR_TYPES[plane.shape[2:]]
     with path.open("wb") as file:
-        file.write(content[:_AFTER_PNG_HEADER])
-        for name, data in chunks.items():
-            check = zlib.crc32(name + data)
+
+        def put(name: bytes, data: bytes) -> None:
+            check = zlib.crc32(data, zlib.crc32(name))
             file.write(struct.pack(f">I4s{len(data)}sI", len(data), name, data, check))
-        file.write(content[_AFTER_PNG_HEADER:])
+
+        file.write(b"\x89PNG\r\n\x1a\n")
+        put(b"IHDR", struct.pack(">IIBB3x", width, height, 8 * plane.itemsize, kind))
+        if picture.icc:
+            put(b"iCCP", b"ICC profile\0\0" + zlib.compress(picture.icc))
+        if picture.dpi and max(picture.dpi) / 0.0254 < 2**31:
+            put(b"pHYs", struct.pack(">IIB", *(round(dots / 0.0254) for dots in picture.dpi), 1))
+        if note := metadata.note_of(picture):
+            put(b"tEXt", f"{metadata.NOTE_KEY}\0{note}".encode())
+        deflater, above = zlib.compressobj(3), np.uint8(0)
+        for band in _big_endian_bands(plane):
+            lines = np.zeros((len(band), 1 + band.shape[1]), np.uint8)
+            lines[:, 1:] = band
+            # Differences shrink a photo, but spoil the repeats in a halftone.
+            if np.count_nonzero(np.bincount(band[[0, len(band) // 2, -1]].ravel())) > _FEW_LEVELS:
+                lines[:, 0] = _PNG_FILTER_UP
+                lines[0, 1:] -= above
+                lines[1:, 1:] -= band[:-1]
+            above = band[-1]
+            if data := deflater.compress(lines.data):
+                put(b"IDAT", data)
+        put(b"IDAT", deflater.flush())
+        put(b"IEND", b"")
 
 
 def write_with_pillow(path: Path, picture: Picture, format: str) -> None:
@@ -40,12 +58,12 @@ def write_with_pillow(path: Path, picture: Picture, format: str) -> None:
     options: dict[str, Any] = {"quality": 95, "icc_profile": picture.icc}
     if picture.dpi and max(picture.dpi) < 65536:
         options["dpi"] = picture.dpi
-    Image.fromarray(picture.stack.single_plane("")).save(path, format, **options)
+    Image.fromarray(picture.pixels).save(path, format, **options)
 
 
 def write_netpbm(path: Path, picture: Picture) -> None:
     """Write a PGM or a PPM. Its largest value is the picture's white, if it can be."""
-    plane = picture.stack.single_plane("")
+    plane = picture.pixels
     if plane.ndim == 2 and path.suffix.lower() == ".ppm":
         plane = np.broadcast_to(plane[..., None], (*plane.shape, 3))
     white = np.iinfo(plane.dtype).max
@@ -54,5 +72,11 @@ def write_netpbm(path: Path, picture: Picture) -> None:
         white = int(stated)
     with path.open("wb") as file:
         file.write(b"P%d\n%d %d\n%d\n" % (3 + plane.ndim, plane.shape[1], plane.shape[0], white))
-        for rows in color.bands(plane.shape[:2]):
-            file.write(np.ascontiguousarray(plane[rows], plane.dtype.newbyteorder(">")).data)
+        file.writelines(band.data for band in _big_endian_bands(plane))
+
+
+def _big_endian_bands(plane: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield some rows at a time, as rows of bytes."""
+    for rows in color.bands(plane.shape[:2]):
+        band = np.ascontiguousarray(plane[rows], plane.dtype.newbyteorder(">"))
+        yield band.reshape(len(band), -1).view(np.uint8)

@@ -1,6 +1,7 @@
 """A picture's pixels, with all that its file says about them."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -74,7 +75,7 @@ class Picture:
         count = len(stack.leading) + 2
         # A memory map stays one, since that is how widgets know to take it plane by plane.
         pixels = self.pixels if isinstance(self.pixels, np.ndarray) else stack.data
-        checked = {
+        checked: dict[str, Any] = {
             "pixels": pixels,
             "rgb": stack.rgb,
             "axes": (self.axes or "YX").upper().rjust(count, "Q"),
@@ -89,7 +90,7 @@ class Picture:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
-    @property
+    @cached_property
     def stack(self) -> Stack:
         """The pixels, as operations see them."""
         return Stack(self.pixels, self.rgb, self.value_range, finite=False)

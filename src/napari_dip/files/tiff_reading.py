@@ -15,7 +15,7 @@ import numpy as np
 
 from napari_dip._core import limits
 from napari_dip._core.errors import InputError
-from napari_dip._core.mapped import MAP_FROM_BYTES
+from napari_dip._core.mapped import MAP_FROM_BYTES, lazy_if_mapped
 from napari_dip.files import color, metadata
 from napari_dip.files.formats import check_size
 from napari_dip.files.photo_reading import read_photo
@@ -126,7 +126,8 @@ def _read_part(tiff: Any, part: Any, path: Path, *, alone: bool) -> Picture:
     picture = Picture(pixels, rgb, axes, value_range=value_range, icc=icc)
     # A resolution or a unit that makes no sense is no reason to refuse the pixels.
     with suppress(ArithmeticError, LookupError, TypeError, ValueError, SyntaxError):
-        picture = replace(picture, dpi=_dpi(page))
+        if dpi := _dpi(page):
+            picture = replace(picture, dpi=dpi)
         if tiff.is_imagej:
             picture = _with_imagej(picture, page, tiff.imagej_metadata)
         elif tiff.is_ome:
@@ -144,8 +145,7 @@ def _stored(tiff: Any, part: Any, path: Path, may_map: bool) -> tuple[np.ndarray
         ends = map(sum, zip(one.dataoffsets, one.databytecounts, strict=False))
         if max(ends, default=0) > one.parent.filehandle.size and not _is_all_there(one):
             raise ValueError("it ends before its last pixel")
-    offset = getattr(part, "dataoffset", None)
-    if may_map and part.nbytes >= MAP_FROM_BYTES and offset is not None:
+    if may_map and part.nbytes >= MAP_FROM_BYTES and (offset := part.dataoffset) is not None:
         dtype = part.dtype.newbyteorder(tiff.byteorder)
         pixels: np.ndarray = np.memmap(path, dtype, "r", offset, part.shape)
     else:
@@ -163,7 +163,8 @@ def _stored(tiff: Any, part: Any, path: Path, may_map: bool) -> tuple[np.ndarray
         pixels, axes = pixels[..., 0], axes[:-1]
     if "S" not in axes:
         pixels, axes = pixels[..., None], f"{axes}S"
-    pixels = np.moveaxis(pixels, [axes.index(axis) for axis in "YXS"], [-3, -2, -1])
+    if not axes.endswith("YXS"):
+        pixels = np.moveaxis(pixels, [axes.index(axis) for axis in "YXS"], [-3, -2, -1])
     return pixels, re.sub("[YXS]", "", axes).replace("I", "Q") + "YX"
 
 
@@ -177,6 +178,8 @@ def _is_all_there(page: Any) -> bool:
 def _interpreted(samples: np.ndarray, page: Any, is_lut: bool) -> tuple[np.ndarray, bool, Any]:
     """Turn samples into gray, colors or a stack of bands. Returns ``rgb`` and the range too."""
     kind, count = page.photometric, min(_COLORS[page.photometric], samples.shape[-1])
+    if "PhotometricInterpretation" not in page.tags and samples.dtype != bool:
+        kind, count = (_RGB, 3) if samples.shape[-1] == 3 else (_BLACK_IS_ZERO, 1)
     extras = tuple(page.extrasamples)
     if kind == _RGB and not extras:  # libtiff, too, takes a fourth sample without the tag as alpha
         extras = (_ALPHA,)
@@ -184,8 +187,7 @@ def _interpreted(samples: np.ndarray, page: Any, is_lut: bool) -> tuple[np.ndarr
     white, value_range = _white(samples.dtype, page), None
     is_plain = kind not in (_WHITE_IS_ZERO, _PALETTE, _CMYK) and _PREMULTIPLIED not in extras
     if not is_plain and not is_lut and not samples.flags.writeable:
-        limits.check_memory(samples.shape, samples.dtype, "picture")
-        samples = np.array(samples, samples.dtype.newbyteorder("="))
+        samples = lazy_if_mapped(samples, 0).astype(samples.dtype.newbyteorder("="), copy=False)
 
     if kind == _PALETTE and not is_lut and page.colormap is not None:
         colors = color.through_palette(samples[..., 0], _palette(page))
@@ -199,7 +201,9 @@ def _interpreted(samples: np.ndarray, page: Any, is_lut: bool) -> tuple[np.ndarr
         white *= 255 // white
     if samples.dtype.kind == "u" and white < np.iinfo(samples.dtype).max:
         value_range = (0, white)
-    if kind == _WHITE_IS_ZERO:
+    # Floats beyond 0–1 have no black to turn around, and are measurements.
+    is_measured = kind == _WHITE_IS_ZERO and samples.dtype.kind == "f" and np.abs(samples).max() > 1
+    if kind == _WHITE_IS_ZERO and not is_measured:
         np.subtract(white if samples.dtype.kind != "i" else -1, samples[..., 0], samples[..., 0])
     if has_alpha and extras[-1] == _PREMULTIPLIED:
         _divide_by_alpha(samples, white)

@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip import raw
 from napari_dip._core.files import replacing
 from napari_dip.files import fitting, metadata, write
 from napari_dip.files.formats import format_of
 from napari_dip.files.picture import Picture
 from napari_dip.files.tiff_writing import write_tiff
+from napari_dip.files.writing import raw_options
+from napari_dip.raw.signatures import RAW_SUFFIXES
 from napari_dip.viewer.files import shown
 from napari_dip.viewer.files.layers import picture_of
 
@@ -22,8 +25,9 @@ def write_layer(path: str, data: Any, meta: dict[str, Any]) -> list[str]:
     """
     target = Path(path if Path(path).suffix else f"{path}.raw")
     picture, format = picture_of(data, meta), format_of(target)
-    if format == "raw":
-        return [str(file) for file in write(target, picture)]
+    if format == "raw" and not _is_for_pillow(target):
+        written = raw.write(target, picture.pixels, rgb=picture.rgb, **raw_options(picture))
+        return [str(file) for file in written]
     if format == "tiff" and picture.labels and picture.pixels.dtype.itemsize < 4:
         # As napari's own writer does, since its reader takes only these for labels.
         picture = picture.with_pixels(picture.pixels.astype(np.uint32), False)
@@ -38,6 +42,14 @@ def write_layer(path: str, data: Any, meta: dict[str, Any]) -> list[str]:
     else:
         _write_photo(target, shown.with_mask_as_bits(picture), meta)
     return [str(target)]
+
+
+def _is_for_pillow(path: Path) -> bool:
+    """Say whether the user has typed another format's suffix, such as .tga, under our filter."""
+    from PIL import Image
+
+    suffix = path.suffix.lower()
+    return suffix not in RAW_SUFFIXES and suffix in Image.registered_extensions()
 
 
 def _suits_napari(picture: Picture, format: str) -> bool:

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip._core import limits
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 from napari_dip._core.grids import GridChange
 from napari_dip._core.mapped import lazy_if_mapped
@@ -57,13 +59,22 @@ def layer_data(picture: Picture, path: FilePath) -> LayerData:
         numbered = enumerate(picture.axes, -count)
         settings["axis_labels"] = [str(at) if axis == "Q" else axis for at, axis in numbered]
     if picture.labels and not picture.rgb and picture.pixels.dtype.kind != "f":
-        return picture.pixels, settings, "labels"
+        return _paintable(picture.pixels), settings, "labels"
     settings |= {"rgb": picture.rgb, "multiscale": False}
     if picture.value_range:
         settings["contrast_limits"] = picture.value_range
     if picture.colormaps is not None and len(picture.colormaps) == 1:
         settings["colormap"] = {"colors": picture.colormaps[0] / 255, "name": f"{path.stem} LUT"}
     return displayable(picture), settings, "image"
+
+
+def _paintable(pixels: Any) -> Any:
+    """Bring labels into memory, unless they are too large for it."""
+    with suppress(InputError):
+        limits.check_memory((2, *pixels.shape), pixels.dtype)
+        loaded = np.asarray(lazy_if_mapped(pixels, 0))
+        return np.require(loaded, pixels.dtype.newbyteorder("="), "W")
+    return pixels
 
 
 def displayable(picture: Picture) -> Any:
@@ -102,7 +113,7 @@ def picture_of(data: Any, state: Mapping[str, Any]) -> Picture:
     plain = Picture(data, bool(state.get("rgb")) if state else None)  # type: ignore[arg-type]
     count, facts = len(plain.axes), state.get("metadata", {}).get(FILE_KEY, {})
     spacing, origin, unit = _in_one_unit(state, count)
-    direction = facts.get("direction")
+    direction: Any = facts.get("direction")
     direction = np.array(direction)[-count:, -count:] if len(direction or ()) >= count else None
     if direction is not None:
         origin = direction @ origin

@@ -91,11 +91,13 @@ class ReopenNotice(QWidget):
 def difference(picture: Picture, data: Any, rgb: bool, is_scaled: bool) -> str:
     """Word how a layer's data falls short of its file's picture, or return "" if it does not."""
     ours, theirs = picture.stack, Picture(data, rgb).stack
-    if ours.channel_shape == (2,) and not rgb:
+    if ours.channel_shape == (2,) and not rgb and data.shape[-1] == 2:
         return "as slivers, although it is gray with alpha"
     if ours.plane_shape == theirs.plane_shape[::-1] != theirs.plane_shape:
         return "on its side"
     counts = [int(np.prod(stack.leading)) for stack in (ours, theirs)]
+    if counts[0] < counts[1] and ours.plane_shape == theirs.plane_shape:
+        return ""  # a stack of several files, of which this is the first
     if ours.plane_shape != theirs.plane_shape or counts[0] != counts[1]:
         return "with other axes than the file states"
     if ours.dtype.itemsize > theirs.dtype.itemsize and theirs.dtype != bool:
@@ -116,7 +118,7 @@ def difference(picture: Picture, data: Any, rgb: bool, is_scaled: bool) -> str:
 
 
 def _path_of(layer: Any) -> str:
-    """Return the picture file that another reader has made this layer of, or ""."""
+    """Return the picture file that napari's own reader has made this layer of, or ""."""
     path = layer.source.path if isinstance(layer, Image) and not layer.multiscale else None
-    is_foreign = path and FILE_KEY not in layer.metadata and is_picture(path)
-    return str(path) if is_foreign else ""
+    by_napari = path and layer.source.reader_plugin == "napari" and FILE_KEY not in layer.metadata
+    return str(path) if by_napari and is_picture(str(path)) else ""

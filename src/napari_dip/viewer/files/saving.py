@@ -30,6 +30,8 @@ def save_layer(parent: QWidget, layer: Any) -> None:
     else:
         filters = (_TIFF, _PNG) if layer.ndim > 2 else (_PNG, _TIFF)
         folder = Path(history.get_save_history()[0])
+        if folder == Path.home():  # nothing has been saved yet
+            folder = Path(history.get_open_history()[0])
         _Saving(parent, data, state).ask(folder / name, (*filters, *_OTHERS))
 
 
@@ -96,7 +98,7 @@ class _Saving:
         role = QMessageBox.ButtonRole.AcceptRole
         if error.fits_as_shown and (limits := self._state.get("contrast_limits")):
             box.setInformativeText(
-                f"As shown, {limits[0]:g} becomes 0 and {limits[1]:g} becomes 255."
+                f"As shown, it has 8 bits, with {limits[0]:g} black and {limits[1]:g} white."
             )
             as_shown = box.addButton("As shown", role)
             as_shown.clicked.connect(lambda: self._save(path, as_shown=True))
