@@ -1,5 +1,6 @@
 """The reader, the writer and Import Raw Image."""
 
+import re
 from pathlib import Path
 
 import napari
@@ -10,10 +11,12 @@ from napari.layers import Labels
 from napari.plugins.utils import get_preferred_reader
 from npe2 import PluginManager
 from PIL import Image
+from qtpy.QtCore import QPoint
+from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QFileDialog
 from skimage import data as samples
 
-from napari_dip import raw
+from napari_dip import batch, enhance, raw
 from napari_dip.raw import Layout, pixels
 from napari_dip.viewer import reader
 from napari_dip.viewer.reader import get_reader, open_files
@@ -44,7 +47,8 @@ def test_the_reader_opens_a_file_and_records_how(model, name):
     [layer] = open_raw(model, name)
     assert (layer.name, layer.rgb) == ("a", True)
     assert np.array_equal(layer.data, CAT)
-    assert layer.metadata == {"layout": Layout(451, 300, 3), "path": str(Path(name).absolute())}
+    assert layer.metadata["layout"] == Layout(451, 300, 3)
+    assert layer.metadata["path"] == str(Path(name).absolute())
 
 
 @pytest.mark.parametrize("lazy", [False, True])
@@ -74,11 +78,29 @@ def test_other_formats_are_declined_or_named(model):
     Image.fromarray(CAT).save("camera.raw", "TIFF")
     Path("radiance.hdr").write_bytes(b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n")
     Path("analyze.hdr").write_bytes((348).to_bytes(4, "little") + bytes(344))
-    for name in ("sgi.rgb", "camera.raw", "radiance.hdr", "analyze.hdr", "a.png"):
+    Path("page.raw").write_bytes(b"<!DOCTYPE html>")
+    Path("empty.raw").touch()
+    Path("list.mhd").write_text("NDims = 2\nDimSize = 2 2\nElementDataFile = LIST\n")
+    for name in ("a.png", "gone.raw", *(path.name for path in Path().iterdir())):
         assert get_reader(name) is None
+    with pytest.raises(ValueError, match=r"page\.raw is a web page.*download"):
+        open_files(model, ["page.raw"])
     Image.fromarray(CAT).save("png.raw", "PNG")
-    with pytest.raises(ValueError, match=r"png\.raw is a PNG picture.*rename"):
-        open_raw(model, "png.raw")
+    assert np.array_equal(open_raw(model, "png.raw")[0].data, CAT)
+
+
+@pytest.mark.parametrize("shape", [(40, 60), (3, 40, 60)])
+def test_large_labels_can_be_painted_and_large_images_may_shrink(model, monkeypatch, shape):
+    monkeypatch.setattr(pixels, "MAP_FROM_BYTES", 0)
+    raw.write("labels.raw", np.ones(shape, np.int32), labels=True, byteorder="big")
+    [layer] = open_raw(model, "labels.raw")
+    layer.paint((0,) * len(shape), 7)
+    assert layer.data.flat[0] == 7
+    raw.write("film.raw", NOISE)
+    [film] = open_raw(model, "film.raw")
+    Path("film.raw").write_bytes(b"short")
+    with pytest.raises(OSError, match="shrunk"):
+        np.asarray(film.data[2])
 
 
 def test_open_files_takes_any_file(model):
@@ -195,3 +217,69 @@ def test_choosing_files_and_the_preference(viewer, open_widget, wait, run, notic
     assert get_preferred_reader("a.raw") == get_preferred_reader("b.RAW") == "napari-dip"
     assert not widget.prefer.visible
     assert viewer.open("coins.raw", plugin=None)[0].data.shape == COINS.shape
+
+
+def test_a_dump_is_swapped_pointed_at_and_reloaded(viewer, user, notices):
+    cat = CAT[:, :448]
+    raw.write("a.raw", cat, pixel_format="nv21", header=False)
+    [layer] = open_raw(viewer, "a.raw")
+    assert "opened as 448×300 nv12" in notices[-1]
+    widget = user.open("Import Raw Image")
+    assert widget.swap.text == "Swap U and V"
+    assert not widget.demosaic.visible
+    user.click(widget.swap)
+    assert layer.metadata["layout"].pixel_format == "nv21"
+    assert enhance.psnr(cat, layer.data) > 40
+
+    QTest.mouseMove(widget.preview, widget.preview.rect().center() + QPoint(1, 1))
+    x, y, luma, at = re.match(r"x (\d+), y (\d+): (..) at ([\d,]+);", widget.pointed.value).groups()
+    assert (int(x), int(y)) == pytest.approx((224, 150), abs=6)
+    assert int(at.replace(",", "")) == 448 * int(y) + int(x)
+    assert int(luma, 16) == Path("a.raw").read_bytes()[448 * int(y) + int(x)]
+
+    raw.write("a.raw", cat[::-1], pixel_format="nv21", header=False)
+    user.click(widget.reload)  # the swap holds
+    assert enhance.psnr(cat[::-1], layer.data) > 40
+    COINS.tofile("a.raw")
+    user.click(widget.reload)
+    [layer] = viewer.layers
+    assert np.array_equal(layer.data, COINS)
+    NOISE.tofile("a.raw")
+    user.click(widget.reload)
+    assert "layout has changed" in widget.status.value
+    assert widget.gallery.candidates == raw.guess_layouts("a.raw")
+
+    user.choose(widget.fields["pixel_format"], "yuyv422")
+    user.type(widget.fields["width"], "61")
+    assert "cannot be 61; try 60 or 62" in widget.arithmetic.value
+
+
+def test_the_sensor_job_with_the_mouse_and_as_a_recipe(viewer, user):
+    cat = CAT[:, :448]
+    rows, cols = np.indices(cat.shape[:2])
+    grain = np.random.default_rng(0).normal(0, 24, rows.shape)
+    mosaic = (cat[rows, cols, rows % 2 + cols % 2] * 4.01 + grain).clip(0, 1023).astype(np.uint16)
+    Path("in").mkdir()
+    raw.write("in/dump.raw", mosaic, pixel_format="mipi10", stride=576, header=False)
+    Path("dump").write_bytes(Path("in/dump.raw").read_bytes())
+
+    widget = user.open("Import Raw Image")
+    with user.choosing(Path("dump").absolute()):
+        user.click(widget.browse)
+    assert widget.gallery.candidates[0].layout == Layout(
+        448, 300, pixel_format="mipi10", stride=576
+    )
+    user.click(widget.demosaic)
+    assert np.array_equal(viewer.layers["dump"].data, mosaic)
+    user.click(user.open("Demosaic").run)
+    noisy = enhance.psnr(cat / 255, viewer.layers[-1].data / 1023)
+    denoise = user.open("Denoise and Sharpen")
+    user.click(denoise.run)
+    with user.choosing(Path("cat.png").absolute()):
+        user.click(denoise.save)
+    user.qtbot.waitUntil(Path("cat.png").exists)
+
+    recipe = "version: 1\nsteps:\n  - enhance.demosaic\n  - enhance.denoise"
+    assert batch.run(batch.Recipe.parse(recipe), "in", "out", format="png").done
+    for path in ("cat.png", "out/dump.png"):
+        assert enhance.psnr(cat, np.asarray(Image.open(path).convert("RGB"))) > max(noisy + 0.5, 30)

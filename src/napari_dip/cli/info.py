@@ -32,12 +32,13 @@ def info(
 
 
 def _describe(file: Path, fields: Fields, every: bool) -> list[str]:
-    from napari_dip.raw import guess_layouts, pictures
+    from napari_dip import files
+    from napari_dip.raw import guess_layouts
     from napari_dip.raw.layout import SURE
     from napari_dip.raw.overrides import overridden_layout
 
-    if pictures.is_picture(file):
-        array = pictures.read_picture(file)
+    if files.is_picture(file):
+        array = files.read(file)
         return [f"not raw, but a picture of shape {array.shape}, {array.dtype.name}"]
     if layout := overridden_layout(file, **fields):
         return [f"{layout} (as given)"]

@@ -20,6 +20,11 @@ _FLAGS = {
     "offset": (int, "N", "Bytes before the first frame."),
     "gap": (int, "N", "Bytes between frames."),
     "trailer": (int, "N", "Bytes to ignore after the last frame."),
+    "pixel_format": (str, "NAME", "nv12, yuv420p, yuyv422, rgb565be, bgr0, mipi10, monob, ..."),
+    "stride": (int, "N", "Bytes from row to row, if rows are padded."),
+    "matrix": (str, "WORD", "For YUV: bt601, bt709, or none for the planes as stored."),
+    "full_range": (bool, None, "For YUV: Y spans 0-255, not 16-235."),
+    "bayer": (str, "WORD", "A mosaic's pattern: rggb, bggr, grbg or gbrg."),
 }
 
 
@@ -38,8 +43,9 @@ def with_layout_flags(command: Callable[..., None]) -> Callable[..., None]:
     return gathering
 
 
-def _flag(name: str, kind: type, metavar: str, text: str) -> inspect.Parameter:
-    option = typer.Option(help=text, metavar=metavar, rich_help_panel="Layout of raw files")
+def _flag(name: str, kind: type, metavar: str | None, text: str) -> inspect.Parameter:
+    flag = f"--{name.replace('_', '-')}"
+    option = typer.Option(flag, help=text, metavar=metavar, rich_help_panel="Layout of raw files")
     annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

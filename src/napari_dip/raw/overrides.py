@@ -1,31 +1,35 @@
 """Completing a layout of which a user gave only some fields."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from napari_dip._core.errors import InputError
 from napari_dip.raw import headers, pixels
 from napari_dip.raw.access import file_size
 from napari_dip.raw.guessing import AmbiguousLayoutError, guess_layouts
-from napari_dip.raw.layout import SURE, Candidate, Layout
+from napari_dip.raw.layout import SURE, Candidate, Layout, implied_fields
 
 _SIDES = {"width", "height"}
+_PLAIN_VALUES = {"channels", "dtype", "order", "byteorder"}
 
 
 def overridden_layout(path: Path, **fields: Any) -> Layout | None:
     """Return the file's layout with these fields; None stands for any, and all None gives None.
 
-    The others come from the guess, or else from the defaults. A missing side fills the file.
+    The others come from the guess, or else from the defaults. A missing side fills the file, and
+    with both sides and a pixel format, so does the depth.
     """
     given = {name: value for name, value in fields.items() if value is not None}
     if not given:
         return None
-    plain = replace(Layout(1, 1), **given)
-    given = {name: getattr(plain, name) for name in given}  # as Layout spells them
+    plain, given = _spelled(given)
     data_path = headers.data_path_of(path)
     size = file_size(data_path)
     try:
-        candidates = guess_layouts(path)
+        candidates = guess_layouts(path, pixel_format=plain.pixel_format)
     except ValueError:  # a broken header or a misleading signature, which sides overrule
         if not _SIDES & given.keys():
             raise
@@ -34,7 +38,7 @@ def overridden_layout(path: Path, **fields: Any) -> Layout | None:
     is_sure = candidates[0].confidence >= SURE
     if not is_sure and not _SIDES & given.keys():
         raise AmbiguousLayoutError(path, candidates)
-    options = [_adapted(candidates[0].layout, given, size)] * is_sure
+    options = [*_adapted(candidates[0].layout, given, size)] if is_sure else []
     options += [
         candidate.layout
         for candidate in candidates
@@ -47,26 +51,73 @@ def overridden_layout(path: Path, **fields: Any) -> Layout | None:
     return layout
 
 
-def _adapted(guess: Layout, given: dict[str, Any], size: int) -> Layout:
-    layout = replace(replace(guess, stack_shape=()), **given)
-    if not layout.fits(size) and not _SIDES & given.keys():
-        # The guess found the bytes of a row, whatever they are now taken to be.
-        width, spare = divmod(_row_bytes(guess), _row_bytes(replace(layout, width=1)))
-        layout = layout if spare else replace(layout, width=width)
-    return _filled(layout, given, size)
+def _spelled(given: dict[str, Any]) -> tuple[Layout, dict[str, Any]]:
+    """Check the fields; return them as `Layout` spells them, with those that they imply."""
+    stride = given.get("stride")
+    plain = Layout(**{"width": 4, "height": 1} | given | {"stride": None})
+    if stride is not None:
+        plain = replace(plain, width=given.get("width") or _narrowest(plain), stride=stride)
+    implied = implied_fields(given["pixel_format"]) if "pixel_format" in given else {}
+    for name in _PLAIN_VALUES & given.keys() & implied.keys():
+        if getattr(Layout(1, 1, **{name: given[name]}), name) != implied[name]:
+            raise InputError(
+                f"The pixel format {given['pixel_format']} has {name} {implied[name]}, not "
+                f"{given[name]}; leave out one of the two."
+            )
+    as_given = ("stride", "matrix", "full_range", "bayer")  # moot until the others are known
+    spelled = {name: given[name] if name in as_given else getattr(plain, name) for name in given}
+    if _PLAIN_VALUES & given.keys():
+        spelled["pixel_format"] = None
+    return plain, spelled | implied
+
+
+def _adapted(guess: Layout, given: dict[str, Any], size: int) -> Iterator[Layout]:
+    """Yield the guess with the given fields, unless they make it impossible."""
+    base = replace(guess, stack_shape=())
+    if guess.pixel_format and given.get("pixel_format", "") is None:
+        base = replace(base, pixel_format=None, channels=1, dtype="uint8")
+        base = replace(base, depth=1) if "height" in given else base
+    if "width" in given:
+        base = base if given["width"] == guess.width else replace(base, stride=None)
+        with suppress(InputError):
+            yield _filled(replace(base, **given), given, size)
+        return
+    with suppress(InputError):
+        if (layout := replace(base, **given)).fits(size) or "height" in given:
+            yield _filled(layout, given, size)
+            return
+    # The guess found the bytes of a row, whatever they are now taken to be.
+    eight = replace(base, **given | {"width": 8, "stride": None})
+    width, spare = divmod(8 * guess.row_bytes, eight.row_bytes)
+    with suppress(InputError):
+        yield _filled(replace(base, **given, width=guess.width if spare else width), given, size)
 
 
 def _filled(layout: Layout, given: dict[str, Any], size: int) -> Layout:
     """Choose a side that was not given so that the pixels fill the file."""
-    side = next((name for name in ("height", "width") if name not in given), None)
-    if side is None or layout.fits(size):
+    free = ("height", "width", "depth") if layout.pixel_format else ("height", "width")
+    side = next((name for name in free if name not in given), None)
+    if side is None or layout.fits(size) or (side == "width" and layout.stride):
         return layout
-    one: dict[str, Any] = {side: 1}
-    room = size - layout.offset - (layout.depth - 1) * layout.gap
-    one[side] = max(1, room // (layout.depth * replace(layout, **one).frame_bytes))
-    return replace(layout, **one)
+    return _largest(layout, side, size)
 
 
-def _row_bytes(layout: Layout) -> int:
-    channels = layout.channels if layout.order == "interleaved" else 1
-    return layout.width * channels * layout.stored_dtype.itemsize
+def _largest(layout: Layout, side: str, size: int) -> Layout:
+    """Make the "width", "height" or "depth" as large as a file of ``size`` bytes allows."""
+    step = _narrowest(layout) if side == "width" else 1
+
+    def having(count: int) -> Layout:
+        change: dict[str, Any] = {side: count * step}
+        return replace(layout, **change)
+
+    low, high = 1, 8 * size
+    while low < high:
+        middle, is_possible = (low + high + 1) // 2, False
+        with suppress(InputError):  # beyond the limit for a plane
+            is_possible = having(middle).nbytes <= size
+        low, high = (middle, high) if is_possible else (low, middle - 1)
+    return having(low)
+
+
+def _narrowest(layout: Layout) -> int:
+    return layout.codec.width_step if layout.codec else 1

@@ -1,14 +1,17 @@
 """Reading raw files."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from napari_dip._core import limits, pool
 from napari_dip._core.files import FilePath
+from napari_dip._core.mapped import lazy_if_mapped
 from napari_dip.raw import pixels
 from napari_dip.raw.access import as_path
 from napari_dip.raw.guessing import identify, identify_alike
+from napari_dip.raw.headers import encodings
 from napari_dip.raw.headers.header import Header
 from napari_dip.raw.layout import Layout
 
@@ -19,6 +22,7 @@ def read(
     """Read a headerless image file.
 
     From 64 MB, a file is memory-mapped: the array is read-only and keeps the file's byte order.
+    A film in a ``pixel_format`` that decodes to as much is a dask array, decoded frame by frame.
 
     Parameters
     ----------
@@ -54,8 +58,15 @@ def read(
         array = load_stack(files)
     else:
         files = [identify(as_path(path), layout)]
-        array = pixels.load(files[0].data_path, files[0].layout)
+        array = load_described(files[0])
     return pixels.as_planes(array, files[0].layout) if bands_first else array
+
+
+def load_described(found: Header) -> Any:
+    """Read the pixels that `identify` found, also if they are compressed or text."""
+    if found.encoding:
+        return pixels.decode(encodings.decoded(found), found.layout)
+    return pixels.load(found.data_path, found.layout)
 
 
 def load_stack(files: Sequence[Header]) -> np.ndarray:
@@ -65,7 +76,7 @@ def load_stack(files: Sequence[Header]) -> np.ndarray:
     stack = np.empty((len(files), *layout.shape), layout.dtype)
 
     def fill(index: int) -> None:
-        stack[index] = pixels.load(files[index].data_path, files[index].layout)
+        stack[index] = lazy_if_mapped(load_described(files[index]), 0)
 
     pool.parallel_map(fill, range(len(files)), report=True)
     return stack

@@ -8,7 +8,12 @@ from napari_dip._core.errors import InputError
 from napari_dip.raw.access import opened
 
 HEAD_BYTES = 512
-RAW_SUFFIXES = (".raw", ".rgb", ".gray", ".bin")
+RAW_SUFFIXES = (
+    ".raw", ".rgb", ".gray", ".bin", ".rgba", ".bgr", ".bgra", ".rgb565", ".rgb332",
+    ".yuv", ".yuv420", ".yuv420p", ".i420", ".yu12", ".yv12", ".nv12", ".nv21", ".i422", ".i444",
+    ".yuyv", ".yuy2", ".uyvy", ".p010", ".raw8", ".raw10", ".raw12", ".raw16", ".bayer",
+    ".mono", ".gs4", ".hgt", ".r16", ".r32",
+)  # fmt: skip
 
 
 class Format(NamedTuple):
@@ -52,6 +57,7 @@ _SIGNATURES = {
     rb"II\x1a\0\0\0HEAP|.{25}ARECOYK": _CAMERA,
     rb"\x01\xda[\0\x01][\x01\x02]\0[\x01-\x03]": _other("an SGI picture"),
     rb"#\?(?:RADIANCE|RGBE)": _other("a Radiance picture"),
+    rb"YUV4MPEG2 ": Format("a Y4M film", "convert it with ffmpeg -f rawvideo first"),
     rb".{128}DICM": _other("a DICOM file"),
 }
 _ANALYZE = (b"\x5c\x01\0\0", b"\0\0\x01\x5c")  # its length, which could also be an int32 pixel

@@ -1,5 +1,7 @@
 """Sums of differences between nearby bytes or tones."""
 
+import math
+
 import numpy as np
 
 from napari_dip._core.jit import kernel
@@ -62,3 +64,35 @@ def tally_changes(runs: np.ndarray, lag: int, tally: np.ndarray) -> None:
             tally[at & 7] += step if step < 128 else 256 - step
             tally[8 + (at & 1)] += byte != before
             tally[10] += (abs(byte - before) > 224) & (byte != 255) & (before != 255)
+
+
+@kernel
+def lane_steps(bands: np.ndarray, down: int, across: int, period: int) -> np.ndarray:
+    """Return `distance` for the columns at each place in a period."""
+    count, height, width = bands.shape
+    columns = np.zeros(max(width - across, 0), np.int32)
+    for band in range(count):
+        for row in range(height - down):
+            here, there = bands[band, row], bands[band, row + down, across:]
+            for col in range(columns.size):
+                columns[col] += abs(np.int32(there[col]) - np.int32(here[col]))
+    means = np.zeros(period)
+    for lane in range(period):
+        total = cols = 0
+        for col in range(lane, columns.size, period):
+            total += columns[col]
+            cols += 1
+        means[lane] = total / max(1, count * (height - down) * cols) + 1e-3
+    return means
+
+
+@kernel(fastmath=True)
+def correlation(one: np.ndarray, other: np.ndarray) -> float:
+    """Return Pearson's coefficient of two rows, or 0 if one is flat."""
+    a = b = aa = bb = ab = 0.0
+    for at in range(one.size):
+        x, y = np.float64(one[at]), np.float64(other[at])
+        a, b, aa, bb, ab = a + x, b + y, aa + x * x, bb + y * y, ab + x * y
+    count = max(one.size, 1)
+    spread = max(aa - a * a / count, 0.0) * max(bb - b * b / count, 0.0)
+    return (ab - a * b / count) / math.sqrt(spread) if spread > 1e-6 else 0.0

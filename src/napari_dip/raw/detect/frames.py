@@ -92,6 +92,7 @@ class Planes:
             alike = products.diagonal(1) / sizes[1:] / sizes[:-1]
             colors = min(alike[:2])
             odds = clamp(20 * colors - 1, -1, 5)
+            odds = min(odds, _tint_odds(strips[:3]))
             if planes == 4:  # alpha is unlike the colors
                 odds += clamp(20 * (0.4 - alike[2] / max(colors, 0.1)), -9, 3)
             return {planes: odds}
@@ -101,6 +102,17 @@ class Planes:
         cycle = {k: max(_cycle_odds(values, k, slack) for values in series) for k in (2, 3, 4)}
         found = {3: cycle[3] - 7, 4: cycle[4] - 2 * max(cycle[2], 0) - 10}
         return {count: clamp(found[count], -9, 8) for count in found if planes % count == 0}
+
+
+def _tint_odds(strips: np.ndarray) -> float:
+    """Return the log-odds for colors, which differ over whole regions; slices differ at edges."""
+    changes = np.diff(strips, axis=0)
+    count, across, down = changes.shape
+    if min(across, down) < 4 or not changes.any():
+        return math.inf
+    regions = changes[:, : across // 4 * 4, : down // 4 * 4].reshape(count, 4, across // 4, 4, -1)
+    coarse, fine = (math.sqrt(np.square(x).mean()) for x in (regions.mean(axis=(2, 4)), changes))
+    return max(25 * (coarse / fine - 0.45), 60 * (coarse / float(strips.std()) - 0.14), -6)
 
 
 def _cycle_odds(series: np.ndarray, period: int, slack: float) -> float:

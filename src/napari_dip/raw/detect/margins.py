@@ -45,6 +45,17 @@ def likely_margins(values: Values, row: int) -> list[Margin]:
     return margins
 
 
+def seam_odds(values: Values, row: int) -> float:
+    """Return the log-odds that rows of this length start with the file."""
+    return _seams(values, row, 0, values.count // row)[0].item(0)
+
+
+def header_odds(values: Values, row: int, first: int) -> float:
+    """Return the log-odds that the values before ``first`` are a header."""
+    top = values.runs(START, min(values.count, first + 5 * row))[0]
+    return _header_ends(top, row, np.array([first]))[0] if first + 4 * row <= top.size else 0.0
+
+
 def seam_wanders(values: Values, row: int, first: int) -> bool:
     """Say whether rows wrap in other columns further down, as after gaps between frames."""
     rows, start = values.count // row, first % row

@@ -4,38 +4,58 @@ A layout's confidence is its share among its rivals, lowered where the bytes har
 """
 
 import math
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
 
 from napari_dip._core.wording import counted
+from napari_dip.raw.detect.devices import device_guesses
+from napari_dip.raw.detect.gaps import with_gaps
 from napari_dip.raw.detect.hints import Hints
 from napari_dip.raw.detect.measures import sigmoid
+from napari_dip.raw.detect.misfits import misfit
+from napari_dip.raw.detect.padding import unpadded
 from napari_dip.raw.detect.sampling import Bytes, Values
 from napari_dip.raw.detect.search import Guess, Search
 from napari_dip.raw.detect.shapes import fitting_layouts
 from napari_dip.raw.detect.types import likely_types
+from napari_dip.raw.formats.yuv import Yuv
 from napari_dip.raw.layout import Candidate, Layout
 
 _MOST_CANDIDATES = 8
 _FAINTEST_ECHO = 4
+_PLAIN_FIT, _MISFIT = 6, (5, 14)  # log-odds; a misfit's for plain values, and for a pixel format
 # Log-odds behind the best: of its rivals, of what is still worth showing, of a mere fit.
 _RIVALS, _ALTERNATIVES, _MERE_FIT = 7, 20, 24
 
 
 def rank_layouts(
-    file: BinaryIO, size: int, name: str, *, alternatives: bool = True
+    file: BinaryIO,
+    size: int,
+    name: str,
+    *,
+    alternatives: bool = True,
+    pixel_format: str | None = None,
 ) -> list[Candidate]:
     """Return the likely layouts of an open file, best first; there is always one.
 
     Without ``alternatives``, those that cannot change the best one's confidence may be missing.
     """
-    source, hints = Bytes(file, size), Hints.of(name)
+    source, hints = Bytes(file, size), Hints.of(name, size, pixel_format)
     search = Search(hints, _ALTERNATIVES if alternatives else _RIVALS)
     with np.errstate(all="ignore"):  # bytes read as the wrong type hold anything
         types = likely_types(source, hints.dtype)
         for kind in types:
             search.explore(Values(source, kind.dtype, kind.phase), kind)
+        if best := max(search.guesses, key=lambda guess: guess.score, default=None):
+            for layout, odds in unpadded(source, best.layout):
+                search.vary(best, layout, odds, shows_channels=layout.channels > 1)
+            for layout, odds in with_gaps(source, best.layout):
+                search.vary(best, layout, odds, shows_margin=True, shows_planes=True, doubt="")
+        if types[0].dtype.kind != "f" or hints.formats:
+            for guess in device_guesses(source, hints):
+                search.add(guess)
     seen = [guess.score for guess in search.guesses if guess.echo > _FAINTEST_ECHO]
     if alternatives or not seen:
         floor = max(seen) - _MERE_FIT if seen else 20
@@ -44,16 +64,48 @@ def rank_layouts(
                 search.add(Guess(layout, floor))
 
     ascending = sorted(search.guesses, key=lambda guess: guess.score)
-    best = {guess.layout: guess for guess in ascending or [Guess(Layout(1, 1, depth=size), 0)]}
-    ranked = sorted(best.values(), key=lambda guess: -guess.score)[:_MOST_CANDIDATES]
+    kept = {guess.layout: guess for guess in ascending or [Guess(Layout(1, 1, depth=size), 0)]}
+    with np.errstate(all="ignore"):
+        ranked = _checked(source, list(kept.values()))
+    # Each likely format gets a place, however many shapes the best one has.
+    firsts = {guess.layout.pixel_format: guess for guess in reversed(ranked)}.values()
+    likely = [guess for guess in firsts if guess.sign or not guess.layout.pixel_format]
+    ranked = sorted(ranked, key=lambda guess: guess not in likely)[:_MOST_CANDIDATES]
+    ranked.sort(key=lambda guess: -guess.score)
     weights = [math.exp(guess.score - ranked[0].score) for guess in ranked]
     total = sum(weight for weight in weights if weight > math.exp(-_RIVALS))
     candidates, confidence = [], 0.99
     for guess, weight in zip(ranked, weights, strict=True):
         named = hints.matches(guess.layout)
         confidence = min(weight / total * _credibility(guess, named), confidence)
-        candidates.append(Candidate(guess.layout, confidence, _reason(guess, named)))
+        layout = replace(guess.layout, bayer=hints.bayer) if hints.bayer else guess.layout
+        candidates.append(Candidate(layout, confidence, _reason(guess, hints)))
     return candidates
+
+
+def _checked(source: Bytes, guesses: list[Guess]) -> list[Guess]:
+    """Sort guesses, best first, after testing whether the best of each leading format fits.
+
+    Plain values are the commonest, so they gain if they fit, and others need signs that outweigh
+    that. A format that does not fit falls back, though not behind one that has no sign.
+    """
+    guesses.sort(key=lambda guess: -guess.score)
+    checked: set[str | None] = set()
+    name = None
+    while name not in checked:
+        checked.add(name)
+        best = next((guess for guess in guesses if guess.layout.pixel_format == name), None)
+        if best and best.echo > _FAINTEST_ECHO:
+            fault = misfit(source, best.layout)
+            odds = -_MISFIT[bool(name)] if fault else _PLAIN_FIT * (name is None)
+            for index, guess in enumerate(guesses):
+                if guess is best and fault:
+                    guess = guess._replace(doubt=f"but {fault}", misfits=True)
+                if guess.layout.pixel_format == name or (fault and not guess.sign):
+                    guesses[index] = guess._replace(score=guess.score + odds)
+            guesses.sort(key=lambda guess: -guess.score)
+        name = guesses[0].layout.pixel_format
+    return guesses
 
 
 def _credibility(guess: Guess, named: bool) -> float:
@@ -63,6 +115,8 @@ def _credibility(guess: Guess, named: bool) -> float:
     exact = not (layout.offset or layout.trailer)
     needed = 9 - 4 * exact - (exact and (named or layout.width == layout.height))
     chance = sigmoid(9 * math.log(max(guess.echo, 1) / needed) + 2) * (guess.echo > _FAINTEST_ECHO)
+    if guess.misfits:
+        chance /= 2
     if named:
         return max(chance, 0.5)
     # A long strip is more often a stack that we failed to cut, or a table.
@@ -73,7 +127,7 @@ def _credibility(guess: Guess, named: bool) -> float:
     return chance * (1 if is_shown and not guess.doubt else 0.8)
 
 
-def _reason(guess: Guess, named: bool) -> str:
+def _reason(guess: Guess, hints: Hints) -> str:
     layout = guess.layout
     signs = ["The size fits, but the bytes show no such rows"]
     if guess.echo > _FAINTEST_ECHO:
@@ -84,13 +138,21 @@ def _reason(guess: Guess, named: bool) -> str:
         signs.append(f"{what} come in groups of {layout.channels}")
     if guess.shows_planes:
         signs.append(f"a new plane starts every {layout.height} rows")
+    if guess.sign:
+        signs.append(guess.sign)
+    if layout.stride:
+        signs.append(f"each row is padded to {layout.stride:,} bytes")
+    if layout.pixel_format and layout.swapped() and layout.pixel_format not in hints.formats:
+        pair = "U and V" if isinstance(layout.codec, Yuv) else "red and blue"
+        signs.append(f"{pair} may be the other way round")
     if guess.doubt:
         signs.append(guess.doubt)
     if layout.offset:
         verb = "look like" if guess.shows_margin else "would be"
-        signs.append(f"the first {layout.offset:,} bytes {verb} a header")
+        whose = " of each frame" * bool(layout.gap)
+        signs.append(f"the first {layout.offset:,} bytes{whose} {verb} a header")
     if layout.trailer:
         signs.append(f"{counted(layout.trailer, 'byte')} left over at the end")
-    if named:
+    if hints.matches(layout):
         signs.append("the name gives this size")
     return "; ".join(signs) + "."

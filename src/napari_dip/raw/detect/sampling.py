@@ -1,10 +1,14 @@
 """Looking at a bounded part of a file, however large it is."""
 
+import copy
+from functools import cached_property
 from typing import BinaryIO
 
 import numpy as np
 
 from napari_dip.raw._kernels.differences import to_tones
+from napari_dip.raw.formats.base import PixelFormat
+from napari_dip.raw.layout import Layout
 
 _WHOLE_UP_TO = 1 << 24
 _PROBES = 1024
@@ -17,15 +21,34 @@ class Bytes:
     """A file's bytes. Samples are taken where they are not flat."""
 
     def __init__(self, file: BinaryIO, size: int) -> None:
-        self._file, self.size = file, size
+        self._file, self._start, self.size = file, 0, size
         self._whole: np.ndarray | None = None
         if size <= _WHOLE_UP_TO:
             self._whole = self.runs(START, size)[0]
             busy = _busy_blocks(self._whole[None], START)
         else:
-            starts = _spread(_PROBES, size - 16 * _BLOCK)
+            starts = spread(_PROBES, size - 16 * _BLOCK)
             busy = _busy_blocks(self.runs(starts, 16 * _BLOCK), starts)
-        self._busy = busy if busy.size else _spread(8, size)
+        self._busy = busy if busy.size else spread(8, size)
+
+    @cached_property
+    def sample(self) -> np.ndarray:
+        """Short runs with content, each of whole groups of 2, 3, 4 or 5 bytes if there is room."""
+        length = min(240, self.size // 60 * 60) or self.size // 12 * 12
+        return self.runs(self.busy_starts(48, length, 60), length)
+
+    def part(self, start: int, size: int) -> "Bytes":
+        """Return some of the bytes, as if they were a file."""
+        part = copy.copy(self)
+        part._start, part.size, part._busy = self._start + start, size, spread(64, size)
+        if self._whole is not None:
+            part._whole = self._whole[start : start + size]
+        return part
+
+    def rows(self, layout: Layout, rows: np.ndarray, length: int | None = None) -> np.ndarray:
+        """Return rows of bytes from the middle frame."""
+        first, stride = layout.frame_start(layout.depth // 2), layout.stride or layout.row_bytes
+        return self.runs(first + rows * stride, length or layout.row_bytes)
 
     def runs(self, starts: np.ndarray, length: int) -> np.ndarray:
         """Return ``length`` bytes from each start, one run a row."""
@@ -35,7 +58,7 @@ class Bytes:
         # Plain reads, since mapping would bring in many pages around each run.
         runs = np.zeros((len(starts), length), np.uint8)
         for start, run in zip(starts.tolist(), runs, strict=True):
-            self._file.seek(start)
+            self._file.seek(self._start + start)
             self._file.readinto(run.data)  # type: ignore[attr-defined]
         return runs
 
@@ -59,13 +82,20 @@ class Values:
 
     def runs(self, starts: np.ndarray, length: int) -> np.ndarray:
         """Return ``length`` tones from each start."""
-        values = self._stored(starts, length)
-        return to_tones(values.astype(np.float64), *self._limits) if self._limits else values
+        return self.to_tones(self._stored(starts, length))
+
+    def to_tones(self, values: np.ndarray) -> np.ndarray:
+        """Scale values of this type to bytes."""
+        if not self._limits:
+            return values
+        rows = values.astype(np.float64).reshape(-1, values.shape[-1])
+        return to_tones(rows, *self._limits).reshape(values.shape)
 
     def busy_starts(self, count: int, length: int, step: int = 1) -> np.ndarray:
         """Choose up to ``count`` runs with content, each starting at a multiple of ``step``."""
         size = self.dtype.itemsize
-        return self.source.busy_starts(count, length * size, step * size, self.phase) // size
+        starts = self.source.busy_starts(count, length * size, step * size, self.phase)
+        return (starts - self.phase) // size
 
     def bands(self, row: int, count: int, height: int, width: int) -> np.ndarray:
         """Return up to ``count`` bands of whole rows, or of their middle ``width`` values."""
@@ -88,7 +118,56 @@ class Values:
         return low - room, high + room
 
 
-def _spread(count: int, stop: int) -> np.ndarray:
+class Tones(Values):
+    """The bytes as a pixel format decodes them, whatever the rows: gray, green or luma.
+
+    A word of ``dtype`` gives ``per_word`` tones. Where groups of bytes start anew in each row, there
+    is a tone for each byte: the median of it and two near ones, which drops the bytes of low bits.
+    """
+
+    def __init__(self, source: Bytes, codec: PixelFormat) -> None:
+        self.source, self.codec, self.phase = source, codec, 0
+        self._is_grouped = codec.bits > 8 and codec.bits % 8 > 0
+        self.dtype = np.dtype(f"V{1 if self._is_grouped else -(-codec.bits // 8)}")
+        self.per_word = max(1, 8 // codec.bits)
+        self.count = self.values_in(source.size)
+        is_planar = len(codec.planes(4, 4, None)) > 1
+        self.is_pixel_a_word = codec.bits % 8 == 0 and codec.page == 1 and not is_planar
+        self.key = (codec.bits, codec.white, getattr(codec, "shift", 0)) if is_planar else codec
+
+    def values_in(self, size: int) -> int:
+        """Return how many tones so many bytes give."""
+        return size // self.dtype.itemsize * self.per_word
+
+    def bytes_in(self, count: int) -> int:
+        """Return how many bytes give so many tones."""
+        return count // self.per_word * self.dtype.itemsize
+
+    def runs(self, starts: np.ndarray, length: int) -> np.ndarray:
+        """Return ``length`` tones from each start."""
+        size, per_word = self.dtype.itemsize, self.per_word
+        words = min(-(-(length + per_word - 1) // per_word), self.count // per_word)
+        firsts = np.minimum(starts // per_word, self.count // per_word - words)
+        stored = self.source.runs(firsts * size, words * size)
+        if self._is_grouped:
+            left, right = np.roll(stored, 2, axis=1), np.roll(stored, -2, axis=1)
+            return stored.clip(np.minimum(left, right), np.maximum(left, right))
+        tones = self.codec.unpack(stored)
+        if tones.ndim == 3:
+            tones = (tones[..., :3] @ np.array([1, 2, 1], np.uint16) >> 2).astype(np.uint8)
+        elif tones.itemsize == 2:
+            tones = (tones >> 2 + getattr(self.codec, "shift", 0)).astype(np.uint8)
+        windows = np.lib.stride_tricks.sliding_window_view(tones, length, axis=1)
+        return windows[np.arange(len(starts)), starts - firsts * per_word]
+
+    def busy_starts(self, count: int, length: int, step: int = 1) -> np.ndarray:
+        """Choose up to ``count`` runs with content, each starting at a multiple of ``step``."""
+        size = self.dtype.itemsize
+        starts = self.source.busy_starts(count, -(-length // self.per_word) * size, size)
+        return starts // size * self.per_word // step * step
+
+
+def spread(count: int, stop: int) -> np.ndarray:
     """Return positions below ``stop`` that are even, yet in step with no period of the file."""
     return (np.sort(np.arange(1, count + 1) * 0.6180339887498949 % 1) * stop).astype(np.int64)
 

@@ -6,7 +6,7 @@ come first, so most others can be dropped before they cost anything.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from napari_dip._core.limits import MAX_PLANE_PIXELS
 from napari_dip.raw.detect import channels
@@ -35,6 +35,8 @@ class Guess(NamedTuple):
     shows_channels: bool = False
     shows_planes: bool = False
     doubt: str = ""
+    sign: str = ""  # of its pixel format
+    misfits: bool = False  # the picture that it gives is not as pictures are
 
 
 class _Placed(NamedTuple):
@@ -55,11 +57,18 @@ class Search:
 
     def add(self, guess: Guess) -> None:
         """Take in a guess whose score lacks only the name and the shape."""
-        layout = guess.layout
-        shape = shape_odds(layout.width, layout.height, layout.channels, layout.depth)
-        score = guess.score + shape + self._hints.score(layout)
+        score = guess.score + self._prior(guess.layout)
         self.guesses.append(guess._replace(score=score))
         self._needed = max(self._needed, score - self._reach)
+
+    def vary(self, guess: Guess, layout: Layout, odds: float, **shown: Any) -> None:
+        """Take in a variant of a guess that is already in, with its log-odds against that."""
+        score = guess.score - self._prior(guess.layout) + odds
+        self.add(guess._replace(layout=layout, score=score, **shown))
+
+    def _prior(self, layout: Layout) -> float:
+        shape = shape_odds(layout.width, layout.height, layout.channels, layout.depth)
+        return shape + self._hints.score(layout)
 
     def explore(self, values: Values, kind: ValueType) -> None:
         """Add the layouts that the bytes suggest when they are read as one type."""

@@ -8,6 +8,7 @@ import numpy as np
 from napari_dip._core.limits import MAX_PLANE_PIXELS
 from napari_dip.raw.detect.hints import Hints
 from napari_dip.raw.detect.measures import divisors
+from napari_dip.raw.formats import FORMATS
 from napari_dip.raw.layout import Layout
 
 _USUAL_ASPECTS = (4 / 3, 3 / 2, 16 / 9, 5 / 4, 2, 3 / 4, 2 / 3)
@@ -32,6 +33,12 @@ def shape_odds(width: int, height: int, channels: int, depth: int) -> float:
 
 def fitting_layouts(size: int, dtype: np.dtype, hints: Hints) -> Iterator[Layout]:
     """Yield the squarest layouts of this type that fill a file, and those that its name gives."""
+    for name in hints.formats:
+        for width, height, *_ in hints.sides:
+            codec = FORMATS[name]
+            depth, spare = divmod(size, codec.frame_bytes(width, height, None))
+            if not (spare or width % codec.width_step) and width * height <= MAX_PLANE_PIXELS:
+                yield Layout(width, height, depth=depth, pixel_format=name)
     for channels in (1, 3, 4):
         pixels, spare = divmod(size, channels * dtype.itemsize)
         if spare:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napari_dip.raw._kernels.differences import tally_changes
+from napari_dip.raw._kernels.differences import distance, tally_changes
 from napari_dip.raw.detect.sampling import Bytes
 
 _RUN = 384
@@ -33,13 +33,21 @@ def likely_types(source: Bytes, named: np.dtype | None) -> list[ValueType]:
     types = _from_bytes(source)
     if named is None or named.kind != "i" or source.size < 32:
         return types
-    # Small values look the same with and without a sign, so there the name decides.
+    # Values that stay in one half look the same with and without a sign, so the name decides.
     for index, found in enumerate(types):
         if found.dtype.kind == "u" and found.dtype.itemsize == named.itemsize:
             signed = np.dtype(found.dtype.str.replace("u", "i"))
-            if (_wide_sample(source, signed, found.phase) >= 0).all():
+            if not _crosses_middle(_wide_sample(source, signed, found.phase)):
                 types[index] = found._replace(dtype=signed)
     return types
+
+
+def _crosses_middle(numbers: np.ndarray) -> bool:
+    """Say whether neighbors leap between the greatest and the least more often than over zero."""
+    left, right = numbers[:, :-2], numbers[:, 2:]
+    crosses = (left ^ right) < 0
+    jumps = np.abs(left[crosses].astype(np.float64) - right[crosses]) / 2.0 ** (8 * left.itemsize)
+    return np.count_nonzero(jumps > 7 / 8) > np.count_nonzero(jumps < 1 / 8)
 
 
 def _from_bytes(source: Bytes) -> list[ValueType]:
@@ -56,6 +64,8 @@ def _from_bytes(source: Bytes) -> list[ValueType]:
     roughness = [8 * change / (len(runs) * (length - 16)) for change in changes]
     has_twins = not (unequal_even and unequal_odd)
     as_bytes = [ValueType(_with_sign(runs) if wraps > 10 else runs.dtype, 0, 0.0)]
+    if as_bytes[0].dtype.kind == "u" and _is_mosaic_above_128(runs):
+        as_bytes.insert(0, ValueType(np.dtype("i1"), 0, 1.5))
     if max(roughness) < min(1.25 * min(roughness), 50) and not has_twins:
         return as_bytes  # most files end here
 
@@ -90,6 +100,14 @@ def _from_bytes(source: Bytes) -> list[ValueType]:
     ]
 
 
+def _is_mosaic_above_128(runs: np.ndarray) -> bool:
+    """Say whether a sensor's black seems to lie at 128, as in a dim frame of signed bytes."""
+    if np.mean((runs >= 32) & (runs < 128)) > 0.01 or np.mean(runs >= 128) < 0.7:
+        return False
+    near, far = (distance(runs[None], 0, lag) for lag in (1, 2))
+    return bool(np.percentile(runs[runs >= 128], 2) < 156 and near > 1.1 * far)
+
+
 def _are_floats(values: np.ndarray) -> bool:
     values = values.astype(values.dtype.newbyteorder("=")).ravel()
     words = values.view(f"u{values.itemsize}")
@@ -98,7 +116,9 @@ def _are_floats(values: np.ndarray) -> bool:
     words = words[~np.isin(words << 1 >> 1, blank)]
     sizes = np.abs(words.view(values.dtype))
     usual = (sizes > 1e-20) & (sizes < 1e20)
-    if words.size < 8 or usual.mean() < 0.9:
+    # Probabilities and decays fade out through ever smaller numbers.
+    fades = (sizes < 1e6).all() and 0.3 < usual.mean() < 0.9 and sizes.max(initial=0) > 1e-3
+    if words.size < 8 or (usual.mean() < 0.9 and not fades):
         return False
     lanes = (words[usual] << 1 >> 1).astype(f"<u{values.itemsize}").view(np.uint8)
     lanes = lanes.reshape(-1, values.itemsize) & 127
@@ -110,7 +130,9 @@ def _are_floats(values: np.ndarray) -> bool:
         return bool(1e-3 < sizes[usual][0] < 1e6)
     # The exponent varies least, and the lowest byte is zero or noise, never an opaque alpha.
     variety = 1 / (shares**2).sum(axis=1)
-    return bool(variety[-1] < min(12, variety[-2] / 2 + 1) and others[0, 1:].max() < 0.5)
+    return bool(
+        variety[-1] < min(24 if fades else 12, variety[-2] / 2 + 1) and others[0, 1:].max() < 0.5
+    )
 
 
 def _widest_type(roughness: list[float], levels: int, is_opaque: bool) -> int:

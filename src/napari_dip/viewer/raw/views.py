@@ -1,6 +1,7 @@
 """The pictures in Import Raw Image: the candidates' thumbnails, and the live preview."""
 
 import html
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from napari_dip.raw.layout import percent
 
 THUMBNAIL = QSize(104, 66)
 _KEEP_ASPECT = Qt.AspectRatioMode.KeepAspectRatio
+_STRETCH = Qt.AspectRatioMode.IgnoreAspectRatio
 _SMOOTH = Qt.TransformationMode.SmoothTransformation  # so that a halftone shows its tones
 
 
@@ -37,9 +39,10 @@ class Gallery(QListWidget):
         self.candidates = candidates
         for candidate, picture in zip(candidates, pictures, strict=True):
             sides, _, rest = str(candidate.layout).partition(" ")
-            colors = rest.partition(f" {candidate.layout.dtype}")[0].replace(
-                "line-interleaved", "lines"
+            colors = (
+                candidate.layout.pixel_format or rest.partition(f" {candidate.layout.dtype}")[0]
             )
+            colors = colors.replace("line-interleaved", "lines")
             item = QListWidgetItem(
                 _icon(picture), f"{sides}\n{colors}, {percent(candidate.confidence)}"
             )
@@ -48,12 +51,17 @@ class Gallery(QListWidget):
 
 
 class Preview(QWidget):
-    """Shows ``picture`` as large as it can."""
+    """Shows ``picture`` as large as it can.
 
-    def __init__(self) -> None:
+    ``on_point`` gets the place under the cursor, as shares of the height and the width, or None.
+    """
+
+    def __init__(self, on_point: Callable[[tuple[float, float] | None], object]) -> None:
         super().__init__()
+        self._on_point = on_point
+        self.setMouseTracking(True)
         self.picture: np.ndarray | None = None
-        self.setMinimumHeight(110)
+        self.setMinimumHeight(90)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setToolTip("The middle frame under these fields. Red pixels lie past the file's end.")
 
@@ -61,6 +69,16 @@ class Preview(QWidget):
         """Replace the picture, which is uint8 RGB."""
         self.picture = picture
         self.update()
+
+    def mouseMoveEvent(self, event: Any) -> None:
+        if self.picture is not None:
+            place, point = _centered(self.rect(), self.picture), event.position().toPoint()
+            down = (point.y() - place.top() + 0.5) / place.height()
+            across = (point.x() - place.left() + 0.5) / place.width()
+            self._on_point((down, across) if place.contains(point) else None)
+
+    def leaveEvent(self, event: Any) -> None:
+        self._on_point(None)
 
     def paintEvent(self, event: Any) -> None:
         if self.picture is not None:
@@ -80,9 +98,13 @@ def _paint_centered(device: Any, room: QRect, picture: np.ndarray) -> None:
     height, width, _ = picture.shape
     content = picture.tobytes()  # Qt does not copy it
     image = QImage(content, width, height, 3 * width, QImage.Format.Format_RGB888)
-    image = image.scaled(room.size(), _KEEP_ASPECT, _SMOOTH)
+    place = _centered(room, picture)
     painter = QPainter(device)
-    painter.drawImage(
-        (room.width() - image.width()) // 2, (room.height() - image.height()) // 2, image
-    )
+    painter.drawImage(place.topLeft(), image.scaled(place.size(), _STRETCH, _SMOOTH))
     painter.end()
+
+
+def _centered(room: QRect, picture: np.ndarray) -> QRect:
+    size = QSize(*picture.shape[1::-1]).scaled(room.size(), _KEEP_ASPECT).expandedTo(QSize(1, 1))
+    left, top = (room.width() - size.width()) // 2, (room.height() - size.height()) // 2
+    return QRect(left, top, size.width(), size.height())

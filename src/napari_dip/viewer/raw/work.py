@@ -6,17 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
-from napari_dip._core.errors import USER_ERRORS
-from napari_dip.raw import Candidate, Layout, guess_layouts, headers
+from napari_dip._core.errors import USER_ERRORS, InputError
+from napari_dip.raw import AmbiguousLayoutError, Candidate, Layout, guess_layouts, headers
 from napari_dip.raw.access import file_size
+from napari_dip.raw.guessing import content_layouts
 from napari_dip.raw.thumbnails import thumbnail
+from napari_dip.viewer.files.layers import LayerData
 from napari_dip.viewer.raw.views import THUMBNAIL
-from napari_dip.viewer.reader import LayerData, Source, layer_data
+from napari_dip.viewer.reader import Source, layer_data
 
 
 @dataclass(frozen=True)
 class Survey:
-    """What is known of the file on view. ``problem`` says why there are no candidates."""
+    """What is known of the file on view. ``problem`` says why its header or its bytes are no help."""
 
     data_path: Path
     size: int
@@ -30,14 +32,30 @@ def survey_file(source: Source) -> Survey:
     path = Path(source if isinstance(source, str) else source[0])
     data_path = headers.data_path_of(path)
     size = file_size(data_path)
+    candidates, problem = [], ""
     try:
         candidates = guess_layouts(path)
-    except ValueError as error:  # the user may know better than a broken header
-        return Survey(data_path, size, [], [], str(error))
-    side = 2 * THUMBNAIL.width()
-    return Survey(
-        data_path, size, candidates, [thumbnail(data_path, c.layout, side) for c in candidates]
-    )
+    except InputError as error:  # the user may know better than a broken header
+        problem = str(error)
+        with suppress(InputError):
+            candidates = content_layouts(data_path)
+    pictures = [thumbnail(data_path, c.layout, 2 * THUMBNAIL.width()) for c in candidates]
+    return Survey(data_path, size, candidates, pictures, problem)
+
+
+def read_again(source: Source, layout: Layout, is_given: bool) -> LayerData:
+    """Read a file that may have changed. Its last layout holds if a user chose it, and in doubt."""
+    if is_given:
+        with suppress(InputError):
+            return layer_data(source, layout)
+    try:
+        return layer_data(source)
+    except AmbiguousLayoutError as doubt:
+        # A header that the data contradicts is no reason to keep its layout.
+        if not doubt.note:
+            with suppress(InputError):
+                return layer_data(source, layout)
+        raise
 
 
 def read_all(
