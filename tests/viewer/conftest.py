@@ -1,4 +1,5 @@
 import pytest
+from napari.components import ViewerModel
 from napari.utils.notifications import notification_manager
 
 from tests.viewer.user import User
@@ -13,7 +14,27 @@ def viewer(make_napari_viewer):
 @pytest.fixture
 def user(viewer, qtbot):
     """Sends real mouse and key events to the window, at 1366×768."""
-    return User(viewer, qtbot)
+    person = User(viewer, qtbot)
+    yield person
+    person.viewer = None  # pytest keeps the fixture, and napari checks that its window is freed
+
+
+@pytest.fixture
+def model():
+    """A viewer without a window, which is much quicker to make."""
+    return ViewerModel()
+
+
+@pytest.fixture
+def on_model(model, qtbot):
+    """Makes a widget on that viewer."""
+
+    def make(kind, *arguments):
+        widget = kind(model, *arguments)
+        qtbot.addWidget(widget.native)
+        return widget
+
+    return make
 
 
 @pytest.fixture

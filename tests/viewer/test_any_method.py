@@ -1,13 +1,14 @@
 """The manual's "Add an operation", done to every widget."""
 
 import importlib
+import inspect
+import re
 from typing import Annotated
 
 import npe2
 import numpy as np
 import pandas as pd
 import pytest
-from napari.components import ViewerModel
 
 from napari_dip._core import operation as operations
 from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, ValueRange
@@ -48,24 +49,31 @@ def declare():
     operations.declared_elsewhere.update(known)
 
 
+def with_posterize(kind, function):
+    """Define a widget again, with one more line in its source."""
+    entry = '{"posterize": Method("posterize", posterize)} | '
+    source, count = re.subn(r"(?m)^    methods = ", rf"\g<0>{entry}", inspect.getsource(kind))
+    assert count == 1
+    scope = vars(inspect.getmodule(kind)) | {"Method": Method, "posterize": function}
+    exec(source, scope)
+    return scope[kind.__name__]
+
+
 @pytest.mark.parametrize("offer", OFFERED.widgets, ids=lambda offer: offer.display_name)
-def test_a_plain_method_works_in_every_widget(qtbot, wait, declare, offer):
+def test_a_plain_method_works_in_every_widget(model, on_model, wait, declare, offer):
     module, _, name = TARGETS[offer.command].partition(":")
     kind = getattr(importlib.import_module(module), name)
     assert issubclass(kind, BaseDock)
     if not getattr(kind, "methods", None):
         return
-    viewer = ViewerModel()  # no window, which is slow to open
-    source = viewer.add_image(PICTURE, translate=(3, 4))
-    # First, so that no other method is rehearsed.
-    methods = {"posterize": Method("posterize", declare(posterize)), **kind.methods}
-    widget = type(name, (kind,), {"methods": methods})(viewer)
-    qtbot.addWidget(widget.native)
+    source = model.add_image(PICTURE, translate=(3, 4))
+    widget = on_model(with_posterize(kind, declare(posterize)))
+    widget.method.value = "posterize"
     widget.step.value = 32
     widget.run.native.click()
     wait(widget)
-    assert [layer.name for layer in viewer.layers[1:]] == [f"{source.name} posterize"]
-    result = viewer.layers[1]
+    assert [layer.name for layer in model.layers[1:]] == [f"{source.name} posterize"]
+    result = model.layers[1]
     np.testing.assert_array_equal(result.data, PICTURE // 32 * 32)
     assert (type(result), tuple(result.translate)) == (type(source), (3, 4))
 

@@ -14,11 +14,6 @@ GRAY = pictures.camera()[::8, ::6]
 TAKES_ONE_PICTURE = {"Solve Puzzle", "Cube Camera", "Evaluate Edges"}
 
 
-def clear(viewer):
-    viewer.layers.clear()
-    viewer.screenshot(flash=False)  # napari can crash in OpenGL if new layers come before a drawing
-
-
 @pytest.mark.parametrize("name", SAMPLE_FOR)
 def test_a_widget_says_what_it_needs_or_stops_quietly(
     viewer, open_widget, run, wait, notices, name
@@ -27,13 +22,13 @@ def test_a_widget_says_what_it_needs_or_stops_quietly(
     viewer.add_shapes([[[0, 0], [9, 9]]])
     for odd in (None, GRAY[:1, :1], np.full((40, 50), np.nan)):
         if odd is not None:
-            clear(viewer)
+            viewer.layers.clear()
             viewer.add_image(odd, contrast_limits=(0, 255))
         notices.clear()
         assert run(widget) or notices
 
     for mishap in (viewer.layers.clear, lambda: viewer.window.remove_dock_widget(widget.native)):
-        clear(viewer)
+        viewer.layers.clear()
         viewer.open_sample("napari-dip", SAMPLE_FOR[name])
         notices.clear()
         widget.run.native.click()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from magicgui import widgets
 from napari.utils._proxies import PublicOnlyProxy
+from npe2 import PluginManager
 
 from napari_dip.viewer import private
 
@@ -27,6 +28,21 @@ def test_label_of(qtbot):
     container = widgets.Container(widgets=[number, button])
     qtbot.addWidget(container.native)
     assert (private.label_of(number).text(), private.label_of(button)) == ("size", None)
+
+
+def test_name_dock(viewer):
+    dock, widget = viewer.window.add_plugin_dock_widget("napari-dip", "History")
+    private.name_dock(viewer, "other", dock)
+    assert viewer.window.dock_widgets["other"] is widget
+    private.name_dock(viewer, "other", None)
+    assert "other" not in viewer.window.dock_widgets
+
+
+def test_put_our_writers_first():
+    manager = PluginManager.instance()
+    manager.discover()
+    private.put_our_writers_first()
+    assert manager.get_writer("a.png", ["image"])[0].command.startswith("napari-dip.")
 
 
 def test_each_has_a_test():

@@ -26,10 +26,13 @@ LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 class User:
     def __init__(self, viewer, qtbot):
         self.viewer, self.qtbot = viewer, qtbot
-        self.window = canvas_widget(viewer).window()
         viewer.window.resize(1366, 768)
         self.window.activateWindow()
         self.settle()
+
+    @property
+    def window(self):
+        return canvas_widget(self.viewer).window()
 
     def settle(self):
         """Wait until the window is laid out and all of our widgets are idle."""
@@ -94,8 +97,11 @@ class User:
         view = box.view()
         self.qtbot.waitUntil(view.isVisible)
         view.scrollTo(index := view.model().index(row, 0))
-        QTest.mouseMove(view.viewport(), at := view.visualRect(index).center())
-        QTest.mouseClick(view.viewport(), LEFT, NO_KEY, at)
+        popup = view.window()
+        at = view.viewport().mapTo(popup, view.visualRect(index).center())
+        for offset in (20, -20, 0):  # Qt ignores a quick click unless the pointer has moved
+            QTest.mouseMove(popup.windowHandle(), at + QPoint(offset, 0))
+        QTest.mouseClick(popup.windowHandle(), LEFT, NO_KEY, at)
         self.settle()
         assert box.currentText() == text
 

@@ -47,6 +47,8 @@ class _Collector:
 
     def hold(self) -> None:
         with self._lock:
+            if not self._running:  # only work that lasts needs a full collection
+                self._ticks = count(1)
             self._running += 1
             if self._usual_threshold is None:
                 self._usual_threshold = gc.get_threshold()[0]

@@ -11,6 +11,7 @@ from napari_dip.viewer.dock import manual
 from napari_dip.viewer.dock.lifetime import Lifetime
 from napari_dip.viewer.dock.run_bar import RunBar
 from napari_dip.viewer.dock.runner import Job, Runner
+from napari_dip.viewer.dock.sources import forget_records_on_edit
 from napari_dip.viewer.dock.tabs import TabPlace
 from napari_dip.viewer.dock.wheel import guard_from_wheel
 from napari_dip.viewer.private import unwrap
@@ -24,11 +25,18 @@ class BaseDock(widgets.Container):
 
     page: ClassVar[str] = ""  # in the manual; by default that of the widget's topic
 
-    def __init__(self, napari_viewer: Any, run_text: str = "Run", *, labels: bool = False) -> None:
+    def __init__(
+        self,
+        napari_viewer: Any,
+        run_text: str = "Run",
+        *,
+        labels: bool = False,
+        runner: Runner | None = None,
+    ) -> None:
         super().__init__(scrollable=True, labels=labels)
         self.viewer = unwrap(napari_viewer)
         self.is_open = False
-        self.runner = Runner()
+        self.runner = runner or Runner()
         self.bar = RunBar(self.runner, run_text)
         self.run, self.status = self.bar.run, self.bar.status
         self.bar.preview.hide()
@@ -36,9 +44,10 @@ class BaseDock(widgets.Container):
         self.native.widget().layout().setSpacing(4)
         self.native.setFrameShape(QFrame.Shape.NoFrame)
         self.native.setMinimumWidth(410)
-        self.tab = TabPlace(self.native)
+        self.tab = TabPlace(self.native, self.viewer)
         self._lifetime = Lifetime(self.native, self.open, self._close)
         offer_dip(self.viewer)
+        forget_records_on_edit(self.viewer)
 
     @property
     def native(self) -> Any:

@@ -33,10 +33,7 @@ class Grid:
 
 
 def _end_with_the_last_layer(viewer: Any) -> None:
-    """Turn the grid off once the viewer is empty, and draw the empty canvas.
-
-    napari 0.9 crashes in OpenGL if a script clears a grid and adds a layer with no drawing between.
-    """
+    """Turn the grid off once the viewer is empty, so that the next picture fills the canvas."""
     if viewer in _guarded or not hasattr(viewer, "window"):
         return
     _guarded.add(viewer)
@@ -45,7 +42,6 @@ def _end_with_the_last_layer(viewer: Any) -> None:
     def on_removal(_event: Any) -> None:
         if (viewer := owner()) is not None and not viewer.layers:
             viewer.canvas.grid.update({"enabled": False, "stride": 1})
-            viewer.screenshot(flash=False)
 
     for event in (viewer.layers.events.removed, viewer.layers.events.end_batch):
         event.connect(on_removal, position="last")

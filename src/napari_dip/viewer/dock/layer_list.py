@@ -8,8 +8,13 @@ import numpy as np
 
 
 def add_layer(viewer: Any, layer_type: str, data: Any, options: Mapping[str, Any]) -> Any:
-    """Add a layer on top, which selects it."""
-    return getattr(viewer, f"add_{layer_type}")(data, **options)
+    """Add a layer on top, which selects it. The camera stays, unless it is the first."""
+    camera, is_flat = viewer.scene.camera, bool(viewer.layers) and viewer.dims.ndisplay == 2
+    zoom, center = camera.zoom, camera.center
+    layer = getattr(viewer, f"add_{layer_type}")(data, **options)
+    if is_flat and (camera.zoom, camera.center) != (zoom, center):  # napari refits for a new axis
+        camera.zoom, camera.center = zoom, center
+    return layer
 
 
 def remove_layer(viewer: Any, layer: Any) -> None:

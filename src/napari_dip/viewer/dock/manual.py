@@ -11,7 +11,13 @@ import napari_dip
 
 _PAGE_WIDTH = 760
 # Where a topic's page is not named as its module.
-_PAGES = {"halftone": "halftoning", "panel": "panels", "history": "workbench", "start": "workbench"}
+_PAGES = {
+    "open_picture": "files",
+    "halftone": "halftoning",
+    "panel": "panels",
+    "history": "workbench",
+    "start": "workbench",
+}
 
 
 def folder() -> Path:

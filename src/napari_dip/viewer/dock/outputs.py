@@ -20,7 +20,6 @@ from napari_dip.viewer.dock.panel import Panel
 from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.previews import Previews
 from napari_dip.viewer.dock.sources import (
-    FILE_KEY,
     MADE_KEY,
     RECORD_KEY,
     TABLE_KEY,
@@ -28,6 +27,7 @@ from napari_dip.viewer.dock.sources import (
 )
 from napari_dip.viewer.dock.table_view import TableView
 from napari_dip.viewer.dock.traced import Traced
+from napari_dip.viewer.files.layers import FILE_KEY, inherited
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,6 +48,7 @@ class Stage:
     layers: dict["NewLayer", Any] = field(default_factory=dict)
     titles: list[str] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)
+    added: list[Any] = field(default_factory=list)  # what undo takes away
     fault: Exception | None = None
 
     @property
@@ -104,16 +105,17 @@ class NewLayer:
             first_plane = data[(0,) * (ndim - 2)].compute()
             data = first_plane if ndim == 2 else data
         keeps_tones = like_source or result.tones is Tones.KEPT
-        made = {
+        made: dict[str, Any] = {
             "stem": source.stem or source.name[:_LONGEST_STEM],
             "tones": (Tones.KEPT if keeps_tones else result.tones).value,
             "mask": data.dtype == bool,
             "gray_alpha": bool(rgb and data.shape[-1] == 2),
-            "placed": placed and result.placement is source.placement and "scale" not in options,
         }
         # napari would show gray with alpha as a stack of slivers.
         self.data = data[..., [0, 0, 0, 1]] if made["gray_alpha"] else data
         self.options = (source.placement if placed else Placement()).last(ndim).as_options()
+        if placed and result.placement is source.placement:  # so it moves when its steps do
+            made["place"] = (*self.options["scale"], *self.options["translate"])
         if self.layer_type == "image":
             look = dict(source.look) if keeps_tones else {}
             if result.tones is Tones.KEPT or "contrast_limits" not in look:
@@ -122,7 +124,7 @@ class NewLayer:
             self.options |= {"rgb": rgb, "multiscale": False} | look
         self.options |= options
         given = options.get("metadata", {})
-        file = _inherited(source.file, keeps_tones) if placed else {}
+        file = inherited(source.file, keeps_tones=keeps_tones) if placed else {}
         file |= given.get(FILE_KEY, {})
         self.options["metadata"] = {**given, RECORD_KEY: result.record, MADE_KEY: made}
         self.options["metadata"] |= {FILE_KEY: file} if file else {}
@@ -137,13 +139,10 @@ class NewLayer:
             layer = stage.previews.show(len(stage.layers), self.layer_type, self.data, options)
         else:
             layer = add_layer(stage.viewer, self.layer_type, self.data, options)
+            stage.added.append(layer)
         stage.layers[self] = layer
         if not stage.request.preview and stage.result is not None:
             stage.viewer.layers.selection.active = stage.result
-
-
-def _inherited(file: Any, keeps_tones: bool) -> dict[str, Any]:
-    return {key: value for key, value in file.items() if keeps_tones or key != "icc"}
 
 
 @dataclass

@@ -10,6 +10,7 @@ from napari_dip.viewer.dock.sources import RECORD_KEY, VIEW_ONLY_KEY
 
 # Assigning these is slow, and they follow from the data anyway.
 _FIXED_OPTIONS = ("rgb", "multiscale")
+PREVIEW = "preview"  # under `VIEW_ONLY_KEY`
 
 
 class Previews:
@@ -22,7 +23,7 @@ class Previews:
     def show(self, slot: int, layer_type: str, data: Any, options: dict[str, Any]) -> Any:
         """Put a result in a slot, and return the slot's layer."""
         layers = self._viewer.layers
-        options = options | {"metadata": options["metadata"] | {VIEW_ONLY_KEY: True}}
+        options = options | {"metadata": options["metadata"] | {VIEW_ONLY_KEY: PREVIEW}}
         form = (layer_type, data.ndim, options.get("rgb"), options.keys())
         layer, old_form, old_options = self._slots.get(slot, (None, None, {}))
         if layer is not None and layer in layers and form == old_form:
@@ -54,7 +55,7 @@ class Previews:
         covers = [
             index
             for index, other in enumerate(layers)
-            if hasattr(other, "rgb") and not other.metadata.get(VIEW_ONLY_KEY)
+            if hasattr(other, "rgb") and other.metadata.get(VIEW_ONLY_KEY) != PREVIEW
         ]
         if covers and covers[-1] > layers.index(layer):
             with keeping_selection(self._viewer):

@@ -25,6 +25,7 @@ class Job:
     on_error: Callable[[Exception], object]
     preview: bool = False
     sources: tuple[Any, ...] = ()
+    prepare: Callable[[], object] = lambda: None  # on the GUI thread, when the job's turn comes
     fraction: float | None = None
     started: float = 0.0
     monitor: Monitor = field(init=False)
@@ -67,10 +68,15 @@ class Runner:
         _courier().sent.emit(lambda: job.monitor.canceled or action())
 
     def _start_next(self) -> None:
-        if self.current is None and self._waiting:
-            self.current = self._waiting.popleft()
-            self.current.started = time.monotonic()
-            submit_without_collecting(self._thread, partial(self._work, self.current, _courier()))
+        while self.current is None and self._waiting:
+            job = self._waiting.popleft()
+            try:
+                job.prepare()
+            except Exception as error:
+                job.on_error(error)
+            else:
+                self.current, job.started = job, time.monotonic()
+                submit_without_collecting(self._thread, partial(self._work, job, _courier()))
 
     def _work(self, job: Job, courier: "_Courier") -> None:
         try:

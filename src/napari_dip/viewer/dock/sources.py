@@ -13,13 +13,13 @@ from napari_dip._core.tones import BYTE_RANGE
 from napari_dip.history.records import Pixels
 from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.traced import Source, Traced
+from napari_dip.viewer.files.layers import FILE_KEY
 
 RECORD_KEY = "dip"
 # The record of the table that came with a result, such as the measures of its objects.
 TABLE_KEY = "dip_table"
 # What `NewLayer` knew of a result: its tones and first limits, its name's stem and the like.
 MADE_KEY = "dip_made"
-FILE_KEY = "dip_file"
 # Marks a layer that is only there to be looked at, such as a preview. It is never an input.
 VIEW_ONLY_KEY = "dip_view_only"
 # The names of the controls that a layer is meant for, such as a sample's; they take it unasked.

@@ -1,11 +1,16 @@
 """Keeping our docks in one tabbed area, since stacked ones crush each other."""
 
+import re
+import weakref
 from typing import Any
 
 from qtpy.QtCore import QEvent, QObject, QTimer, Signal
 from qtpy.QtWidgets import QDockWidget, QMainWindow
 
-_SUFFIX = " (napari-dip)"
+from napari_dip.viewer.private import name_dock
+
+# napari names a dock for the plugin's display name from a menu, and for its name from a script.
+_SUFFIXES = (" (Napari-dip)", " (napari-dip)")
 
 
 class TabPlace(QObject):
@@ -13,8 +18,10 @@ class TabPlace(QObject):
 
     front_changed = Signal(bool)
 
-    def __init__(self, widget: Any) -> None:
+    def __init__(self, widget: Any, viewer: Any) -> None:
         super().__init__(widget)
+        self._viewer = weakref.ref(viewer)
+        self._names: list[str] = []
         self._is_placed = False
         # napari is still laying the dock out while it shows it.
         self._soon = QTimer(self, singleShot=True, interval=0)
@@ -24,6 +31,7 @@ class TabPlace(QObject):
     def eventFilter(self, widget: Any, event: Any) -> bool:
         if event.type() == QEvent.Type.ParentChange:
             self._is_placed = False
+            self._take_names(widget.parent())
         elif event.type() == QEvent.Type.Show and not self._is_placed:
             self._soon.start()
         return False
@@ -38,9 +46,20 @@ class TabPlace(QObject):
             dock.show()
             dock.raise_()
 
+    def _take_names(self, dock: Any) -> None:
+        """Answer to both of napari's names, so that no widget opens twice."""
+        for name in self._names:
+            name_dock(self._viewer(), name, None)
+        self._names = []
+        if isinstance(dock, QDockWidget) and (name := dock.windowTitle()).endswith(_SUFFIXES):
+            title = name.rpartition(" (")[0]
+            dock.setWindowTitle(re.split(" (?:and|by) ", title)[0])  # a tab has little room
+            self._names = [title + suffix for suffix in _SUFFIXES]
+            for name in self._names:
+                name_dock(self._viewer(), name, dock)
+
     def _place(self, dock: QDockWidget, window: QMainWindow) -> None:
         self._is_placed = True
-        dock.setWindowTitle(dock.windowTitle().removesuffix(_SUFFIX))  # a tab has little room
         dock.visibilityChanged.connect(self.front_changed)
         for place in window.findChildren(TabPlace):
             other = place.parent().parent()

@@ -18,7 +18,9 @@ from napari_dip._core.tones import BYTE_RANGE, Limits, default_range
 from napari_dip.batch.picking import kind_of_part, take
 from napari_dip.history.records import Record
 from napari_dip.viewer.dock.placement import Placement
+from napari_dip.viewer.files.layers import regridded
 
+TO_SRGB = "files.to_srgb"
 _UNIT_SIGNS = {"micrometer": "µm", "micron": "µm", "pixel": None, "dimensionless": None}
 
 
@@ -91,7 +93,8 @@ class Traced:
     def unit(self) -> str | None:
         """The short name of the unit of `spacing`, or None for pixels."""
         unit = self.source.placement.units[-1]
-        return _UNIT_SIGNS.get(str(unit), unit if isinstance(unit, str) else f"{unit:~}")
+        short = _UNIT_SIGNS.get(str(unit), unit if isinstance(unit, str) else f"{unit:~}")
+        return short or self.source.file.get("unit")
 
     def in_units(self, tone: float) -> float:
         """Convert a tone on the 0–255 scale to this picture's own values."""
@@ -127,7 +130,7 @@ class Traced:
     def _declared(self, kind: Kind) -> "Traced":
         """Apply an annotation to a result that still has the role and the tones of its input."""
         if not hasattr(self.data, "dtype"):  # its parts have annotations of their own
-            return replace(self, kind=kind)
+            return replace(self, kind=kind, role=None)
         if kind.tones is not Tones.KEPT:
             tones = kind.tones if kind.role else Tones.NONE
             return replace(self, kind=None, role=kind.role, value_range=None, tones=tones)
@@ -162,24 +165,33 @@ def call_exactly(function: Callable[..., Any], arguments: Mapping[str, Any]) -> 
     record = {
         "operation": operation.name,
         "arguments": plain,
-        "inputs": {name: _record_of(value) for name, value in inputs.items()},
+        "inputs": {name: records_of(value) for name, value in inputs.items()},
     }
+    defaults = {name: parameter.default for name, parameter in operation.parameters.items()}
+    kind = operation.result.given(defaults | plain)
     if (main := main_input(operation, arguments)) is None:
-        return Traced(data, record, tones=Tones.OWN)._declared(operation.result)
+        return Traced(data, record, tones=Tones.OWN)._declared(kind)
     limits = plain.get("value_range") or main.value_range
-    may_keep = operation.result.tones is Tones.KEPT or operation.result.role is None
+    may_keep = kind.tones is Tones.KEPT or kind.role is None
     if not limits and may_keep and main.tones is not Tones.NONE and main.role is Role.IMAGE:
         limits = main.limits
     result = Traced(data, record, main.source, main.role, limits and tuple(limits), main.tones)
-    result = result._declared(operation.result)
-    placement = main.source.placement
-    is_picture = getattr(data, "ndim", 0) >= 2 and result.role not in (None, Role.POINTS)
-    is_picture &= main.role is not Role.POINTS and getattr(main.data, "ndim", 0) >= 2
-    if is_picture and (
-        change := grid_change(function, plain, main.plane_shape, result.plane_shape)
+    result = result._declared(kind)
+    placement, file = main.source.placement, dict(main.source.file)
+    are_pictures = all(
+        getattr(value.data, "ndim", 0) >= 2 and value.role not in (None, Role.POINTS)
+        for value in (main, result)
+    )
+    if change := are_pictures and grid_change(
+        function, plain, main.plane_shape, result.plane_shape
     ):
-        placement = placement.after(change)
-    return replace(result, source=replace(main.source, placement=placement), placement=placement)
+        placement, file = placement.after(change), regridded(file, change)
+    if dpi := plain.get("dpi"):  # its dots are made for that resolution
+        file["dpi"] = dpi if isinstance(dpi, tuple) else (dpi, dpi)
+    if operation.name == TO_SRGB:
+        file.pop("icc", None)
+    source = replace(main.source, placement=placement, file=file)
+    return replace(result, source=source, placement=placement)
 
 
 def gray(image: Traced) -> Traced:
@@ -225,7 +237,9 @@ def prepared(operation: Operation, arguments: Mapping[str, Any]) -> dict[str, An
         if _is_points_layer(value):
             return value.in_pixels_of(main)
         is_profiled = value is main and main.tones is Tones.KEPT and main.source.file.get("icc")
-        return _in_srgb(main) if is_profiled and files.wants_srgb(operation.name) else value
+        if is_profiled and files.wants_srgb(operation.name):
+            return call(files.to_srgb, image=main, profile=main.source.file["icc"])
+        return value
 
     return {name: convert(value) for name, value in ordered.items()}
 
@@ -247,19 +261,14 @@ def extremes(values: np.ndarray) -> Limits:
     return (low, high) if low < high else (min(low, 0.0), max(high, 1.0))
 
 
-def _in_srgb(image: Traced) -> Traced:
-    converted = call(files.to_srgb, image=image, profile=image.source.file["icc"])
-    file = {key: value for key, value in image.source.file.items() if key != "icc"}
-    return replace(converted, source=replace(converted.source, file=file))
-
-
 def _data_of(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: item.data for key, item in value.items()}
     return [item.data for item in value] if isinstance(value, list) else value.data
 
 
-def _record_of(value: Any) -> Any:
+def records_of(value: Any) -> Any:
+    """Replace the traced values in an argument by their records."""
     if isinstance(value, dict):
         return tuple((key, item.record) for key, item in value.items())
     return [item.record for item in value] if isinstance(value, list) else value.record

@@ -10,6 +10,7 @@ from magicgui import widgets
 
 from napari_dip._core.errors import USER_ERRORS, InputError, explain
 from napari_dip._core.parameters import Parameter
+from napari_dip.viewer.dock import reopening, saving
 from napari_dip.viewer.dock.base import BaseDock
 from napari_dip.viewer.dock.controls.factory import finish_control
 from napari_dip.viewer.dock.controls.fold import Fold
@@ -23,9 +24,10 @@ from napari_dip.viewer.dock.plain import plain_outputs
 from napari_dip.viewer.dock.previews import Previews
 from napari_dip.viewer.dock.run_bar import row
 from napari_dip.viewer.dock.runner import Job, Runner
-from napari_dip.viewer.dock.sources import forget_records_on_edit, unseen_settings
+from napari_dip.viewer.dock.sources import unseen_settings
 from napari_dip.viewer.dock.wheel import guard_from_wheel
 from napari_dip.viewer.dock.work_warnings import collecting_warnings
+from napari_dip.viewer.dock.workbench import workbench_of
 
 _METHOD = Parameter("method", str, description="What to do. Only its controls are shown.")
 # What makes a preview stale when it happens to a source layer.
@@ -49,6 +51,8 @@ class Dock(BaseDock):
     tailored: ClassVar[Collection[str] | None] = None
     controls: ClassVar[Mapping[str, ControlFactory]] = {}  # in place of the usual, by name
     advanced: ClassVar[Collection[str]] = ()  # the controls that fold away
+    # Methods that do one job: turning from one to another keeps the input, to compare them.
+    alternatives: ClassVar[Collection[str]] = ()
     run_text: ClassVar[str] = "Run"
     # False for work that is long or writes files: it gets no preview and no rehearsal.
     has_preview: ClassVar[bool] = True
@@ -59,15 +63,16 @@ class Dock(BaseDock):
         self._previews, self._rehearsals = Previews(self.viewer), Runner()
         self._watched: list[Any] = []
         self._result: Any = None
+        self._result_method = ""
         self._is_paused = self._is_adjusting = False
-        self.panel = Panel()
+        self._bench = workbench_of(self.viewer)
+        self.panel, self.reopen_notice = Panel(), reopening.ReopenNotice(self.viewer)
         self._lay_out()
         self._build(self.methods if methods is None else methods)
         self._connect()
         self._restore(*_settings.get(self.viewer, {}).get(type(self), ("", {})))
         self.open()
         self._on_method()
-        forget_records_on_edit(self.viewer)
 
     def compute(self, request: Request) -> Iterable[Output]:
         """Do the work. This runs in the background, so it reads ``request`` and no control."""
@@ -75,9 +80,7 @@ class Dock(BaseDock):
 
     def save_result(self, layer: Any) -> None:
         """Ask where and how to save a layer that this widget made, and save it."""
-        from napari_dip.viewer.files.saving import save_layer  # the codecs are slow to load
-
-        save_layer(self.native, layer)
+        saving.save_layer(self.native, layer)
 
     def add_buttons(self, *buttons: Any) -> None:
         """Add a row of the widget's own buttons under ``run``."""
@@ -116,7 +119,7 @@ class Dock(BaseDock):
         notes = [Message(text) for text in unseen_settings(sources)]
         self.submit(
             lambda: self._work(request, hurry=preview),
-            lambda outputs: self._show(request, [*outputs, *notes]),
+            lambda outputs: self.show_outputs(request, [*outputs, *notes]),
             on_error=on_error,
             preview=preview,
             sources=tuple(sources),
@@ -141,6 +144,7 @@ class Dock(BaseDock):
             (layers.events.inserted, self.reset_choices),
             (layers.selection.events.active, self._on_selection),
             (self.viewer.dims.events.point, self._on_plane),
+            (self._bench.changed, self._on_recomputed),
         ]
 
     def on_open(self) -> None:
@@ -175,6 +179,7 @@ class Dock(BaseDock):
         )
         self.bar.add_tools(*[self.save] * self.makes_layers, self.reset)
         self.bar.preview.visible = self.has_preview
+        self.column.addWidget(self.reopen_notice)
         self.column.addWidget(self.bar.native)
         self.column.addWidget(self.panel, stretch=1000)
         self.column.addStretch(1)
@@ -239,13 +244,15 @@ class Dock(BaseDock):
             self._is_adjusting = False
         return stage
 
-    def _show(self, request: Request, outputs: list[Output]) -> None:
+    def show_outputs(self, request: Request, outputs: list[Output]) -> None:
+        """Show what `compute` gave, as the result of a run or of a preview."""
         stage = self._show_each(request, outputs)
         if request.preview:
             self._previews.keep_only(range(len(stage.layers)))
         elif stage.result is not None:
-            self._result = weakref.ref(stage.result)
+            self._result, self._result_method = weakref.ref(stage.result), request.name
             bring_into_view(self.viewer, stage.result)
+            self._bench.note_run(request.method.label, stage.added)
         self.panel.keep_only(stage.titles)
         guard_from_wheel(self.panel)
         if stage.fault:
@@ -277,6 +284,9 @@ class Dock(BaseDock):
 
     def _go_on_from_result(self) -> None:
         """When the user turns to another method, start from the result if that makes sense."""
+        methods = {self._result_method, self.method.value}
+        if len(methods) == 1 or methods.issubset(self.alternatives):
+            return
         if self.result is not None and self.result is self.viewer.layers.selection.active:
             for chooser in self._form.followers:
                 chooser.go_on_from(self.result)
@@ -285,6 +295,11 @@ class Dock(BaseDock):
         # A widget's own result is not its next input: trying another value must not pile steps up.
         for chooser in self._form.followers:
             chooser.note_selection(follow=not self._is_adjusting)
+
+    def _on_recomputed(self, layers: list[Any]) -> None:
+        if self.result in layers and (self.panel.views or self.status.value):
+            self.panel.keep_only(())
+            self.bar.say("History has changed this result, so what was shown here is gone.")
 
     def _on_save(self) -> None:
         if self.result is None:
@@ -314,6 +329,7 @@ class Dock(BaseDock):
         ]
         for event in self._watched:
             event.connect(self._on_source)
+        self.reopen_notice.watch(layers)
         self._form.describe_source(self.method.value)
 
     def _on_source(self, _event: Any) -> None:

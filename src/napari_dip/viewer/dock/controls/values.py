@@ -54,9 +54,10 @@ class NumberControl(Composite):
         if not whole:
             self._box.native.setDecimals(decimals)
         self._box.native.setKeyboardTracking(False)
+        self._origin = int(self._span[0]) if whole and slides else 0  # so that odd sizes stay odd
         self.slider = None
         if slides:
-            first, last = (round(end / self._step) for end in self._span)
+            first, last = map(self._position, self._span)
             self.slider = widgets.Slider(min=first, max=last, readout=False)
             self.slider.changed.connect(self._on_slide)
             self._box.native.setFixedWidth(116)
@@ -66,7 +67,9 @@ class NumberControl(Composite):
         super().__init__([self.slider, self._box] if self.slider is not None else [self._box])
         self._box.changed.connect(self._on_change)
         if value is None:
-            value = sum(self._span) / 2 if slides else min(max(0, low), high)
+            value = min(max(0, low), high)
+            if slides:
+                value = self._origin + self._position(sum(self._span) / 2) * self._step
         self.value = kind.base(value)
         self._on_change()
 
@@ -76,13 +79,16 @@ class NumberControl(Composite):
     def set_value(self, value: float) -> None:
         self._box.value = value
 
+    def _position(self, value: float) -> int:
+        return round((value - self._origin) / self._step)
+
     def _on_slide(self, position: int) -> None:
-        self._box.native.setValue(position * self._step)
+        self._box.native.setValue(self._origin + position * self._step)
 
     def _on_change(self) -> None:
         if self.slider is not None:
             with self.slider.changed.blocked():
-                position = round(self.value / self._step)
+                position = self._position(self.value)
                 self.slider.value = min(max(position, self.slider.min), self.slider.max)
         self.announce()
 

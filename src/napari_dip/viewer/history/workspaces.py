@@ -1,0 +1,244 @@
+"""A viewer's layers to and from a workspace file."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from napari.layers import Layer
+from napari.utils.colormaps import AVAILABLE_COLORMAPS, CyclicLabelColormap
+
+from napari_dip._core import progress
+from napari_dip._core.errors import InputError
+from napari_dip._core.parameters import Role, not_one_of
+from napari_dip._core.tones import as_limits
+from napari_dip.history.export import same_pixels
+from napari_dip.history.records import Record, in_order
+from napari_dip.history.stored_values import to_stored
+from napari_dip.history.workspace import (
+    LAYER_TYPES,
+    SavedLayer,
+    can_store,
+    read_workspace,
+    write_workspace,
+)
+from napari_dip.viewer.dock.layer_changes import layer_for, type_of
+from napari_dip.viewer.dock.placement import Placement
+from napari_dip.viewer.dock.recompute import Recomputation
+from napari_dip.viewer.dock.sources import (
+    RECORD_KEY,
+    TABLE_KEY,
+    VIEW_ONLY_KEY,
+    LayerPixels,
+    read_layer,
+)
+from napari_dip.viewer.dock.traced import Source, Traced
+
+_PLACE = tuple(field.name for field in dataclasses.fields(Placement))
+_COMMON = ("visible", "opacity", "blending", "metadata", *_PLACE)
+_SETTINGS = {
+    "image": (*_COMMON, "rgb", "contrast_limits", "gamma", "colormap", "interpolation2d"),
+    "labels": (*_COMMON, "colormap", "contour", "features"),
+    "points": (
+        *(*_COMMON, "size", "symbol", "face_color", "border_color", "border_width", "features"),
+    ),
+}
+_SOURCE_SETTINGS = (*_PLACE, "role", "value_range", "file")
+
+Opened = list[tuple[SavedLayer, Any]]  # each layer with its pixels
+
+
+def prepare_saving(viewer: Any, path: Path) -> Callable[[], str]:
+    """Read the layers, and return the work that saves them and says how that went."""
+    layers = [layer for layer in viewer.layers if not layer.metadata.get(VIEW_ONLY_KEY)]
+    others = [layer.name for layer in layers if type_of(layer) not in LAYER_TYPES]
+    seen = [_read(layer) for layer in layers if type_of(layer) in LAYER_TYPES]
+    if not seen:
+        raise InputError("There is no layer to save; open a picture first.")
+
+    def save() -> str:
+        work, frozen = Recomputation(), []
+
+        def checked(pair: tuple[SavedLayer, Traced]) -> SavedLayer:
+            """Keep the steps only if they will give these very pixels."""
+            layer, value = pair
+            table = layer.table if layer.table and can_store(layer.table) else None
+            if "layer" in layer.record or _gives(work, layer.record, value.data):
+                return replace(layer, table=table)
+            frozen.append(layer.name)
+            return replace(
+                layer, record={"layer": layer.name, "pixels": LayerPixels(value)}, table=None
+            )
+
+        with progress.portion(0, 0.8):
+            saved = progress.steps(checked, seen)
+        write_workspace(saved, path, _source_settings)
+        lines = [f"Saved {path.name}. Keep it with its sources, and any .npy files named after it."]
+        if frozen:
+            lines.append(
+                f"Kept as pixels, since their steps cannot be run again: {', '.join(frozen)}."
+            )
+        if others:
+            lines.append(f"Left out, being no Image, Labels or Points: {', '.join(others)}.")
+        return "\n".join(lines)
+
+    return save
+
+
+def compute_workspace(path: Path, found: Mapping[Path, Path]) -> Opened:
+    """Read a workspace and run its steps, in the background."""
+    layers, work = read_workspace(path, found), Recomputation()
+
+    def compute(layer: SavedLayer) -> tuple[SavedLayer, Any]:
+        try:
+            for node in (*in_order(layer.record), *in_order(layer.table or layer.record)):
+                if "settings" in node:
+                    node["pixels"] = _seen(node, node.pop("settings"))
+            value = work.value(layer.record)
+            if getattr(value.data, "ndim", 0) < 2:
+                raise InputError("Its step gives no picture and no points.")
+        except InputError as error:
+            raise InputError(f"{path}, line {layer.line}: {layer.name}: {error}") from None
+        if "layer" in layer.record:
+            is_paintable = layer.type == "labels" and isinstance(value.data, np.ndarray)
+            return layer, value.data.copy() if is_paintable else value.data
+        return layer, layer_for(replace(value, role=Role(layer.type))).data
+
+    return progress.steps(compute, layers)
+
+
+def add_workspace(viewer: Any, opened: Opened, path: Path) -> None:
+    """Add a workspace's layers on top: all of them, or none."""
+    for layer in [_make_layer(saved, data, path) for saved, data in opened]:
+        viewer.add_layer(layer)
+    viewer.reset_view()
+
+
+def _gives(work: Recomputation, record: Record, data: Any) -> bool:
+    try:
+        return can_store(record) and same_pixels(work.value(record).data, data)
+    except (InputError, OSError):  # such as a model file that is gone
+        return False
+
+
+def _read(layer: Any) -> tuple[SavedLayer, Traced]:
+    kind, value = type_of(layer), read_layer(layer)
+    if "layer" in value.record and kind == "image" and value.source.placement.ndim != layer.ndim:
+        value = replace(value, source=replace(value.source, placement=Placement.of(layer)))
+    plain = [name for name in _SETTINGS[kind] if name not in (*_PLACE, "metadata", "colormap")]
+    settings = {name: _plain(getattr(layer, name)) for name in plain}
+    settings |= _place_settings(Placement.of(layer)) | _colormap_settings(layer)
+    own = {RECORD_KEY, TABLE_KEY, "path", "layout"}
+    settings["metadata"] = {
+        key: item
+        for key, item in layer.metadata.items()
+        if isinstance(key, str) and key not in own and _can_store(item)
+    }
+    settings = {name: v for name, v in settings.items() if not isinstance(v, dict) or v}
+    return SavedLayer(
+        layer.name, kind, value.record, settings, layer.metadata.get(TABLE_KEY)
+    ), value
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame):
+        columns = {str(name): column.to_numpy() for name, column in value.items()}
+        return {n: c if c.dtype.kind in "biuf" else c.astype(str) for n, c in columns.items()}
+    if isinstance(value, np.ndarray) and value.dtype == object:  # the symbols of points
+        return value.astype(str)
+    return tuple(value) if isinstance(value, list) else value
+
+
+def _can_store(value: Any) -> bool:
+    try:
+        to_stored(value, None)
+    except (InputError, RecursionError):
+        return False
+    return True
+
+
+def _place_settings(placement: Placement) -> dict[str, Any]:
+    """Return the transforms that are not as in a new layer."""
+    plain = Placement().last(placement.ndim)
+    plain = replace(plain, axis_labels=tuple(map(str, range(-placement.ndim, 0))))
+    values = {name: getattr(placement, name) for name in _PLACE}
+    values["units"] = tuple(map(str, placement.units))
+    return {
+        name: value
+        for name, value in values.items()
+        if name == "scale" or not np.array_equal(value, getattr(plain, name))
+    }
+
+
+def _colormap_settings(layer: Any) -> dict[str, Any]:
+    colormap = getattr(layer, "colormap", None)
+    if colormap is None or isinstance(colormap, CyclicLabelColormap):
+        return {}
+    if hasattr(colormap, "color_dict"):
+        return {"colormap": {label: tuple(rgba) for label, rgba in colormap.color_dict.items()}}
+    if colormap.name in AVAILABLE_COLORMAPS and " " not in colormap.name:
+        return {"colormap": colormap.name}
+    parts = {"colors": np.asarray(colormap.colors), "controls": np.asarray(colormap.controls)}
+    return {"colormap": parts | {"name": colormap.name}}
+
+
+def _source_settings(source: Record) -> dict[str, Any]:
+    if not isinstance(pixels := source["pixels"], LayerPixels):
+        return {}
+    seen = pixels.seen
+    settings = {"role": seen.source.role.value} | _place_settings(seen.source.placement)
+    settings |= {"value_range": seen.value_range} if seen.value_range else {}
+    return settings | ({"file": dict(seen.source.file)} if seen.source.file else {})
+
+
+def _seen(source: Record, settings: Mapping[str, Any]) -> Any:
+    """Undo `_source_settings`."""
+    _check_names(settings, _SOURCE_SETTINGS)
+    if not settings:
+        return source["pixels"]
+    array, limits = source["pixels"].array, settings.get("value_range")
+    try:
+        role, plain = Role(settings["role"]), Placement().last(len(settings["scale"]))
+        labels = tuple(map(str, range(-plain.ndim, 0)))
+        given = {name: settings[name] for name in _PLACE if name in settings}
+        placement = replace(replace(plain, axis_labels=labels), **given)
+        placement.to_world(), placement.as_options()
+        file = dict(settings.get("file", {}))
+    except (ValueError, TypeError, LookupError, AttributeError) as error:
+        raise InputError(f"The settings of its source are not valid ({error}).") from None
+    origin = Source(source["layer"], placement, role, file=file)
+    return LayerPixels(Traced(array, {}, origin, role, limits and as_limits(limits)))
+
+
+def _make_layer(saved: SavedLayer, data: Any, path: Path) -> Any:
+    settings = dict(saved.settings)
+    try:
+        _check_names(settings, _SETTINGS[saved.type])
+        if "layer" in saved.record:
+            own = {key: saved.record[key] for key in ("path", "layout") if key in saved.record}
+        else:
+            own = {RECORD_KEY: saved.record} | ({TABLE_KEY: saved.table} if saved.table else {})
+        settings["metadata"] = settings.get("metadata", {}) | own
+        if saved.type == "image":
+            settings["multiscale"] = False
+            if settings.get("rgb") and data.shape[-1] == 2:  # gray with alpha, kept as pixels
+                data = data[..., [0, 0, 0, 1]]
+        if "shear" in settings and np.array_equal(shear := settings["shear"], np.triu(shear)):
+            settings["shear"] = shear[np.triu_indices(len(shear), 1)]
+        contour = settings.pop("contour", 0)
+        layer = Layer.create(data, settings | {"name": saved.name}, saved.type)
+        if contour:
+            layer.contour = contour
+    except (ValueError, TypeError, LookupError, AttributeError, IndexError) as error:
+        problem = error if isinstance(error, InputError) else f"A setting is not valid ({error})."
+        raise InputError(f"{path}, line {saved.line}: {saved.name}: {problem}") from None
+    return layer
+
+
+def _check_names(settings: Mapping[str, Any], valid: tuple[str, ...]) -> None:
+    for name in settings:
+        if name not in valid:
+            raise InputError(not_one_of("setting", name, valid))
