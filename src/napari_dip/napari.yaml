@@ -76,7 +76,7 @@ contributions:
       python_name: napari_dip.viewer.batch:Batch
     - id: napari-dip.open_picture
       title: Open Picture
-      python_name: napari_dip.viewer.files:OpenPicture
+      python_name: napari_dip.viewer.open_picture:OpenPicture
     - id: napari-dip.denoise_and_sharpen
       title: Denoise and Sharpen
       python_name: napari_dip.viewer.enhance:DenoiseAndSharpen

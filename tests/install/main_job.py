@@ -26,7 +26,7 @@ PACKAGE = Path(dip.__file__).parent
 
 def check_files():
     assert PACKAGE.is_relative_to(sys.prefix), f"{PACKAGE} is not the installed copy"
-    for name in ("py.typed", "__init__.pyi", "edges/structured/MODEL_CARD.md"):
+    for name in ("py.typed", "__init__.pyi", "edges/structured/MODEL_CARD.md", "manual/raw.md"):
         assert resources.files(dip).joinpath(name).is_file(), f"{name} is not installed"
     assert "LICENSE" in {file.name for file in metadata.files(NAME)}
 
@@ -115,7 +115,7 @@ def click_run(viewer, name, **controls):
 
 
 def cached_kernels():
-    return [*PACKAGE.rglob("*.nbi"), *Path.home().rglob("halftone_*/*.nbi")]
+    return [*PACKAGE.rglob("*.nbc"), *Path.home().rglob("_kernels_*/*.nbc")]
 
 
 def in_a_window(binding, folder):
