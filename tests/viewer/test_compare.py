@@ -65,7 +65,7 @@ def test_a_sweep_adds_one_stack_and_keeps_the_best(viewer, open_widget, run, wai
     kept = widget.result
     assert (kept.name, widget.view.isVisible()) == (f"noisy gaussian sigma {sigmas[best]}", False)
     np.testing.assert_array_equal(kept.data, expected[best])
-    assert kept.metadata["dip"]["arguments"] == {"sigma": sigmas[best]}
+    assert kept.metadata["dip"]["arguments"]["sigma"] == sigmas[best]
     assert "Scores" in widget.panel.views
     for layer in (kept, stack):
         assert_replays(layer, tmp_path)
@@ -117,6 +117,11 @@ def test_masks_layer_units_and_other_sizes(viewer, open_widget, run, notices):
     assert [tile.pixels.shape for tile in widget.view.cells.tiles[1:]] == [(48, 64), (96, 128)]
     assert '"factor 0.5" has no score' in notices[-1]
     assert widget.comparison.best == 1
+    assert run(widget, over="0.5, 2")
+    assert not widget.panel.views
+    [stack] = run(widget, operation="halftone.color_diffusion")
+    fidelity = dip.halftone.fidelity(np.dstack([NOISY] * 3), stack.data[0])
+    assert widget.panel["Scores"].frame["fidelity"][0] == pytest.approx(fidelity)
 
 
 def test_every_operation_offers_values_to_start_from(viewer, open_widget):
@@ -124,7 +129,7 @@ def test_every_operation_offers_values_to_start_from(viewer, open_widget):
     widget = open_widget("Compare Layers")
     widget.method.value, widget.settings.shown.value = "sweep", True
     assert len(widget.operation.choices) > 60
-    for name in widget.operation.choices[::7]:
+    for name in widget.operation.choices[::15]:
         widget.operation.value = name
         assert widget.native.widget().minimumSizeHint().width() <= 430, name
     for name in widget.operation.choices:

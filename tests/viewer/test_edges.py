@@ -112,6 +112,8 @@ def test_each_map_is_scored_against_its_own_truth(viewer, open_widget, run, data
     assert widget.panel["Scores"].frame["truth"].tolist() == ["Tiger truth", "Pig truth"]
     assert not scores(truth=truths[:1])
     assert 'Which is the truth of "Pig Canny"?' in notices[-1]
+    assert scores(edge_maps=maps[1:])
+    assert "different names; check" in notices[-1]
 
     unnamed = viewer.add_labels(maps[1].data.copy(), name="mine")
     assert not scores(edge_maps=[unnamed], truth=truths)

@@ -31,7 +31,7 @@ class Page(HTMLParser):
             self.texts.setdefault(self.tags[-1], []).append(text)
 
 
-def test_the_homework_job_by_mouse(viewer, user, data, tmp_path):
+def test_the_homework_job_by_mouse(viewer, user, data, qtbot, tmp_path):
     path = data / "raw/ee569_2019s/bridge.raw"
     [bridge] = viewer.open(path, plugin="napari-dip")  # as a drop does
     widget = user.open("Compare Layers")
@@ -49,6 +49,7 @@ def test_the_homework_job_by_mouse(viewer, user, data, tmp_path):
 
     user.choose(widget.operation, "halftone.ordered")
     user.choose(widget.vary, "size")
+    user.type(widget.over, "2, 4, 8, 16, 32")
     user.click(widget.run)
     sizes = [2, 4, 8, 16, 32]
     table = widget.panel["Scores"].frame
@@ -59,13 +60,17 @@ def test_the_homework_job_by_mouse(viewer, user, data, tmp_path):
     user.click(widget.keep)
     np.testing.assert_array_equal(viewer.layers.selection.active.data, best)
     assert len(viewer.layers) == 4
+    with user.choosing(tmp_path / "best.png"):
+        user.click(widget.save)
+    qtbot.waitUntil((tmp_path / "best.png").exists, timeout=60_000)
+    np.testing.assert_array_equal(Image.open(tmp_path / "best.png").convert("L"), best)
     with user.choosing(tmp_path / "homework.html"):
         user.click(widget.export)
 
     page = Page(tmp_path / "homework.html")
     np.testing.assert_array_equal(page.pictures[:-1], [bridge.data, *halftones])
     assert page.texts["small"][0].startswith("halftone.ordered: matrix bayer, size 2, levels 2")
-    assert "108.643" in page.texts["td"] or "108.642" in page.texts["td"]
+    assert page.texts["td"][:2] == ["2", f"{table['rmse'][0]:.6g}"]
     (tmp_path / "recipe.yaml").write_text(page.texts["pre"][0])
     np.testing.assert_array_equal(
         dip.batch.Recipe.load(tmp_path / "recipe.yaml")(bridge.data), best

@@ -200,6 +200,6 @@ class ComparingDock(Dock):
             if self._stack is not None:
                 self._stack.visible = False
             keep_tabs = _Then(lambda stage: stage.titles.extend(stage.panel.views))
-            self._show(request, [layer, keep_tabs, Message(f"Kept {entry.name}.")])
+            self.show_outputs(request, [layer, keep_tabs, Message(f"Kept {entry.name}.")])
 
         self.submit(as_layer, show)

@@ -13,7 +13,7 @@ from napari_dip.viewer.compare.comparison import Entry, stacked
 from napari_dip.viewer.compare.scores import Score, scored
 from napari_dip.viewer.compare.sweep_controls import Choice, SettingsControl
 from napari_dip.viewer.compare.values import HELP, suggest_values
-from napari_dip.viewer.dock import Method, NewLayer, Output, Request
+from napari_dip.viewer.dock import Message, Method, NewLayer, Output, Request
 
 _REFERENCE = Parameter(
     "reference", Image | None, None, "The original or the truth to score against, if there is one."
@@ -102,12 +102,16 @@ class CompareLayers(ComparingDock):
             entries = sweeps.sweep(
                 image, name, lists, request["paired"], request["settings"].arguments
             )
-        stack, entries = stacked(entries)
+        try:
+            result, entries = stacked(entries)
+            stack = NewLayer(result, f"{name.rpartition('.')[2].replace('_', ' ')} sweep")
+        except InputError as error:  # they can still be compared, and kept one by one
+            stack = None
+            yield Message(f"No stack was added. {error}", warning=True)
         title = f"{name} on {image.source.name}, by {' and '.join(key for key, _ in lists)}"
         with progress.portion(split, 1):
             comparison = scored(title, entries, reference, score)
-        short = name.rpartition(".")[2].replace("_", " ")
-        yield from self.outputs(comparison, NewLayer(stack, f"{short} sweep"))
+        yield from self.outputs(comparison, stack)
 
     def reset_choices(self, *_: Any) -> None:
         super().reset_choices()

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
@@ -31,7 +32,7 @@ _MASKS = (Role.MASK, Role.LABELS)
 def scored(
     title: str, entries: list[Entry], reference: Traced | None, score: Score | None
 ) -> Comparison:
-    """Score each entry. One that cannot be scored gets a warning, unless none can."""
+    """Score each entry. One that cannot be scored gets a warning."""
     if reference is None:
         if score:
             raise InputError(
@@ -55,14 +56,14 @@ def scored(
     rows = pool.parallel_map(row, entries, report=True)
     if failures:
         first = next(failures[entry] for entry in entries if entry in failures)
-        if len(failures) == len(entries):
-            raise InputError(first)
         more = f" {len(failures) - 1} more have none." * (len(failures) > 1)
         warnings.warn(first + more, InputWarning, stacklevel=2)
+    original = Entry(reference.source.name, reference, is_layer=True)
+    if len(failures) == len(entries):
+        return Comparison(title, entries, original)
     table = pd.DataFrame([_labels(entry) | row for entry, row in zip(entries, rows, strict=True)])
     ranking = score.split()[-1].lower()
     plot = partial(draw_scores, entries, table[ranking].to_numpy(), RANKINGS[ranking][0])
-    original = Entry(reference.source.name, reference, is_layer=True)
     return Comparison(title, entries, original, {"Scores": table}, {"Plot": plot}, ranking)
 
 
@@ -106,7 +107,7 @@ def _fitting_score(entries: list[Entry], reference: Traced) -> Score:
     shown = as_shown(reference, ())
     if reference.role not in _MASKS and not (_levels(shown) <= 2 and topics != {"halftone"}):
         return "fidelity" if all(map(_is_halftone, entries)) else "PSNR"
-    if "edges" in topics or ("morphology" not in topics and _is_thin(reference)):
+    if "edges" in topics or (topics == {""} and _is_thin(reference)):
         return "edge F"
     is_binary = are_masks or all(_levels(as_shown(entry.result, ())) <= 2 for entry in entries)
     return "mask F" if is_binary else "PSNR"
@@ -133,6 +134,8 @@ def _is_thin(truth: Traced) -> bool:
 def _picture_scores(reference: Traced, picture: Traced, fidelity: bool) -> Row:
     if not picture.rgb:
         reference = gray(reference)
+    elif not reference.rgb:
+        reference = replace(reference, data=np.stack([reference.data] * 3, axis=-1))
     # Turning up the contrast of bytes must not change their score.
     limits = None if reference.data.dtype == np.uint8 else reference.limits
     data = picture.data != 0 if picture.role in _MASKS else picture.data
@@ -163,12 +166,7 @@ def _mask_scores(truth: Traced, found: Traced) -> Row:
     counts = np.zeros(3)
     for index in np.ndindex(stacks[0].leading):
         progress.checkpoint()
-        true, mask = (
-            stack.plane(index) != 0
-            if one.role in _MASKS
-            else stack.visible_gray(stack.plane(index)) > sum(stack.value_range) / 2
-            for one, stack in zip((truth, found), stacks, strict=True)
-        )
+        true, mask = map(_set_pixels, (truth, found), stacks, [index] * 2)
         counts += [np.count_nonzero(pixels) for pixels in (true & mask, true, mask)]
     both, true_count, found_count = counts.tolist()
     return {
@@ -176,3 +174,9 @@ def _mask_scores(truth: Traced, found: Traced) -> Row:
         "recall": both / true_count if true_count else 0.0,
         "f": 2 * both / (true_count + found_count) if true_count + found_count else math.nan,
     }
+
+
+def _set_pixels(layer: Traced, stack: Stack, index: tuple[int, ...]) -> np.ndarray:
+    plane = stack.visible_gray(stack.plane(index))
+    is_mask = layer.role in _MASKS or (plane.dtype.kind != "f" and plane.max() == 1)
+    return plane != 0 if is_mask else plane > sum(stack.value_range) / 2

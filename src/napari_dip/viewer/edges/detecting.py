@@ -56,7 +56,7 @@ class Edges(Dock):
             without=["edge_map"],
         ),
     }
-    tailored = tuple(methods)
+    tailored = ("canny", "soft_canny", "sobel", "sobel_edges", "structured_edges")
     advanced = ("sharpen", "nms", "model")
 
     def compute(self, request: Request) -> Iterator[Output]:

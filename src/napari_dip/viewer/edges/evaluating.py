@@ -46,7 +46,7 @@ class EvaluateEdges(Dock):
             Parameter(
                 "truth", list[Mask], [], "The true edges: a layer or a plane for each annotator."
             ),
-            Parameter("pairs", dict, {}, "Each map's own truth. Automatic goes by size and name."),
+            Parameter("pairs", dict, {}, "Each map's own truth. Auto goes by size and name."),
             edges.evaluate,
             Parameter(
                 "drawn",

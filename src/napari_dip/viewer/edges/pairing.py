@@ -1,6 +1,7 @@
 """Finding each edge map's own truth among several pictures' truths."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
@@ -11,7 +12,7 @@ from qtpy.QtWidgets import QComboBox, QGridLayout, QLabel, QSizePolicy
 
 from napari_dip import edges
 from napari_dip._core import progress
-from napari_dip._core.errors import InputError
+from napari_dip._core.errors import InputError, InputWarning
 from napari_dip.edges.scoring.inputs import as_annotators
 from napari_dip.history.records import in_order
 from napari_dip.viewer.dock import Traced
@@ -42,6 +43,14 @@ def own_truths(
         # A lone truth is this map's, unless it is named for another picture that has a map.
         is_claimed = one.record.get("operation") and any(named)
         if len(candidates) == 1 and not (is_claimed and candidates in named):
+            truth = candidates[0][0]
+            if _files(one) and _files(truth):
+                warnings.warn(
+                    f'"{one.source.name}" was scored against "{truth.source.name}", although their '
+                    "files have different names; check that both are of one picture.",
+                    InputWarning,
+                    stacklevel=2,
+                )
             return candidates[0]
         names = ", ".join(f'"{group[0].source.name}"' for group in by_name or candidates)
         raise InputError(
@@ -86,9 +95,12 @@ def _named(edge_map: Traced, groups: list[list[Traced]]) -> list[list[Traced]]:
 
 
 def _names(layer: Traced) -> list[str]:
-    sources = [node for node in in_order(layer.record) if "layer" in node]
-    files = [PurePath(str(node["path"])).stem for node in sources if "path" in node]
-    return [layer.source.name, *(node["layer"] for node in sources), *files]
+    sources = [node["layer"] for node in in_order(layer.record) if "layer" in node]
+    return [layer.source.name, *sources, *_files(layer)]
+
+
+def _files(layer: Traced) -> list[str]:
+    return [PurePath(str(node["path"])).stem for node in in_order(layer.record) if "path" in node]
 
 
 def _words(name: str) -> list[str]:
@@ -118,21 +130,21 @@ class PairsControl(Composite):
 
     def offer(self, maps: list[Any], truths: list[Any]) -> None:
         """Follow the ticked layers, keeping the choices that still hold."""
-        kept = self.value
+        kept = self.get_value()
         while item := self._rows.takeAt(0):
             item.widget().hide()
             item.widget().deleteLater()
         self.boxes, self._choices = {}, [None, *truths, ALL]
         for row, layer in enumerate(maps):
             box = self.boxes[layer] = QComboBox()
-            box.addItems(["automatic", *(truth.name for truth in truths), ALL])
+            box.addItems(["auto", *(truth.name for truth in truths), ALL])
             for column, part in enumerate(
                 (QLabel(layer.name, textFormat=Qt.TextFormat.PlainText), box)
             ):
                 part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
                 self._rows.addWidget(part, row, column)
         guard_from_wheel(self.native)
-        self.value = kept
+        self.set_value(kept)
 
     def get_value(self) -> dict[Any, Any]:
         rows = {layer: box.currentIndex() for layer, box in self.boxes.items()}

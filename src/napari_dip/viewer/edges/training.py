@@ -32,7 +32,7 @@ class TrainEdgeModel(Dock):
 
     methods = {"train_structured_edges": Method("trained edges", train_structured_edges, _SAVE_AS)}
     controls = {"save_as": lambda _: widgets.FileEdit(mode="w", filter="*.npz")}
-    tailored = tuple(methods)
+    tailored = ("train_structured_edges",)
     advanced = ("min_leaf", "augment", "seed")
     page = "structured-edges.md"
     run_text = "Train"
