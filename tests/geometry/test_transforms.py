@@ -187,3 +187,13 @@ def test_rectify_undoes_an_overlay():
 def test_mistakes_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call(noise(5, 5))
+
+
+@pytest.mark.parametrize("interpolation", INTERPOLATIONS)
+@pytest.mark.parametrize(("dtype", "channels"), [("u2", ()), ("f4", (3,))])
+def test_vectors_of_wider_dtypes_follow_the_definition(dtype, channels, interpolation):
+    image = noise(9, 290, *channels).astype(dtype) * 200 + 5000
+    matrix = [[0.93, 0.004, -0.3], [-0.17, 0.99, 2.2], [0.004, 0, 1]]
+    exact = naive.warp(image, matrix, (5, 277), interpolation, fill=9)
+    found = warp(image, matrix, (5, 277), interpolation=interpolation, fill=9)
+    np.testing.assert_allclose(found, exact, rtol=0, atol=0.52 if dtype == "u2" else 0.01)

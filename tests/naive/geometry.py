@@ -121,6 +121,7 @@ def antialiased_warp(image, matrix, shape, interpolation):
         if (center >= -0.5).all() and (center <= np.array(image.shape) - 0.5).all():
             slopes = [source_of(point + d) - source_of(point - d) for d in 1e-4 * np.eye(2)]
             axes, lengths, _ = np.linalg.svd(np.transpose(slopes) / 2e-4)
-            offsets = axes / np.maximum(lengths, 1) @ axes.T @ (places - center[:, None])
+            lengths = np.where(lengths > 1.25, lengths, np.interp(lengths, [1.2, 1.25], [1, 1.25]))
+            offsets = axes / lengths @ axes.T @ (places - center[:, None])
             result[point] = np.average(padded.ravel(), weights=weight(offsets).prod(axis=0))
     return result

@@ -142,7 +142,17 @@ def test_gray_with_alpha_is_one_picture(viewer, open_widget, run, data):
     result, response = run(open_widget("Convolve"), kernel="laplacian", show_response=True)
     np.testing.assert_array_equal(result.data[..., 0], frequency.convolve(gray, "laplacian"))
     assert response.get_value((-240, -320), world=True) == pytest.approx(8)
-    assert_replayable(result, response)
+    assert_replayable(response)
+    record = result.metadata["dip"]
+    np.testing.assert_array_equal(replay(record)[id(record)], result.data[..., 2:])
     made = run(open_widget("Frequency Filter"), image=source)
     assert [layer.data.shape for layer in made] == [(480, 640, 4), (480, 640), (480, 640)]
     assert not source.visible
+
+
+def test_a_blur_keeps_black_and_white_and_a_laplacian_spans_its_own(viewer, open_widget, run):
+    deep = viewer.add_image(pictures.camera()[:60, :80] * np.uint16(16), contrast_limits=(0, 4095))
+    widget = open_widget("Convolve")
+    [blurred], [edges] = run(widget), run(widget, image=deep, kernel="laplacian")
+    assert blurred.contrast_limits == [0, 4095]
+    assert edges.contrast_limits == [edges.data.min(), edges.data.max()]

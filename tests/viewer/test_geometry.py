@@ -217,9 +217,11 @@ def test_the_cube_sample_there_and_back(viewer, open_widget, run, assert_replays
     np.testing.assert_allclose(copied(widget, "Pose"), pose, atol=1e-12)
     texels = widget.panel["Texels"].frame
     assert len(texels) == 6 * faces[0][..., 0].size
-    col, row, depth = copied(widget, "K") @ copied(widget, "[R|t]") @ [*texels.loc["+z", 9, 30], 1]
+    col, row, depth = (
+        copied(widget, "K") @ copied(widget, "[R|t]") @ [*texels.loc["+z", 100, 100], 1]
+    )
     shown = moved.data[round(row / depth), round(col / depth)]
-    np.testing.assert_allclose(shown, faces[2][9, 30], atol=12)
+    np.testing.assert_allclose(shown, faces[2][100, 100], atol=12)
     assert_replays(moved)
 
 

@@ -61,13 +61,15 @@ def convolve(
     stack, weights = Stack(image, rgb), _as_weights(kernel)
     total = float(np.abs(weights).sum())
     is_small = np.count_nonzero(weights) <= _MOST_DIRECT_WEIGHTS
+    mode: Any = "symmetric" if pad else "wrap"
     margins = [((side - 1) // 2, side // 2) for side in weights.shape]
     limits.check_memory(np.add(stack.plane_shape, weights.shape).tolist(), np.float64, "padding")
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
         fourier.require_summable(plane, max(total, 1) * (1 if is_small else plane.size))
-        padded = np.pad(plane, margins, "symmetric" if pad else "wrap")
-        return (_by_sums if is_small else _by_transforms)(padded, weights, plane.shape)
+        if is_small:
+            return _by_sums(plane, weights, margins, mode)
+        return _by_transforms(np.pad(plane, margins, mode), weights, plane.shape)
 
     is_mean = weights.min() >= 0 and abs(total - 1) < 1e-6
     return stack.map_channels(on_plane, np.float32, weighted=is_mean)
@@ -125,11 +127,14 @@ def _by_transforms(padded: np.ndarray, weights: np.ndarray, shape: tuple[int, ..
     return full[top : top + shape[0], left : left + shape[1]].copy()
 
 
-def _by_sums(padded: np.ndarray, weights: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    result = np.empty(shape, np.float32)
-    pixels = frozen(padded, np.uint8 if padded.dtype == np.uint8 else np.float32)
-    flipped = frozen(weights[::-1, ::-1])
+def _by_sums(plane: np.ndarray, weights: np.ndarray, margins: Any, mode: Any) -> np.ndarray:
+    result = np.empty(plane.shape, np.float32)
+    pixels = frozen(plane, plane.dtype if plane.dtype in (np.uint8, np.uint16) else np.float32)
+    rows, cols = (np.pad(np.arange(n), m, mode) for n, m in zip(plane.shape, margins, strict=True))
+    flipped = weights[::-1, ::-1]
+    taps = frozen(np.array(np.nonzero(flipped))), flipped[flipped != 0]
     fourier.for_blocks(
-        lambda rows: correlate(pixels, flipped, result, rows.start, rows.stop), *result.shape
+        lambda part: correlate(pixels, rows, cols, *taps, result, part.start, part.stop),
+        *plane.shape,
     )
     return result

@@ -210,7 +210,7 @@ def unproject_cube(
         for index in np.flatnonzero(_faces_the_camera(camera, placed)):
             found[index] = resample(
                 plane,
-                projective(views[index]),
+                views[index],
                 shape,
                 interpolation,
                 fill,

@@ -11,9 +11,9 @@ from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Points, Range, Rgb, TonesResult
 from napari_dip.geometry._kernels.distortions import stretch_rows, unswirl
 from napari_dip.geometry.arguments import as_pairs, as_points
-from napari_dip.geometry.patches import triangles
+from napari_dip.geometry.patches import Mapping, triangles
 from napari_dip.geometry.points import corners_of, homogeneous
-from napari_dip.geometry.sampler import Fill, Interpolation, Mapping, open_picture, remap
+from napari_dip.geometry.sampler import Fill, Interpolation, open_picture, remap
 
 
 @operation

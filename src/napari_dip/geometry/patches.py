@@ -4,6 +4,7 @@ A patch is where all its borders ``(a, b, c)`` have ``a·row + b·col + c ≥ 0`
 view is one patch, bordered by its horizon; a mesh has one for each triangle.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -11,7 +12,9 @@ import numpy as np
 from napari_dip._core.stack import frozen
 from napari_dip.geometry._kernels.patches import map_patches
 from napari_dip.geometry.points import homogeneous
-from napari_dip.geometry.sampler import Mapping
+
+# Fills ``at``, of shape (2, h, w), with the source's (row, col) for the tile at (top, left).
+Mapping = Callable[[np.ndarray, int, int], None]
 
 _OVERLAP = 1e-7  # pixels by which patches grow, so that rounding opens no seam between them
 

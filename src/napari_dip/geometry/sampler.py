@@ -4,7 +4,6 @@ The result is made tile by tile, so the positions stay in the cache and take no 
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -13,16 +12,17 @@ from napari_dip._core import pool, progress
 from napari_dip._core.arguments import Shape, as_reals
 from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Stack, frozen
-from napari_dip.geometry._kernels import interpolation as kernels
-from napari_dip.geometry._kernels.footprints import average_footprints
+from napari_dip.geometry._kernels.footprints import average_footprints, last_channel_varies
+from napari_dip.geometry._kernels.interpolation import read_tile
+from napari_dip.geometry.patches import Mapping, projective
 
 Interpolation = Literal["nearest", "bilinear", "bicubic"]
 Fill = float | tuple[float, ...]
-# Fills ``at``, of shape (2, h, w), with the source's (row, col) for the tile at (top, left).
-Mapping = Callable[[np.ndarray, int, int], None]
 
-_TILE_PIXELS = (1 << 12, 1 << 16)  # at least, and at most
-_TILE_WIDTH = 1024
+_LEAST_PIXELS, _MOST_PIXELS, _MOST_POSITIONS = 1 << 12, 1 << 17, 1 << 15  # in a tile
+_TAPS = {"nearest": 1, "bilinear": 2, "bicubic": 4}
+_NO_POSITIONS = np.empty((0, 0, 0))
+_TILE_ROWS = 64
 _COST_PER_PIXEL = 2  # in pixels of a light kernel
 
 
@@ -38,12 +38,12 @@ def kept_dtype(stack: Stack) -> np.dtype:
 
 def has_varying_alpha(plane: np.ndarray) -> bool:
     """Say whether weighting a plane's colors by its alpha would change anything."""
-    return plane.shape[2:] in ((2,), (4,)) and kernels.last_channel_varies(frozen(plane))
+    return plane.shape[2:] in ((2,), (4,)) and last_channel_varies(frozen(plane))
 
 
 def remap(
     stack: Stack,
-    mapping: Mapping,
+    mapping: Mapping | np.ndarray,
     shape: Shape,
     interpolation: Interpolation,
     fill: Fill,
@@ -68,7 +68,7 @@ def remap(
 
 def resample(
     plane: np.ndarray,
-    mapping: Mapping,
+    mapping: Mapping | np.ndarray,
     shape: Shape,
     interpolation: Interpolation,
     fill: Any = 0,
@@ -76,21 +76,51 @@ def resample(
     by_alpha: bool = False,
     antialias: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Resample one plane to ``shape``.
+    """Resample one plane to ``shape``, by a mapping or by a 3×3 matrix back to the source.
 
     With ``by_alpha``, colors count by the last channel. ``antialias`` is the mapping's own 3×3
     matrix, to have each pixel average what it covers. "nearest" mixes nothing in either case.
     """
     out = np.empty(shape + plane.shape[2:], plane.dtype)
-    background = np.full(plane.shape[2:] or 1, fill, plane.dtype)
-    arrays = (frozen(np.atleast_3d(plane)), background, np.atleast_3d(out))
-    passes = [mapping, _reader(*arrays, interpolation)]
-    if interpolation != "nearest" and (by_alpha or antialias is not None):
-        passes.append(_averager(*arrays, interpolation, by_alpha, antialias))
+    arrays = [
+        frozen(np.atleast_3d(plane)),
+        np.full(plane.shape[2:] or 1, fill, plane.dtype),
+        np.atleast_3d(out),
+    ]
+    taps, storage = _TAPS[interpolation], (plane.dtype.kind != "f", value_limits(plane.dtype))
+    if taps == 1 or plane.dtype == bool:  # fewer dtypes to compile for
+        arrays = [array.view(f"u{plane.itemsize}") for array in arrays]
+    source, background, pixels = arrays[0], tuple(arrays[1]), arrays[2]
+    averages = taps > 1 and (by_alpha or antialias is not None)
+    matrix = frozen(mapping if isinstance(mapping, np.ndarray) else np.eye(3), np.float64)
+    footprints = frozen(np.eye(3) if antialias is None else antialias, np.float64)
+    if isinstance(mapping, np.ndarray):  # the kernel works a matrix's positions out by itself
+        locate = projective(matrix) if averages else None
+    else:
+        locate = mapping
+
+    def draw(buffer: np.ndarray, top: int, left: int, rows: int, cols: int) -> None:
+        at = buffer[: 2 * rows * cols].reshape(2, rows, cols) if locate else _NO_POSITIONS
+        if locate:
+            locate(at, top, left)
+        read_tile(
+            source, background, (0,) * taps, *storage, pixels, matrix, at, top, left, rows, cols
+        )
+        if averages:
+            average_footprints(
+                source, background, *storage, taps // 2, by_alpha, footprints, pixels, at, top, left
+            )
+
+    _for_tiles(draw, shape, _MOST_POSITIONS if locate else _MOST_PIXELS)
+    return out
+
+
+def _for_tiles(draw: Callable[..., None], shape: Shape, most_pixels: int) -> None:
+    """Call ``draw(buffer, top, left, rows, cols)`` for each tile, across the pool."""
     height, width = shape
     threads = len(pool.bands(height, _COST_PER_PIXEL * width))
-    pixels = min(max(height * width // (32 * threads), _TILE_PIXELS[0]), _TILE_PIXELS[1])
-    tile_width = min(width, max(_TILE_WIDTH, pixels // height))
+    pixels = min(max(height * width // (32 * threads), _LEAST_PIXELS), most_pixels)
+    tile_width = min(width, pixels // min(height, _TILE_ROWS))
     tile_height = pixels // tile_width
     # Threads take rows of tiles as they come, since the outside costs less than the picture.
     tops = iter(range(0, height, tile_height))
@@ -101,12 +131,9 @@ def resample(
             progress.checkpoint()
             for left in range(0, width, tile_width):
                 rows, cols = min(tile_height, height - top), min(tile_width, width - left)
-                at = buffer[: 2 * rows * cols].reshape(2, rows, cols)
-                for work in passes:
-                    work(at, top, left)
+                draw(buffer, top, left, rows, cols)
 
     pool.parallel_map(draw_tiles, range(threads))
-    return out
 
 
 def sample(plane: np.ndarray, points: np.ndarray, fill: float) -> np.ndarray:
@@ -148,38 +175,3 @@ def value_limits(dtype: np.dtype) -> tuple[float, float]:
         return -high, high
     info = np.iinfo(dtype)
     return float(info.min), float(info.max if info.bits < 64 else np.nextafter(float(info.max), 0))
-
-
-def _reader(
-    source: np.ndarray, fill: np.ndarray, out: np.ndarray, interpolation: Interpolation
-) -> Callable[[np.ndarray, int, int], None]:
-    dtype = source.dtype
-    if interpolation == "nearest" or dtype.kind == "b":  # fewer dtypes to compile for
-        source, fill, out = (array.view(f"u{dtype.itemsize}") for array in (source, fill, out))
-    if interpolation == "nearest":
-        return partial(kernels.nearest, source, tuple(fill), out)
-    if (
-        interpolation == "bilinear"
-        and dtype == np.uint8
-        and max(source.shape) < kernels.FIXED_POINT_SIDE
-    ):
-        return partial(kernels.bilinear_bytes, source, tuple(fill), out)
-    mix = kernels.bilinear if interpolation == "bilinear" else kernels.bicubic
-    return partial(mix, source, tuple(fill), dtype.kind != "f", value_limits(dtype), out)
-
-
-def _averager(
-    source: np.ndarray,
-    fill: np.ndarray,
-    out: np.ndarray,
-    interpolation: Interpolation,
-    by_alpha: bool,
-    inverse: np.ndarray | None,
-) -> Callable[[np.ndarray, int, int], None]:
-    dtype = source.dtype
-    if dtype.kind == "b":
-        source, fill, out = (array.view(np.uint8) for array in (source, fill, out))
-    radius = 1 if interpolation == "bilinear" else 2
-    matrix = frozen(np.eye(3) if inverse is None else inverse, np.float64)
-    storage = (dtype.kind != "f", value_limits(dtype))
-    return partial(average_footprints, source, tuple(fill), *storage, radius, by_alpha, matrix, out)

@@ -15,7 +15,6 @@ from napari_dip.geometry._kernels.footprints import LEAST_SHRINKING
 from napari_dip.geometry.arguments import Side, as_numbers, as_quadrilateral, shape_holding
 from napari_dip.geometry.estimation import onto_quadrilateral
 from napari_dip.geometry.matrices import turn
-from napari_dip.geometry.patches import projective
 from napari_dip.geometry.points import corners_of, homogeneous, move, shift
 from napari_dip.geometry.sampler import Fill, Interpolation, open_picture, remap
 
@@ -235,12 +234,10 @@ def _resample(
     fill: Fill,
 ) -> Any:
     is_affine = inverse[2].tolist() == [0, 0, 1]
-    antialias &= not is_affine or np.linalg.norm(inverse[:2, :2], 2) ** 2 > LEAST_SHRINKING
+    antialias &= not is_affine or np.linalg.norm(inverse[:2, :2], 2) > LEAST_SHRINKING
     if is_affine and not antialias and (inverse == np.rint(inverse)).all():
         interpolation = "nearest"  # whole pixels move: copying is quicker, and exact for int64 too
-    return remap(
-        stack, projective(inverse), shape, interpolation, fill, inverse if antialias else None
-    )
+    return remap(stack, inverse, shape, interpolation, fill, inverse if antialias else None)
 
 
 def _as_invertible(values: Any) -> np.ndarray:

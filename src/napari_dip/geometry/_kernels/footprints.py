@@ -9,10 +9,16 @@ cubic. So where nothing shrinks this is the plain interpolation, and no seam sho
 import numpy as np
 
 from napari_dip._core.jit import kernel
-from napari_dip.geometry._kernels.interpolation import Bounds, Pixel, clamped, is_inside, storable
+from napari_dip.geometry._kernels.pixels import Bounds, Pixel, clamped, is_inside, storable
 
-LEAST_SHRINKING = 1 + 1e-6  # squared; less is the rounding error of a rotation
+LEAST_SHRINKING = 1.2  # up to this, the plain interpolation misses no pixel's share to speak of
 _FAINTEST = 1e-6  # of the sum of |weight × alpha|; less is the cubic's lobes canceling
+
+
+@kernel(inline=True)
+def _widened(length: float) -> float:
+    """Return 1 up to `LEAST_SHRINKING`, and rise from there to the length itself at 1.25."""
+    return max(min(length, 1 + 5 * (length - LEAST_SHRINKING)), 1.0)
 
 
 @kernel(inline=True)
@@ -24,10 +30,10 @@ def _inverse_footprint(m: np.ndarray, y: float, x: float, row: int, col: int) ->
     mean, skew = (yv * yv + yu * yu + xv * xv + xu * xu) / 2, yv * xv + yu * xu
     excess = yv * yv + yu * yu - mean
     spread = np.sqrt(excess * excess + skew * skew)
-    if not mean + spread > LEAST_SHRINKING:
+    if not mean + spread > LEAST_SHRINKING**2:
         return 1.0, 0.0, 1.0
-    major = 1 / np.sqrt(mean + spread)
-    minor = 1 / max(abs(yv * xu - yu * xv) * major, 1.0)
+    longest = np.sqrt(mean + spread)
+    major, minor = 1 / _widened(longest), 1 / _widened(abs(yv * xu - yu * xv) / longest)
     slope = (major - minor) / (2 * spread) if spread > 1e-12 * mean else 0.0
     return (major + minor) / 2 + slope * excess, slope * skew, (major + minor) / 2 - slope * excess
 
@@ -76,7 +82,7 @@ def average_footprints(
             a, b, c = _inverse_footprint(inverse, y, x, top + i, left + j)
             if a == c == 1 and (not by_alpha or _is_alpha_even(source, y, x, radius)):
                 continue
-            size = radius / max(a * c - b * b, 1e-30)
+            size, per_c = radius / max(a * c - b * b, 1e-30), 1 / c
             rise, run = size * (c + abs(b)), size * (a + abs(b))
             # The edge pixels repeat only as far as the plain interpolation reads.
             least, most = max(x - run, -radius), min(x + run, width - 1.0 + radius)
@@ -84,7 +90,10 @@ def average_footprints(
             first_row, last_row = max(y - rise, -radius), min(y + rise, height - 1.0 + radius)
             for row in range(int(np.ceil(first_row)), int(np.floor(last_row)) + 1):
                 v, u, line = a * (row - y), b * (row - y), clamped(row, height)
-                start, stop = max(x - (radius + u) / c, least), min(x + (radius - u) / c, most)
+                start, stop = (
+                    max(x - (radius + u) * per_c, least),
+                    min(x + (radius - u) * per_c, most),
+                )
                 for col in range(int(np.ceil(start)), int(np.floor(stop)) + 1):
                     weight = _weight(v + b * (col - x), radius) * _weight(u + c * (col - x), radius)
                     pixel = clamped(col, width)
@@ -106,3 +115,16 @@ def average_footprints(
                 if channels % 2 == 0:
                     opacity = min(max(opacity / total, 0.0), most_opaque)
                     out[top + i, left + j, last] = storable(opacity, whole, bounds)
+
+
+@kernel
+def last_channel_varies(source: np.ndarray) -> bool:
+    """Say whether any two pixels differ in it; there are 2 or 4 channels."""
+    first, mask = source[0, 0, -1], source.shape[2] - 1
+    for line in source.reshape(len(source), -1):
+        differs = False
+        for j in range(line.size):  # reading every value lets the loop vectorize
+            differs |= (line[j] != first) & (np.uint8(j) & np.uint8(mask) == np.uint8(mask))
+        if differs:
+            return True
+    return False

@@ -13,7 +13,6 @@ from napari_dip._core.parameters import Image, Range, Rgb, Tone, TonesResult, Va
 from napari_dip._core.stack import Stack
 from napari_dip.geometry.colors import color_tones, darkest_channel, from_tones
 from napari_dip.geometry.matrices import turn
-from napari_dip.geometry.patches import projective
 from napari_dip.geometry.points import corners_of, move, shift
 from napari_dip.geometry.puzzle.holes import Hole, find_holes, surroundings
 from napari_dip.geometry.puzzle.pieces import Piece, find_pieces, on_its_grid
@@ -214,7 +213,7 @@ def _to_sheet(hole: Hole, piece: Piece) -> np.ndarray:
 
 def _patch(tones: np.ndarray, hole: Hole, piece: Piece) -> np.ndarray:
     inverse = shift(*-piece.origin) @ _to_sheet(hole, piece) @ shift(hole.top, hole.left)
-    patch = resample(piece.tones, projective(inverse), (hole.rows, hole.cols), "bicubic", 255)
+    patch = resample(piece.tones, inverse, (hole.rows, hole.cols), "bicubic", 255)
     # The outermost pixels repeat colors from `gap` further in, so meet the picture part way.
     gap = max((piece.blur + 0.25) * hole.rows / piece.outline.size[0] - 0.5, 0)
     for line, border in zip(surroundings(tones, hole), _BORDERS, strict=True):

@@ -26,7 +26,7 @@ class FrequencyFilter(FrequencyDock):
         "bandpass": Method("band-pass", frequency.bandpass, _SPECTRA, defaults=_BAND),
         "bandstop": Method("band-stop", frequency.bandstop, _SPECTRA, defaults=_BAND),
     }
-    tailored = tuple(methods)
+    tailored = ("lowpass", "highpass", "bandpass", "bandstop")
 
     def outputs(self, request: Request) -> Iterator[Output]:
         image, result = request["image"], NewLayer(request.call())
@@ -52,7 +52,7 @@ class Convolve(FrequencyDock):
             "convolved", frequency.convolve, _RESPONSE, defaults={"kernel": "gaussian"}
         )
     }
-    tailored = tuple(methods)
+    tailored = ("convolve",)
 
     def outputs(self, request: Request) -> Iterator[Output]:
         image, result = request["image"], NewLayer(request.call())

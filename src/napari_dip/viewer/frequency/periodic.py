@@ -42,7 +42,7 @@ class RemovePeriodicNoise(FrequencyDock):
         ),
         "notch": Method("notch", *_INPUTS, frequency.notch, without=["invert"]),
     }
-    tailored = tuple(methods)
+    tailored = ("remove_periodic_noise", "notch")
 
     def __init__(self, napari_viewer: Any) -> None:
         self._found = FoundPeaks()  # first, since opening starts a rehearsal

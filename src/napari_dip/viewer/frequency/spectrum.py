@@ -27,7 +27,7 @@ class Spectrum(FrequencyDock):
         "spectrum": Method("magnitude", frequency.spectrum),
         "phase": Method("phase", frequency.phase),
     }
-    tailored = tuple(methods)
+    tailored = ("spectrum", "phase")
 
     def outputs(self, request: Request) -> Iterator[Output]:
         image = request["image"]

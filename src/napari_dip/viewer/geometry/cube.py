@@ -88,7 +88,7 @@ class CubeCamera(Dock):
             "unproject", *_CAMERA, *_POSE, geometry.unproject_cube, without=["camera", "pose"]
         ),
     }
-    tailored = tuple(methods)
+    tailored = ("render_cube", "unproject_cube")
     advanced = ("target", "interpolation", "fill")
     controls = {"fill": control_for(float)}
 

@@ -19,7 +19,7 @@ class SolvePuzzle(Dock):
 
     run_text = "Solve"
     methods = {"solve_puzzle": Method("solved", geometry.solve_puzzle)}
-    tailored = tuple(methods)
+    tailored = ("solve_puzzle",)
 
     def compute(self, request: Request) -> Iterator[Output]:
         sheet = request["pieces"]

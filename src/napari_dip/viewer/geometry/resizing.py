@@ -48,7 +48,7 @@ class ResizeAndCrop(Dock):
         "flip": Method("flip", geometry.flip, defaults={"axis": "horizontal"}),
         "rotate90": Method("quarter turns", geometry.rotate90),
     }
-    tailored = tuple(methods)
+    tailored = ("rescale", "resize", "crop", "pad", "flip", "rotate90")
     controls = {
         "factor": FactorControl,
         "axis": control_for(Literal["horizontal", "vertical"]),

@@ -42,7 +42,7 @@ class Transform(Dock):
         "diamond_rows": Method("diamond by rows", geometry.diamond, fixed={"method": "rows"}),
         "deskew": Method("deskew", geometry.deskew),
     }
-    tailored = tuple(methods)
+    tailored = ("affine", "swirl", "diamond", "diamond_rows", "deskew")
     advanced = ("limit",)
     controls = {
         "scale": FactorControl,
@@ -111,7 +111,7 @@ class WarpByPoints(Dock):
             without=_WORKED_OUT,
         ),
     }
-    tailored = tuple(methods)
+    tailored = ("homography", "affine", "piecewise_affine")
     controls = {"fill": control_for(float)}
 
     def compute(self, request: Request) -> Iterator[Output]:
@@ -191,7 +191,7 @@ class Overlay(Dock):
         "overlay": Method("overlay", geometry.overlay, defaults={"defringe": True} | _SMOOTH),
         "rectify": Method("rectify", geometry.rectify, defaults=_SMOOTH),
     }
-    tailored = tuple(methods)
+    tailored = ("overlay", "rectify")
     controls = {
         "key": control_for(Annotated[float, Range(slider=(0, 256), step=1)]),
         "fill": control_for(float),
