@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+os.environ["NAPARI_DIP_WARM_UP"] = "0"  # tests compile what they need themselves
+
 # Seeded and quick; the first example may compile a kernel, so there is no deadline.
 settings.register_profile("dip", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("dip")

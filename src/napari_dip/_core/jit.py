@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any, TypeVar, overload
 
 import numba
+from numba.core import event
 
 from napari_dip._core.kernel_cache import KernelCache
 
@@ -46,3 +47,22 @@ def kernel(
     with suppress(RuntimeError):  # no writable cache folder, or no source file
         compiled._cache = KernelCache(function, (inline, fastmath))
     return compiled
+
+
+def is_compiling() -> bool:
+    """Say whether any thread is waiting for machine code to be made."""
+    return _compilations.depth > 0
+
+
+class _Compilations(event.Listener):
+    depth = 0  # numba holds its own lock while it tells us
+
+    def on_start(self, _event: event.Event) -> None:
+        self.depth += 1
+
+    def on_end(self, _event: event.Event) -> None:
+        self.depth -= 1
+
+
+_compilations = _Compilations()
+event.register("numba:compile", _compilations)
