@@ -5,7 +5,7 @@ import napari_dip as dip
 
 
 def test_denoising_shows_the_noise_and_the_scores(viewer, user, run):
-    clean = viewer.add_image(data.camera()[100:228, 180:308] * np.uint16(257), name="clean")
+    clean = viewer.add_image(data.camera()[100:228, 300:428] * np.uint16(257), name="clean")
     noisy = viewer.add_image(dip.enhance.add_noise(clean.data), name="noisy")
     clean.contrast_limits = noisy.contrast_limits = (0, 65535)
     widget = user.open("Denoise and Sharpen")
@@ -16,6 +16,11 @@ def test_denoising_shows_the_noise_and_the_scores(viewer, user, run):
     assert f"σ {257 * dip.enhance.estimate_noise(noisy.data):.4g}." in widget.status.value
     assert f"PSNR {dip.enhance.psnr(clean.data, result):.3f} dB" in widget.status.value
     assert f"SSIM {dip.enhance.ssim(clean.data, result):.4f}" in widget.status.value
+
+    user.choose(widget.method, "median")
+    assert widget.image.value == noisy  # to compare methods, not to pile them up
+    widget.size.slider.value += 3
+    assert widget.size.value == 9
 
     small = viewer.add_image(clean.data[:50], name="small")
     for method in widget.methods:

@@ -185,7 +185,7 @@ def denoise(
         sigmas = noise * np.array([max(together / each, 1) if each else 1, 1, 1][: stack.colors])
         limits = overshoot_limits(stack, colors)
         is_clipped = [
-            limit == end and np.count_nonzero(colors[::4] == end) > 1e-3 * colors[::4].size
+            limit == end and float((colors[::4] == end).mean()) > 1e-3
             for limit, end in zip(limits, stack.value_range, strict=True)
         ]
         on_tile = partial(_denoise_tile, sigmas, is_clipped)

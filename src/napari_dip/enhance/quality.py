@@ -127,7 +127,8 @@ def _mean_score(
 
         return np.sum(pool.parallel_map(on_rows, range(top, height - top, _ROWS)), axis=0)
 
-    total, weight = sum(pool.parallel_map(on_plane, list(np.ndindex(clean.leading)), report=True))
+    sums = pool.parallel_map(on_plane, list(np.ndindex(clean.leading)), report=True)
+    total, weight = np.sum(sums, axis=0)
     if not weight:
         raise InputError("No pixel is visible in both pictures; give two that overlap.")
     return float(total / weight)

@@ -221,11 +221,9 @@ def convert(
     def on_plane(plane: np.ndarray) -> np.ndarray:
         result = apply_curve(plane, stack.value_range, np.asarray, limits, new)
         if stack.has_alpha:
-            opacity = stack.opacity(plane)
-            is_solid = opacity is None
-            result[..., -1] = (
-                limits[1] if is_solid else apply_curve(opacity, (0, 1), np.asarray, limits, new)
-            )
+            result[..., -1] = limits[1]
+        if (opacity := stack.opacity(plane)) is not None:
+            result[..., -1] = apply_curve(opacity, (0, 1), np.asarray, limits, new)
         return result
 
     return stack.map_planes(on_plane, new)

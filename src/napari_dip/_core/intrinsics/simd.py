@@ -165,7 +165,7 @@ class Variable(Value):
         """Hold another value of the same type."""
         _builder.store(value.code, self._slot)
 
-    def __iadd__(self, other: Any) -> "Variable":
+    def __iadd__(self, other: Any) -> "Variable":  # type: ignore[misc]
         self.set(self + other)
         return self
 

@@ -44,10 +44,11 @@ def _dct() -> np.ndarray:
 def spline_wavelet() -> np.ndarray:
     """Return the matrix of the periodic biorthogonal 1.5 wavelet transform."""
     low = np.array([3, -3, -22, 22, 128, 128, 22, -22, -3, 3]) / 128
-    smooth, details = np.eye(_SIDE), []
+    smooth = np.eye(_SIDE)
+    details: list[np.ndarray] = []
     while len(smooth) > 1:
         details.insert(0, smooth[::2] - smooth[1::2])
-        smooth = sum(tap * np.roll(smooth, 4 - at, axis=0)[::2] for at, tap in enumerate(low))
+        smooth = np.tensordot(low, [np.roll(smooth, 4 - at, axis=0)[::2] for at in range(10)], 1)
     return np.vstack([smooth, *details])
 
 

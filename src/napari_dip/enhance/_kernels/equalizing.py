@@ -113,10 +113,10 @@ def _blend(
                 shares[first:last],
             )
             for col in range(pixels.size):
-                level = np.uint32(pixels[col]) // unit
-                value = left[level] + across[col] * (right[level] - left[level])
+                tone = np.uint32(pixels[col]) // unit
+                value = left[tone] + across[col] * (right[tone] - left[tone])
                 if unit > 1:
-                    up = level + np.uint32(1)
+                    up = tone + np.uint32(1)
                     rise = left[up] + across[col] * (right[up] - left[up]) - value
-                    value += rise * np.float32(pixels[col] - level * unit) * np.float32(1 / unit)
+                    value += rise * np.float32(pixels[col] - tone * unit) * np.float32(1 / unit)
                 out[col] = np.int32(value)

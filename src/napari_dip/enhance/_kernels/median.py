@@ -271,7 +271,7 @@ def _by_ranks(plane: np.ndarray, radius: int) -> np.ndarray:
     side = max(_TILE, radius)
     rows, cols = (np.pad(np.arange(size), radius, "reflect") for size in plane.shape)
 
-    def on_tile(corner: tuple[int, int]) -> None:
+    def on_tile(corner: tuple[int, ...]) -> None:
         top, left = corner
         reach = side + 2 * radius
         tile = plane[np.ix_(rows[top : top + reach], cols[left : left + reach])]

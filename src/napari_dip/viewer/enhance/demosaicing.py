@@ -14,7 +14,7 @@ class Demosaic(Dock):
         "malvar": Method("Malvar-He-Cutler", enhance.demosaic, fixed={"method": "malvar"}),
         "bilinear": Method("bilinear", enhance.demosaic, fixed={"method": "bilinear"}),
     }
-    tailored = tuple(methods)
+    tailored = alternatives = ("malvar", "bilinear")
 
     def __init__(self, napari_viewer: Any, methods: Mapping[str, Method] | None = None) -> None:
         super().__init__(napari_viewer, methods)

@@ -52,7 +52,12 @@ class DenoiseAndSharpen(Dock):
         "salt_and_pepper": _adding("salt_and_pepper", "salt and pepper", _PERCENT),
         "poisson_noise": _adding("poisson", "Poisson noise"),
     }
-    tailored = tuple(methods)
+    alternatives = ("denoise", "non_local_means", "bilateral", "median", "gaussian", "mean")
+    tailored = (
+        *alternatives,
+        *("sharpen", "subtract_background"),
+        *("gaussian_noise", "uniform_noise", "salt_and_pepper", "poisson_noise"),
+    )
     advanced = ("seed",)
 
     def compute(self, request: Request) -> Iterator[Output]:

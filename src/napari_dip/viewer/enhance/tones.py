@@ -29,7 +29,11 @@ class Tones(Dock):
         "to_gray": Method("to gray", to_gray),
         "convert": Method("change dtype", enhance.convert),
     }
-    tailored = tuple(methods)
+    alternatives = ("stretch", "equalize", "buckets", "clahe", "match_histogram")
+    tailored = (
+        *alternatives,
+        *("gamma", "log", "invert", "white_balance", "white_patch", "to_gray", "convert"),
+    )
 
     def compute(self, request: Request) -> Iterator[Output]:
         result = request.call()
