@@ -32,6 +32,31 @@ def floyd_steinberg(side: int) -> tuple[Work, Work]:
     return lambda: dip.halftone.error_diffusion(image), lambda: picture.convert("1")
 
 
+def four_levels(side: int) -> tuple[Work, Work]:
+    """Pillow has only two."""
+    image = photo(side)
+    return lambda: dip.halftone.error_diffusion(image, levels=4), floyd_steinberg(side)[1]
+
+
+def from_floats(side: int) -> tuple[Work, Work]:
+    """Pillow gets bytes."""
+    image = photo(side) / np.float32(255)
+    return lambda: dip.halftone.error_diffusion(image), floyd_steinberg(side)[1]
+
+
+def to_palette(count: int, side: int) -> tuple[Work, Work]:
+    """Pillow looks its nearest color up at 6 bits a channel, and does no gamut mapping."""
+    image = photo(side, color=True)
+    six = dip.panel.PANELS["spectra6-7.3"].nominal
+    colors = six if count == 6 else dip.halftone.choose_palette(image, count)
+    picture, palette = Image.fromarray(image), Image.new("P", (1, 1))
+    palette.putpalette(colors.tobytes())
+    return (
+        lambda: dip.halftone.palette_diffusion(image, colors),
+        lambda: picture.quantize(palette=palette),
+    )
+
+
 def serpentine(side: int) -> tuple[Work, Work]:
     image = photo(side)
     return (
@@ -106,6 +131,10 @@ def plate_megabytes() -> float:
 RACES = [
     Race("Ordered dither", "NumPy", ordered, floor=1, goal=2),
     Race("Floyd-Steinberg", "Pillow", floyd_steinberg, floor=2, goal=4),
+    Race("Floyd-Steinberg, 4 levels", "Pillow", four_levels, floor=1, goal=1.5),
+    Race("Floyd-Steinberg, float32", "Pillow", from_floats, floor=1, goal=1.5),
+    Race("Palette diffusion, 6 colors", "Pillow", partial(to_palette, 6), floor=1, goal=1.5),
+    Race("Palette diffusion, 16 colors", "Pillow", partial(to_palette, 16), floor=1, goal=1.5),
     Race("Serpentine diffusion", "dithering", serpentine, floor=1.5, goal=3),
     Race("Stucki diffusion", "dithering", stucki, floor=1.5, goal=3),
     Race("Color diffusion, separable", "dithering", partial(color, "separable"), 1.5, 3),

@@ -8,6 +8,7 @@ from skimage import data as pictures
 import napari_dip as dip
 from napari_dip import halftone
 from napari_dip.halftone._kernels.gamut import Gamut
+from napari_dip.halftone.weights import as_weights
 from tests.naive import halftone as naive
 
 NOISE = np.random.default_rng(0).integers(0, 256, (35, 21, 3), np.uint8)
@@ -137,3 +138,12 @@ def test_gray_counts_as_color(method):
 def test_bad_palettes(palette, message):
     with pytest.raises(ValueError, match=message):
         halftone.palette_diffusion(NOISE, palette)
+
+
+@pytest.mark.parametrize("palette", ["black-white-red", 16])
+def test_a_wide_picture_gives_what_the_plain_scan_does(palette, monkeypatch):
+    image = np.tile(pictures.astronaut()[:150], (1, 4, 1))
+    found = halftone.palette_diffusion(image, palette, gamma=2.2)
+    plain = as_weights("floyd-steinberg")._replace(compact=())
+    monkeypatch.setattr("napari_dip.halftone.color.as_weights", lambda _: plain)
+    np.testing.assert_array_equal(found, halftone.palette_diffusion(image, palette, gamma=2.2))

@@ -101,7 +101,8 @@ def test_true_tones_are_block_means(factor, gamma):
     assert found.shape == (-(-7 // factor), -(-8 // factor), 4)
     for row, col in np.ndindex(found.shape[:2]):
         block = image[row * factor :, col * factor :][:factor, :factor]
-        colors = naive.light(naive.light(block[..., :3], gamma).mean(axis=(0, 1)), 1 / gamma)
+        mean = np.average(naive.light(block[..., :3], gamma), (0, 1), block[..., 3])
+        colors = naive.light(mean, 1 / gamma)
         np.testing.assert_allclose(found[row, col], [*colors, block[..., 3].mean()], atol=0.5001)
 
 

@@ -68,14 +68,8 @@ def color_diffusion(
         tone_map = ToneMap(stack.value_range, gamma)
         if serpentine or not weights.compact or plane.dtype != np.uint8:
             inks, choose = mbvq.INKS, mbvq.choose
-            return _diffuse(plane, tone_map, weights, serpentine, inks, choose)
-        height, width, _ = plane.shape
-        result, errors = np.empty((height, 3 * width), np.uint8), wavefront.new_errors(width, 3)
-        for _, pixels, table, dots in bands.as_bytes_or_tones(
-            plane, tone_map, result, wavefront.LANES
-        ):
-            wavefront.diffuse(pixels, table, weights.compact, None, errors, dots)
-        return result
+            return _row_by_row(plane, tone_map, weights, serpentine, inks, choose)
+        return _by_wavefront(plane, tone_map, weights)
 
     return _map_as_color(stack, by_quadruples if method == "mbvq" else separable)
 
@@ -121,11 +115,14 @@ def palette_diffusion(
     stack, weights, chosen = Stack(image, rgb, value_range), as_weights(kernel), as_palette(palette)
 
     def to_inks(stack: Stack, inks: np.ndarray) -> np.ndarray:
-        gamut = Gamut.of(apply_gamma(inks.astype(np.float64), gamma))
+        ink_tones = apply_gamma(inks.astype(np.float64), gamma)
+        gamut = Gamut.of(ink_tones)
 
         def on_colors(plane: np.ndarray) -> np.ndarray:
             tone_map = ToneMap(stack.value_range, gamma)
-            return _diffuse(plane, tone_map, weights, serpentine, inks, gamut.project)
+            if serpentine or not weights.compact:
+                return _row_by_row(plane, tone_map, weights, serpentine, inks, gamut.project)
+            return _by_wavefront(plane, tone_map, weights, np.hstack([ink_tones, inks]), gamut)
 
         return _map_as_color(stack, on_colors)
 
@@ -143,7 +140,21 @@ def _map_as_color(stack: Stack, work: Callable[[np.ndarray], np.ndarray]) -> np.
     return stack.map_colors(lambda plane: work(with_colors(plane, 3)), np.uint8, colors=3)
 
 
-def _diffuse(
+def _by_wavefront(
+    plane: np.ndarray,
+    tone_map: ToneMap,
+    weights: Weights,
+    inks: np.ndarray | None = None,
+    gamut: Gamut | None = None,
+) -> np.ndarray:
+    height, width, _ = plane.shape
+    result, errors = np.empty((height, 3 * width), np.uint8), wavefront.new_errors(width, 3)
+    for _, pixels, table, dots in bands.as_bytes_or_tones(plane, tone_map, result, wavefront.LANES):
+        wavefront.diffuse(pixels, table, weights.compact, None, errors, dots, inks, gamut)
+    return result
+
+
+def _row_by_row(
     plane: np.ndarray,
     tone_map: ToneMap,
     weights: Weights,
@@ -157,7 +168,7 @@ def _diffuse(
     settings = (
         weights[:3],
         serpentine,
-        row_by_row.new_errors(weights, width, 3),
+        row_by_row.new_errors(weights.depth, weights.reach, width, 3),
         (frozen(codes), frozen(apply_gamma(codes.astype(np.float64), tone_map.gamma))),
     )
     result = np.empty((height, 3 * width), np.uint8)

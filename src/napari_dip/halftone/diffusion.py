@@ -11,6 +11,8 @@ from napari_dip.halftone._kernels import row_by_row, serpentine, wavefront
 from napari_dip.halftone.tone import Gamma, Levels, ToneMap, output_levels, search_table
 from napari_dip.halftone.weights import Kernel, Weights, as_weights
 
+_MOST_WAVEFRONT_LEVELS = 24  # it tries each level, where the plain scan looks one up
+
 
 @operation
 def error_diffusion(
@@ -79,10 +81,18 @@ def diffuse_channel(
 ) -> None:
     """Fill ``result`` with the diffusion of one channel, by the quickest scan that can do it."""
     height, width = channel.shape
+    inks = None
     if levels > 2 or not weights.compact:
         steps = output_levels(levels, tone_map.gamma)
         cuts = steps.tones[:-1] + np.diff(steps.tones) / 255 * threshold
-        settings = (weights[:3], is_serpentine, row_by_row.new_errors(weights, width), tuple(steps))
+        inks = np.column_stack([steps.tones, steps.codes, [-np.inf, *cuts]])
+    if not weights.compact or levels > (2 if is_serpentine else _MOST_WAVEFRONT_LEVELS):
+        settings = (
+            weights[:3],
+            is_serpentine,
+            row_by_row.new_errors(weights.depth, weights.reach, width),
+            tuple(steps),
+        )
         search = search_table(cuts)
         for band, dots in bands.filling(result, bands.row_slices(0, height, width)):
             row_by_row.to_levels(tone_map(channel[band]), band.start, *settings, search, dots)
@@ -95,4 +105,4 @@ def diffuse_channel(
         if is_serpentine:
             serpentine.diffuse(pixels, table, weights.compact, threshold, errors, top, dots)
         else:
-            wavefront.diffuse(pixels, table, weights.compact, threshold, errors, dots)
+            wavefront.diffuse(pixels, table, weights.compact, threshold, errors, dots, inks)

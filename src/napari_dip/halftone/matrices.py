@@ -80,7 +80,7 @@ def index_matrix(matrix: MatrixName | Matrix = "bayer", size: int = 8) -> np.nda
     if not isinstance(_MATRIX.check(matrix), str):
         return as_matrix(matrix, "index matrix")
     _check_size(size, _BAYER_SIZES)
-    return _named_indices(matrix, size).copy()
+    return _named_indices(str(matrix), size).copy()
 
 
 @lru_cache(maxsize=16)

@@ -1,13 +1,33 @@
 """Direct binary search: the slow way to the least visible error."""
 
+import itertools
+from functools import partial
+
 import numpy as np
 
-from napari_dip._core import limits
+from napari_dip._core import limits, pool, progress
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Rgb, Seed, ValueRange
 from napari_dip._core.stack import Stack
-from napari_dip.halftone._kernels.binary_search import search
+from napari_dip.halftone import bands
+from napari_dip.halftone._kernels import eye_model
+from napari_dip.halftone._kernels.binary_search import (
+    FINE,
+    MARGIN,
+    STAY,
+    STRIPE,
+    WHITE,
+    State,
+    begin,
+    improve,
+    tables,
+)
+from napari_dip.halftone.diffusion import diffuse_channel
 from napari_dip.halftone.tone import Gamma, ToneMap
+from napari_dip.halftone.weights import as_weights
+
+# The first passes make only moves that gain much, which leads to a better end.
+_LEAST_GAINS = [gain * FINE**2 for gain in (10_000, 2_500, 625, 156)]
 
 
 @operation
@@ -44,5 +64,41 @@ def direct_binary_search(
     stack = Stack(image, rgb, value_range)
     limits.check_memory((*stack.plane_shape, 11), np.uint8, "search's working memory")
     return stack.map_channels(
-        lambda plane: search(plane, ToneMap(stack.value_range, gamma), seed), np.uint8
+        lambda plane: _search(plane, ToneMap(stack.value_range, gamma), seed), np.uint8
     )
+
+
+def _search(plane: np.ndarray, tone_map: ToneMap, seed: int) -> np.ndarray:
+    """Return the halftone of one channel that no toggle or swap improves."""
+    height, width = plane.shape
+    inside = (slice(MARGIN, -MARGIN),) * 2
+    state: State = tuple(
+        np.zeros((height + 2 * MARGIN, width + 2 * MARGIN), dtype)
+        for dtype in (np.uint8, np.uint16, np.int16, np.int32, np.uint8)
+    )
+    dots, light, target, _, pending = state
+    with progress.portion(0, 0):
+        diffuse_channel(plane, dots[inside], tone_map, as_weights("floyd-steinberg"), True)
+    dots &= 1
+    for rows in bands.row_slices(0, height, width, multiple=32):
+        tones = tone_map(plane[eye_model.with_surround(rows, height), :, None])
+        target[inside][rows] = np.rint(FINE * eye_model.seen(tones, rows)[..., 0])
+    light[:] = WHITE + 1
+    light[inside], pending[inside] = 0, 1
+    moves, brightness = tables()
+    begin(state, moves[STAY], brightness)
+
+    stripes = [(top, min(top + STRIPE, height)) for top in range(0, height, STRIPE)]
+    order = np.random.default_rng(seed).permutation(STRIPE * width)
+    for number in itertools.count():
+        least = _LEAST_GAINS[number] if number < len(_LEAST_GAINS) else 0
+        on_stripe = partial(improve, state, moves, brightness, order, least)
+        changes = 0
+        for half in (0, 1):
+            # Later passes have ever fewer pixels to try.
+            with progress.portion(*(1 - 0.9 ** (2 * number + half + end) for end in (0, 1))):
+                changes += sum(pool.parallel_map(on_stripe, stripes[half::2], report=True))
+        if not changes and not least:
+            break
+    progress.report(1, 1)
+    return dots[inside] * np.uint8(255)

@@ -277,6 +277,6 @@ def _profile_transform(path: Path) -> Callable[[np.ndarray], np.ndarray]:
         ) from None
 
     def apply(colors: np.ndarray) -> np.ndarray:
-        return np.stack(transform.apply(Pillow.fromarray(colors)).split())
+        return np.array(transform.apply(Pillow.fromarray(colors)).split())
 
     return apply

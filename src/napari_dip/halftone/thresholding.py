@@ -19,8 +19,8 @@ from napari_dip._core.parameters import (
     ValueRange,
 )
 from napari_dip._core.stack import Stack
-from napari_dip.halftone._kernels.tiled_thresholds import dither, dither_at_random
 from napari_dip.halftone.matrices import MatrixName, Size, named_thresholds, thresholds_of
+from napari_dip.halftone.tiling import dither, dither_at_random
 from napari_dip.halftone.tone import Gamma, Levels, ToneMap, output_levels
 
 

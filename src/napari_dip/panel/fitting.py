@@ -53,9 +53,9 @@ class Framing(NamedTuple):
             rotate = 90 if fit and lean * (shape[0] - shape[1]) < 0 else 0
         turns = int(rotate) // 90
         order = -1 if turns % 2 else 1
-        if fit is None:
-            return Framing(slice(0, shape[0]), slice(0, shape[1]), shape, turns, shape[::order])
         down, across = shape[::order]
+        if fit is None:
+            return Framing(slice(0, shape[0]), slice(0, shape[1]), shape, turns, (down, across))
         height = panel.height or max(round(panel.width * down / across), 1)
         whole = as_shape((height, panel.width), "part of the picture")
         room = np.array(whole[::order])
@@ -85,11 +85,10 @@ class Framing(NamedTuple):
         if part.dtype == np.bool_ or stack.has_alpha:  # soft edges need tones, and their ground
             stack = Stack(part := on_paper(stack, part), True)
         # Neither rings, which would put gray dots around black letters.
-        interpolation = "area" if part.shape[0] > self.size[0] else "bilinear"
         part = geometry.resize(
             part,
             self.size,
-            interpolation=interpolation,
+            interpolation="area" if part.shape[0] > self.size[0] else "bilinear",
             linear_light=True,
             rgb=stack.rgb,
             value_range=stack.value_range,

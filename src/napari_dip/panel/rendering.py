@@ -111,6 +111,6 @@ def _adjusted(
         tones = tones**contrast / (tones**contrast + (1 - tones) ** contrast)
         colors = np.rint(255 * tones).astype(np.uint8)[colors]
     if saturation != 1:
-        gray = (colors @ np.float32([0.2126, 0.7152, 0.0722]))[..., None]
+        gray = (colors @ np.array([0.2126, 0.7152, 0.0722], np.float32))[..., None]
         colors = np.clip(np.rint(gray + saturation * (colors - gray)), 0, 255).astype(np.uint8)
     return frozen(enhance.sharpen(colors, amount=sharpen, rgb=True) if sharpen else colors)

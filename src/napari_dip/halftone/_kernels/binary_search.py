@@ -5,90 +5,46 @@ a look-up, and the error is exact: every accepted move lowers it, and the search
 pixels near a change are tried again. Stripes of rows that cannot affect each other run at once.
 """
 
-import itertools
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
-from napari_dip._core import pool, progress
 from napari_dip._core.jit import kernel
-from napari_dip.halftone import bands
 from napari_dip.halftone._kernels import eye_model
-from napari_dip.halftone.diffusion import diffuse_channel
-from napari_dip.halftone.tone import ToneMap
-from napari_dip.halftone.weights import as_weights
 
-_WHITE = (1 << 15) - 1  # at most this much light; the places around the picture start above it
-_FINE = 64  # steps of brightness to one tone
-_MARGIN = eye_model.REACH + 2
+WHITE = (1 << 15) - 1  # at most this much light; the places around the picture start above it
+FINE = 64  # steps of brightness to one tone
+MARGIN = eye_model.REACH + 2
 _BOX = 2 * eye_model.REACH + 2  # a swap changes the light in a square of this side
-_STRIPE = 32  # rows; moves in every other stripe neither read nor write the same places
-_STAY = 4  # the move among the 3×3 that toggles the pixel itself
-# The first passes make only moves that gain much, which leads to a better end.
-_LEAST_GAINS = [gain * _FINE**2 for gain in (10_000, 2_500, 625, 156)]
+STRIPE = 32  # rows; moves in every other stripe neither read nor write the same places
+STAY = 4  # the move among the 3×3 that toggles the pixel itself
 
 # Dots as 0 or 1; the light; the brightness to reach; the squared error; the pixels to try.
 State = tuple[np.ndarray, ...]
 
 
-def search(plane: np.ndarray, tone_map: ToneMap, seed: int) -> np.ndarray:
-    """Return the halftone of one channel that no toggle or swap improves."""
-    height, width = plane.shape
-    inside = (slice(_MARGIN, -_MARGIN),) * 2
-    state: State = tuple(
-        np.zeros((height + 2 * _MARGIN, width + 2 * _MARGIN), dtype)
-        for dtype in (np.uint8, np.uint16, np.int16, np.int32, np.uint8)
-    )
-    dots, light, target, _, pending = state
-    with progress.portion(0, 0):
-        diffuse_channel(plane, dots[inside], tone_map, as_weights("floyd-steinberg"), True)
-    dots &= 1
-    for rows in bands.row_slices(0, height, width, multiple=32):
-        tones = tone_map(plane[eye_model.with_surround(rows, height), :, None])
-        target[inside][rows] = np.rint(_FINE * eye_model.seen(tones, rows)[..., 0])
-    light[:] = _WHITE + 1
-    light[inside], pending[inside] = 0, 1
-    moves, brightness = _tables()
-    _start(state, moves[_STAY], brightness)
-
-    stripes = [(top, min(top + _STRIPE, height)) for top in range(0, height, _STRIPE)]
-    order = np.random.default_rng(seed).permutation(_STRIPE * width)
-    for number in itertools.count():
-        least = _LEAST_GAINS[number] if number < len(_LEAST_GAINS) else 0
-        improve = partial(_improve, state, moves, brightness, order, least)
-        changes = 0
-        for half in (0, 1):
-            # Later passes have ever fewer pixels to try.
-            with progress.portion(*(1 - 0.9 ** (2 * number + half + end) for end in (0, 1))):
-                changes += sum(pool.parallel_map(improve, stripes[half::2], report=True))
-        if not changes and not least:
-            break
-    progress.report(1, 1)
-    return dots[inside] * np.uint8(255)
-
-
 @cache
-def _tables() -> tuple[np.ndarray, np.ndarray]:
+def tables() -> tuple[np.ndarray, np.ndarray]:
     """Return the change of light from each move that turns a pixel white, and light's brightness.
 
     A move's box starts `eye_model.REACH` above and left of the two pixels that it involves.
     """
-    spot = np.rint(np.outer(eye_model.BLUR, eye_model.BLUR) * (_WHITE - 32)).astype(np.int32)
+    spot = np.rint(np.outer(eye_model.BLUR, eye_model.BLUR) * (WHITE - 32)).astype(np.int32)
     moves = np.zeros((9, _BOX, _BOX), np.int32)
     for move, (down, right) in enumerate(np.ndindex(3, 3)):
         for sign, row, col in ((1, down == 0, right == 0), (-1, down == 2, right == 2)):
-            if sign > 0 or move != _STAY:
+            if sign > 0 or move != STAY:
                 moves[move, row : row + len(spot), col : col + len(spot)] += sign * spot
     brightness = np.zeros(1 << 16, np.int16)  # zero around the picture, where no error counts
-    brightness[: _WHITE + 1] = np.rint(_FINE * 255 * np.cbrt(np.arange(_WHITE + 1) / spot.sum()))
+    brightness[: WHITE + 1] = np.rint(FINE * 255 * np.cbrt(np.arange(WHITE + 1) / spot.sum()))
     return moves, brightness
 
 
 @kernel
-def _start(state: State, toggle: np.ndarray, brightness: np.ndarray) -> None:
+def begin(state: State, toggle: np.ndarray, brightness: np.ndarray) -> None:
     dots, light, target, errors, _ = state
-    for row in range(_MARGIN, len(dots) - _MARGIN):
-        for col in range(_MARGIN, dots.shape[1] - _MARGIN):
+    for row in range(MARGIN, len(dots) - MARGIN):
+        for col in range(MARGIN, dots.shape[1] - MARGIN):
             if dots[row, col]:
                 for i in range(_BOX):
                     for j in range(_BOX):
@@ -101,7 +57,7 @@ def _start(state: State, toggle: np.ndarray, brightness: np.ndarray) -> None:
 
 
 @kernel
-def _improve(
+def improve(
     state: State,
     moves: np.ndarray,
     brightness: np.ndarray,
@@ -111,21 +67,21 @@ def _improve(
 ) -> int:
     """Make each pending pixel's best move, if it gains more than ``least``; count the moves."""
     dots, light, target, errors, pending = state
-    height, width = len(dots) - 2 * _MARGIN, dots.shape[1] - 2 * _MARGIN
+    height, width = len(dots) - 2 * MARGIN, dots.shape[1] - 2 * MARGIN
     start, stop = stripe
     changes = 0
     for place in order:
-        row, col = _MARGIN + start + place % _STRIPE, _MARGIN + place // _STRIPE
-        if row >= _MARGIN + stop or not pending[row, col]:
+        row, col = MARGIN + start + place % STRIPE, MARGIN + place // STRIPE
+        if row >= MARGIN + stop or not pending[row, col]:
             continue
         pending[row, col] = 0
         sign = -1 if dots[row, col] else 1
         best, most = -1, 0
         for move in range(9):
             to_row, to_col = row + move // 3 - 1, col + move % 3 - 1
-            if move != _STAY and (
+            if move != STAY and (
                 dots[to_row, to_col] == dots[row, col]
-                or not (0 <= to_row - _MARGIN < height and 0 <= to_col - _MARGIN < width)
+                or not (0 <= to_row - MARGIN < height and 0 <= to_col - MARGIN < width)
             ):
                 continue
             top, left = min(row, to_row) - eye_model.REACH, min(col, to_col) - eye_model.REACH

@@ -51,6 +51,55 @@ def _hull(ink_bytes: bytes) -> Gamut:
     return Gamut(inks[corners], np.tile([0.0, 0.0, 0.0, 1.0], (len(corners), 1)))
 
 
+def new_memo(pixels: int) -> np.ndarray:
+    """Return room for `project_planes` to remember colors: rows of a color and its projection."""
+    return np.full((min(1 << (pixels // 32).bit_length(), 1 << 16), 6), np.nan)
+
+
+@kernel
+def project_planes(
+    red: np.ndarray, green: np.ndarray, blue: np.ndarray, gamut: tuple[np.ndarray, ...]
+) -> None:
+    """Project a few colors. ``gamut`` is the triangles, the planes and a `new_memo`.
+
+    A vectorized test finds those outside. A photo repeats its colors, so most are then remembered.
+    """
+    triangles, planes, memo = gamut
+    heights, places = np.zeros(len(red)), np.empty(len(red), np.uintp)
+    for face in range(len(planes)):
+        normal, offset = (planes[face, 0], planes[face, 1], planes[face, 2]), planes[face, 3]
+        for at in range(len(red)):
+            height = _dot(normal, (red[at], green[at], blue[at])) + offset
+            heights[at] = height if height > heights[at] else heights[at]
+    outside = missed = 0
+    for at in range(len(red)):
+        places[outside] = at
+        outside += heights[at] > _ROUNDING
+    colors = np.empty((outside, 3))
+    for index in range(outside):
+        at = places[index]
+        color = red[at], green[at], blue[at]
+        slot = _slot(color, len(memo))
+        if (memo[slot, 0] == color[0]) & (memo[slot, 1] == color[1]) & (memo[slot, 2] == color[2]):
+            red[at], green[at], blue[at] = memo[slot, 3], memo[slot, 4], memo[slot, 5]
+        else:
+            colors[missed, 0], colors[missed, 1], colors[missed, 2] = color
+            places[missed] = at
+            missed += 1
+    _project(colors, triangles, planes, 0, missed)
+    for index in range(missed):
+        at = places[index]
+        slot = _slot((red[at], green[at], blue[at]), len(memo))
+        memo[slot, 0], memo[slot, 1], memo[slot, 2] = red[at], green[at], blue[at]
+        red[at], green[at], blue[at] = colors[index, 0], colors[index, 1], colors[index, 2]
+        memo[slot, 3], memo[slot, 4], memo[slot, 5] = red[at], green[at], blue[at]
+
+
+@kernel(inline=True)
+def _slot(color: Vector, slots: int) -> np.uintp:
+    return np.uintp(int(_dot(color, (1.0, 67.0, 4483.0))) & (slots - 1))
+
+
 @kernel
 def _project(
     colors: np.ndarray, triangles: np.ndarray, planes: np.ndarray, start: int, stop: int

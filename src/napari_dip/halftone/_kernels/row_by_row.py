@@ -9,14 +9,13 @@ import numpy as np
 
 from napari_dip._core import limits
 from napari_dip._core.jit import kernel
-from napari_dip.halftone.weights import Weights
 
 Taps = tuple[np.ndarray, np.ndarray, np.ndarray]  # a `Weights`' down, ahead and shares
 
 
-def new_errors(weights: Weights, width: int, channels: int = 1) -> np.ndarray:
+def new_errors(depth: int, reach: int, width: int, channels: int = 1) -> np.ndarray:
     """Return a ring of rows of errors, with margins that stay zero."""
-    shape = (weights.depth + 1, (width + 2 * weights.reach) * channels)
+    shape = (depth + 1, (width + 2 * reach) * channels)
     limits.check_memory(shape, np.float64, "error buffer")
     return np.zeros(shape)
 

@@ -1,93 +1,15 @@
-"""Comparing an ``(H, W, C)`` plane with a tiled screen of thresholds.
-
-For bytes and two levels, the tones go into the screen instead: each threshold becomes the last byte
-that stays black. That leaves one comparison of bytes, which runs as fast as memory is copied.
-"""
-
-from collections.abc import Callable
-from functools import lru_cache
+"""Comparing rows of pixels with a tile of thresholds."""
 
 import numpy as np
 
-from napari_dip._core import pool, progress
 from napari_dip._core.jit import kernel
-from napari_dip._core.stack import frozen
-from napari_dip.halftone import bands
-from napari_dip.halftone.tone import ToneMap, output_levels, search_table
-
-Draw = Callable[[tuple[int, ...]], np.ndarray]  # gives the next random numbers, in some shape
-
-_TILE_WIDTH = 1024  # a narrow screen is repeated, so that the inner loop is long
-
-
-def dither(
-    plane: np.ndarray,
-    tone_map: ToneMap,
-    thresholds: np.ndarray,
-    levels: int = 2,
-    noise: Draw | None = None,
-) -> np.ndarray:
-    """Dither against tiled thresholds from 0 to 255."""
-    height, width, channels = plane.shape
-    result = np.empty((height, width * channels), np.uint8)
-    if plane.dtype == np.uint8 and levels == 2 and not noise:
-        limits = _byte_screen(thresholds.tobytes(), len(thresholds), channels, tone_map)
-        if limits is not None:
-            pixels = plane.reshape(result.shape)
-            # This is so light that only a very large picture gains from threads.
-            pool.for_bands(_exceeds, height, result.shape[1] // 32, pixels, limits, result)
-            return result.reshape(plane.shape)
-
-    tile, steps = _widened(thresholds, channels), _steps(levels, tone_map.gamma)
-
-    def fill(start: int, stop: int) -> None:
-        for rows in bands.row_slices(start, stop, result.shape[1]):
-            progress.checkpoint()
-            tones = tone_map(plane[rows])
-            if noise:
-                tones += noise((len(tones), width, 1))
-            _to_levels(tones.reshape(len(tones), -1), tile, rows.start, steps, result[rows])
-
-    if noise:  # random numbers come in order
-        fill(0, height)
-    else:
-        pool.for_bands(fill, height, 4 * result.shape[1])
-    return result.reshape(plane.shape)
-
-
-def dither_at_random(plane: np.ndarray, tone_map: ToneMap, thresholds: Draw) -> np.ndarray:
-    """Dither against a new threshold for each pixel."""
-    result = np.empty(plane.shape, np.uint8)
-    for rows, dots in bands.filling(result, bands.row_slices(0, len(plane), plane[0].size)):
-        np.multiply(tone_map(plane[rows]) > thresholds((*dots.shape[:2], 1)), np.uint8(255), dots)
-    return result
-
-
-@lru_cache(maxsize=8)
-def _byte_screen(
-    thresholds: bytes, rows: int, channels: int, tone_map: ToneMap
-) -> np.ndarray | None:
-    """Return the last byte that stays black at each place, or None if somewhere none does."""
-    matrix = np.frombuffer(thresholds).reshape(rows, -1)
-    last = np.searchsorted(tone_map.of_bytes, matrix, side="right") - 1
-    return _widened(last.astype(np.uint8), channels) if last.min() >= 0 else None
-
-
-def _widened(matrix: np.ndarray, channels: int) -> np.ndarray:
-    repeats = -(-_TILE_WIDTH // (matrix.shape[1] * channels))
-    return frozen(np.tile(matrix.repeat(channels, axis=1), repeats))
-
-
-@lru_cache(maxsize=16)
-def _steps(levels: int, gamma: float) -> tuple[np.ndarray, ...]:
-    codes, tones = output_levels(levels, gamma)
-    return codes, tones, np.diff(tones) / 255, *search_table(tones[1:-1])
 
 
 @kernel
-def _exceeds(
+def exceeds(
     pixels: np.ndarray, tile: np.ndarray, result: np.ndarray, start: int, stop: int
 ) -> None:
+    """Make white each byte that is above the tile's."""
     width, period = pixels.shape[1], tile.shape[1]
     for row in range(start, stop):
         values, limits, dots = pixels[row], tile[row % len(tile)], result[row]
@@ -98,13 +20,14 @@ def _exceeds(
 
 
 @kernel
-def _to_levels(
+def to_levels(
     tones: np.ndarray,
     tile: np.ndarray,
     top: int,
     steps: tuple[np.ndarray, ...],
     result: np.ndarray,
 ) -> None:
+    """Give each tone the level below it, or the next if it is far enough on the way there."""
     codes, level_tones, slopes, inner_tones, counts = steps
     width, period = tones.shape[1], tile.shape[1]
     for row in range(len(tones)):

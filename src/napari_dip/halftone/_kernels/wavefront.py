@@ -1,4 +1,4 @@
-"""Two-level and MBVQ diffusion in raster order, many rows at once.
+"""Diffusion in raster order, many rows at once.
 
 A pixel waits for its left neighbor, so one row cannot be vectorized. But a row that runs a few
 pixels behind the row above already has all that it needs. So 32 rows advance together, each in a
@@ -22,6 +22,7 @@ import numpy as np
 from napari_dip._core import pool
 from napari_dip._core.intrinsics.atomic import fetch_add
 from napari_dip._core.jit import kernel
+from napari_dip.halftone._kernels.gamut import Gamut, new_memo, project_planes
 from napari_dip.halftone._kernels.mbvq import nearest_corner
 
 LANES = 32
@@ -54,27 +55,43 @@ def diffuse(
     threshold: float | None,
     above: np.ndarray,
     result: np.ndarray,
+    inks: np.ndarray | None = None,
+    gamut: Gamut | None = None,
 ) -> None:
     """Diffuse some rows; all calls but the last must bring a multiple of `LANES`.
 
     ``pixels`` are bytes whose tones are in ``table``, or else tones. With no ``threshold`` they are
-    interleaved colors, for MBVQ. ``weights`` are `Weights.compact`. ``above`` carries errors from
-    one call to the next.
+    interleaved colors. ``weights`` are `Weights.compact`. ``above`` carries errors from one call to
+    the next. Without ``inks`` the result has two levels, or is MBVQ. Their rows are a gray level's
+    tone, its byte and the cut below it; or a color's three tones and its three bytes. Colors
+    are first moved into a ``gamut``.
     """
     channels = len(above)
     width = pixels.shape[1] // channels
     length = (width + _MARGIN) // 128 * 128 + 192  # of a slanted row: an odd number of cache lines
     counters = np.zeros((_BANDS + len(pixels) // LANES + 1, 8), np.int64)
     # numba compiles nothing for a branch that a None rules out.
-    cut, mbvq = (0.0, True) if threshold is None else (threshold, None)
+    cut, color = (0.0, True) if threshold is None else (threshold, None)
 
     def work(thread: int) -> None:
         slanted = np.zeros(channels * LANES * length, pixels.dtype)
         dot_words = np.empty(slanted.size // 8, np.uint64)
         lines, dots = np.zeros(channels * _CHANNEL * _LINE), np.empty(3 * _WORDS * LANES, np.uint64)
+        hull = gamut and (*gamut, new_memo(pixels.size))
         buffers = (slanted, dot_words, dot_words.view(np.uint8), lines, dots)
         _diffuse_bands(
-            pixels, table, weights, cut, mbvq, above, result, buffers, counters, thread > 0
+            pixels,
+            table,
+            weights,
+            cut,
+            color,
+            inks,
+            hull,
+            above,
+            result,
+            buffers,
+            counters,
+            thread > 0,
         )
 
     if width < 2 * _WIDTH_PER_THREAD:
@@ -90,7 +107,9 @@ def _diffuse_bands(
     table: np.ndarray | None,
     weights: tuple[float, ...],
     threshold: float,
-    mbvq: bool | None,
+    color: bool | None,
+    inks: np.ndarray | None,
+    gamut: tuple[np.ndarray, ...] | None,
     above: np.ndarray,
     result: np.ndarray,
     buffers: tuple[np.ndarray, ...],
@@ -99,7 +118,7 @@ def _diffuse_bands(
 ) -> None:
     """Take bands in turn until none is left. A spare thread leaves a crowded machine early."""
     slanted, slanted_dots, dot_bytes, lines, dots = buffers
-    channels = 1 if mbvq is None else 3
+    channels = 1 if color is None else 3
     height, width = len(pixels), pixels.shape[1] // channels
     length = slanted.size // (channels * LANES)
     skew = 3 if len(weights) == 4 else 5
@@ -126,7 +145,12 @@ def _diffuse_bands(
                     fetch_add(counters[_CROWDED], 1)
             for channel in range(channels):
                 _load(slanted, length, table, above, lines, channel, first, skew)
-            _advance(lines, dots, weights, threshold, mbvq, skew, first - lead, width)
+            if gamut is not None:
+                _project_stretch(lines, gamut)
+            if inks is None:
+                _advance(lines, dots, weights, threshold, color, skew, first - lead, width)
+            else:
+                _advance_to_inks(lines, dots, weights, inks, color, skew, first - lead, width)
             for channel in range(channels):
                 _store(slanted_dots, length, dots, above, lines, channel, first, skew)
             if (first + _STEPS) % _NEWS == 0:
@@ -197,6 +221,20 @@ def _store(
 
 
 @kernel
+def _project_stretch(lines: np.ndarray, gamut: tuple[np.ndarray, ...]) -> None:
+    tones = np.empty((3, _STEPS * LANES))
+    for channel in range(3):
+        for step in range(_STEPS):
+            for lane in range(LANES):
+                tones[channel, step * LANES + lane] = lines[_place(step + channel * _CHANNEL, lane)]
+    project_planes(tones[0], tones[1], tones[2], gamut)
+    for channel in range(3):
+        for step in range(_STEPS):
+            for lane in range(LANES):
+                lines[_place(step + channel * _CHANNEL, lane)] = tones[channel, step * LANES + lane]
+
+
+@kernel
 def _advance(
     lines: np.ndarray,
     dots: np.ndarray,
@@ -224,12 +262,68 @@ def _advance(
             _set(lines, dots, 0, step, lane, value, corner & 1 != 0)
             _set(lines, dots, 1, step, lane, green, corner & 2 != 0)
             _set(lines, dots, 2, step, lane, blue, corner & 4 != 0)
-        if not skew * LANES <= col + step < width:  # lanes outside the picture pass on no error
-            for line in range(step, len(lines) // _LINE, _CHANNEL):
-                for lane in range(max((col + step) // skew + 1, 0), LANES):
-                    lines[_place(line, lane)] = 0.0
-                for lane in range(min((col + step - width) // skew + 1, LANES)):
-                    lines[_place(line, lane)] = 0.0
+        _clear_outside(lines, step, skew, col, width)
+
+
+@kernel
+def _advance_to_inks(
+    lines: np.ndarray,
+    dots: np.ndarray,
+    weights: tuple[float, ...],
+    inks: np.ndarray,
+    color: bool | None,
+    skew: int,
+    col: int,
+    width: int,
+) -> None:
+    """Try one ink at a time on all lanes. A color's error is held within ±255."""
+    channels = 1 if color is None else 3
+    lanes = len(dots) // (3 * _WORDS)  # short loops of a known length are unrolled, not vectorized
+    least, best = np.empty(LANES), np.empty(LANES, np.uintp)
+    values, codes = (
+        np.empty(3 * LANES),
+        inks[:, channels : 2 * channels].astype(np.uint64) << np.uint64(56),
+    )
+    for step in range(_STEPS):
+        for channel in range(channels):
+            for lane in range(lanes):
+                values[channel * LANES + lane] = _received(
+                    lines, step + channel * _CHANNEL, lane, weights
+                )
+        for lane in range(lanes):
+            least[lane], best[lane] = np.inf, 0
+        for ink in range(len(inks)):
+            first, second, third = inks[ink, 0], inks[ink, 1], inks[ink, 2]
+            for lane in range(lanes):
+                if color is None:
+                    is_better = values[lane] > third
+                else:
+                    red, green = values[lane] - first, values[LANES + lane] - second
+                    blue = values[2 * LANES + lane] - third
+                    distance = red * red + green * green + blue * blue
+                    is_better = distance < least[lane]
+                    least[lane] = min(distance, least[lane])
+                # A condition here would become a masked store, which is slow.
+                best[lane] = max(best[lane], np.uintp(ink * is_better))
+        for channel in range(channels):
+            for lane in range(lanes):
+                error = values[channel * LANES + lane] - inks[best[lane], channel]
+                held = error if color is None else min(max(error, -255.0), 255.0)
+                lines[_place(step + channel * _CHANNEL, lane)] = held
+                word = _word(channel, step, lane)
+                dots[word] = dots[word] >> np.uint64(8) | codes[best[lane], channel]
+        _clear_outside(lines, step, skew, col, width)
+
+
+@kernel(inline=True)
+def _clear_outside(lines: np.ndarray, step: int, skew: int, col: int, width: int) -> None:
+    """Lanes outside the picture pass on no error."""
+    if not skew * LANES <= col + step < width:
+        for line in range(step, len(lines) // _LINE, _CHANNEL):
+            for lane in range(max((col + step) // skew + 1, 0), LANES):
+                lines[_place(line, lane)] = 0.0
+            for lane in range(min((col + step - width) // skew + 1, LANES)):
+                lines[_place(line, lane)] = 0.0
 
 
 @kernel(inline=True)

@@ -37,8 +37,8 @@ def diffuse(
             elif down[tap] <= row:
                 sent = errors[(row - down[tap]) % len(errors)]
                 first = margin - 3 * ahead[tap] * (-direction if down[tap] % 2 else direction)
-                for at in range(len(values)):
-                    values[at] += shares[tap] * sent[np.uintp(first + at)]
+                for index in range(len(values)):
+                    values[index] += shares[tap] * sent[np.uintp(first + index)]
         x = y = z = np.float32(0)
         for count in range(width):
             col = np.uintp(count if direction > 0 else width - 1 - count)

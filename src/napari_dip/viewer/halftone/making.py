@@ -124,7 +124,17 @@ class Halftone(_Maker):
         "threshold": Method("threshold", halftone.threshold, *_GRAY_EXTRAS),
         "random_threshold": Method("random threshold", halftone.random_threshold, *_GRAY_EXTRAS),
     }
-    tailored = tuple(methods)
+    tailored = (
+        "error_diffusion",
+        "adaptive_diffusion",
+        "direct_binary_search",
+        "ordered",
+        "blue_noise",
+        "screen",
+        "dots",
+        "threshold",
+        "random_threshold",
+    )
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
@@ -166,7 +176,7 @@ class ColorHalftone(_Maker):
             "CMYK plates", *_press(halftone.plates), halftone.plates, without=["cell"]
         ),
     }
-    tailored = tuple(methods)
+    tailored = ("mbvq", "separable", "palette_diffusion", "own_colors", "plates")
     advanced = ("angles", "profile")
 
     def compute(self, request: Request) -> Iterator[Output]:

@@ -52,7 +52,7 @@ class PrepareForPanel(Dock):
         "chart": Method("test chart", _DEVICE, panel.chart, without=["panel"]),
         "measure_chart": Method("measure a chart", _DEVICE, panel.measure_chart, without=["panel"]),
     }
-    tailored = tuple(methods)
+    tailored = ("render", "chart", "measure_chart")
     controls = {"device": PanelControl, "kernel": KERNEL_EDITOR}
     advanced = ("center", "zoom", "kernel")
 
