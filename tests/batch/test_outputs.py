@@ -76,6 +76,27 @@ def test_black_and_white_reach_the_file(recipe, format):
     assert deep.mean() == pytest.approx(COLOR.mean(), abs=1)
 
 
+def test_a_png_is_as_deep_as_its_source(recipe):
+    write("in/a.png", GRAY)
+    write("in/b.png", GRAY.astype(np.uint16) * 257)
+    run(recipe("edges.sobel"), "in", "out")
+    np.testing.assert_allclose(read("out/b.png") / 257, read("out/a.png"), atol=0.51)
+
+
+def test_a_stack_that_shrinks_during_a_run_fails_alone(recipe, monkeypatch):
+    def read_then_shrink(path, layout):
+        picture = read_picture(path, layout)
+        os.truncate(path, 300)
+        return picture
+
+    write("in/a.tif", np.stack([GRAY] * 5))
+    monkeypatch.setattr("napari_dip.files.tiff_reading.MAP_FROM_BYTES", 0)
+    monkeypatch.setattr("napari_dip.batch.worker.read_picture", read_then_shrink)
+    [why] = run(recipe("halftone.ordered"), "in", "out").failed.values()
+    assert "has shrunk" in why
+    assert not Path("out/a.tif").exists()
+
+
 def test_pixel_size_origin_and_dpi_follow_the_steps(recipe):
     stack = np.stack([GRAY] * 2)
     write("in/a.tif", Picture(stack, False, "ZYX", (2, 0.5, 0.25), "µm", origin=(0, 10, 20)))

@@ -15,9 +15,9 @@ from skimage import data as samples
 
 import napari_dip as dip
 from napari_dip.files import Picture, read_picture, write
-from napari_dip.viewer.files import saving
+from napari_dip.viewer.dock import saving
+from napari_dip.viewer.dock.reopening import ReopenNotice, difference
 from napari_dip.viewer.files.layers import layer_data, picture_of
-from napari_dip.viewer.files.reopening import ReopenNotice, difference
 from napari_dip.viewer.writer import write_layer
 from tests.viewer.catalog import SAMPLE_FOR
 
@@ -58,7 +58,7 @@ def check_every_format(layer, folder):
                 if not layer.rgb:
                     shares = layer.colormap.map(shares.ravel() ** layer.gamma)[:, :3]
                     shares = shares.reshape(*exact.shape, 3)
-                errors = np.atleast_3d(found)[..., :3] - 255 * shares[..., :3]
+                errors = np.atleast_3d(found)[..., :3] - 255 * np.nan_to_num(shares[..., :3])
                 assert np.abs(errors).max() < (1 if layer.colormap.name == "gray" else 6), (
                     layer.name
                 )
@@ -73,8 +73,10 @@ def check_every_format(layer, folder):
 @pytest.mark.parametrize("name", SAMPLE_FOR)
 def test_every_methods_result_saves_to_every_format(viewer, open_widget, run, tmp_path, name):
     sources = viewer.open_sample("napari-dip", SAMPLE_FOR[name])
+    if SAMPLE_FOR[name] in ("camera", "astronaut"):
+        sources[0].data = sources[0].data[::4, ::4]
     widget = open_widget(name)
-    for method in widget.methods:
+    for method in [m for m in widget.methods if m != "measure_chart"]:  # it gives no picture
         results = run(widget, method=method)
         assert results, f"{method}: {widget.status.value}"
         for layer in results:
@@ -151,6 +153,7 @@ def test_a_scan_goes_from_open_picture_to_a_1_bit_tiff(user, save, tmp_path):
     write(tmp_path / "scan.png", Picture(GRAY, dpi=300, icc=profile))
     with user.choosing(tmp_path / "scan.png"):
         user.click(opener.run)
+    assert opener.file.line_edit.value == ""
     assert opener.status.value == "scan.png: 86×64 gray uint8, 300 dpi, with an ICC profile"
     resize = user.open("Resize and Crop")
     resize.method.value, resize.factor.value = "rescale", 2

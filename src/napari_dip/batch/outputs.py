@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
+
 import napari_dip as dip
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter, Range
@@ -101,6 +103,9 @@ class Outputs:
             return [draft, header]
         if format_of(target) not in fitting.HOLDS_ANYTHING and result.pixels.dtype.kind == "f":
             result = replace(result, value_range=_black_and_white(result, source))
+            is_deep = source.pixels.dtype.itemsize == 2 and format_of(target) == "png"
+            if is_deep and result.value_range == (0, 1) and not (self.value_range or result.rgb):
+                result = fitting.as_shown(result, (0, 1), np.uint16)  # as deep as its source
         if not self.compact:  # labels take 16 bits only when asked to
             result = replace(result, labels=result.labels and format_of(target) == "tiff")
         return writing.write(draft, result, value_range=self.value_range, compact=self.compact)

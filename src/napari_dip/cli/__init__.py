@@ -13,8 +13,9 @@ from napari_dip.cli.info import info
 from napari_dip.cli.run import run
 from napari_dip.cli.train_edges import train_edges
 from napari_dip.cli.view import view
+from napari_dip.cli.warm_up import warm_up
 
-COMMANDS: list[Callable[..., None]] = [view, info, convert, run, evaluate, train_edges]
+COMMANDS: list[Callable[..., None]] = [view, info, convert, run, evaluate, train_edges, warm_up]
 
 app = typer.Typer(
     name="napari-dip",

@@ -70,11 +70,15 @@ def layer_data(picture: Picture, path: FilePath) -> LayerData:
 
 def _paintable(pixels: Any) -> Any:
     """Bring labels into memory, unless they are too large for it."""
-    with suppress(InputError):
-        limits.check_memory((2, *pixels.shape), pixels.dtype)
-        loaded = np.asarray(lazy_if_mapped(pixels, 0))
-        return np.require(loaded, pixels.dtype.newbyteorder("="), "W")
-    return pixels
+    try:
+        limits.check_memory(pixels.shape, pixels.dtype)
+    except InputError:
+        return pixels
+    if isinstance(pixels, np.ndarray):
+        return np.require(lazy_if_mapped(pixels, 0), pixels.dtype.name, ["W", "E"])
+    loaded = np.empty(pixels.shape, pixels.dtype.name)
+    pixels.store(loaded, lock=False)
+    return loaded
 
 
 def displayable(picture: Picture) -> Any:

@@ -10,6 +10,8 @@ from napari_dip.files import fitting
 from napari_dip.files.color import needed_channels
 from napari_dip.files.picture import Picture
 
+_UNCHANGED = np.arange(256)
+
 
 def with_mask_as_bits(picture: Picture) -> Picture:
     """Make bool of a mask, which a Labels layer holds as bytes of 0 and 1."""
@@ -27,19 +29,36 @@ def as_shown(picture: Picture, state: Mapping[str, Any], *, in_color: bool = Tru
 
     Unless ``in_color``, a colormap counts only if it is gray. Labels go from least to most.
     """
-    black, white = state.get("contrast_limits") or fitting.own_range(picture)
-    shown = fitting.as_shown(replace(picture, colormaps=None), (float(black), float(white)))
-    stack, tones = shown.stack, np.linspace(0, 1, 256) ** state.get("gamma", 1)
-    table = np.rint(tones * 255).astype(np.uint8)
-    if "contrast_limits" in state and "colormap" in state and not picture.rgb:
-        from napari.utils.colormaps import ensure_colormap
+    black, white = map(float, state.get("contrast_limits") or fitting.own_range(picture))
+    table = _table(state, in_color) if "contrast_limits" in state else _UNCHANGED
+    picture = replace(picture, colormaps=None)
+    if np.array_equal(table, _UNCHANGED):
+        return fitting.as_shown(picture, (black, white))
+    stack = picture.stack
 
+    def convert(plane: np.ndarray) -> np.ndarray:
+        levels = fitting.as_shown(Picture(plane, stack.rgb), (black, white)).pixels
+        result = table[levels]
+        if stack.has_alpha:
+            result[..., -1] = levels[..., -1]
+        result[np.isnan(plane)] = 0  # napari shows its black background there
+        return result
+
+    pixels = stack.map_planes(
+        convert, np.uint8, stack.plane_shape + stack.channel_shape + table.shape[1:]
+    )
+    changes: dict[str, Any] = {"value_range": None, "quantity": False}
+    return picture.with_pixels(pixels, stack.rgb or table.ndim == 2, **changes)
+
+
+def _table(state: Mapping[str, Any], in_color: bool) -> np.ndarray:
+    """Return the gray level or the color that each of 256 levels is shown in."""
+    from napari.utils.colormaps import ensure_colormap
+
+    tones = np.linspace(0, 1, 256) ** state.get("gamma", 1)
+    if "colormap" in state and not state.get("rgb"):
         colors = np.rint(ensure_colormap(state["colormap"]).map(tones)[:, :3] * 255)
         colors = colors.astype(np.uint8)[:, needed_channels(colors[None])]
-        table = colors if in_color or colors.ndim == 1 else table
-    if np.array_equal(table, np.arange(256)):
-        return shown
-    if table.ndim == 1:
-        return replace(shown, pixels=stack.map_channels(table.take, np.uint8))
-    pixels = stack.map_planes(lambda plane: table[plane], np.uint8, (*stack.plane_shape, 3))
-    return shown.with_pixels(pixels, True)
+        if in_color or colors.ndim == 1:
+            return colors
+    return np.rint(tones * 255).astype(np.uint8)

@@ -61,7 +61,7 @@ class OpenPicture(BaseDock):
     def _show(self, path: Path, picture: Picture) -> None:
         add_layer(self.viewer, layer_data(picture, path))
         history.update_open_history(str(path.absolute()))
-        self.file.value = ""
+        self.file.line_edit.value = ""
         self.bar.say(f"{path.name}: {_summary(picture)}")
 
 
