@@ -112,6 +112,19 @@ def test_the_camera_moves_only_for_a_result_out_of_view(viewer, run):
     assert camera.center[1:] == pytest.approx((19.5, 24.5))
 
 
+def test_a_grid_lines_up_and_ends_with_the_next_step(user, viewer):
+    viewer.add_image(PICTURE, scale=(3, 3), translate=(500, 0))
+    user.click(user.open("Spectrum").run)
+    lit = viewer.screenshot(flash=False)[60:, :, :3].max(axis=2) > 0  # under the captions
+    left, right = (np.argwhere(half) for half in np.array_split(lit, 2, axis=1))
+    np.testing.assert_allclose(np.ptp(left, axis=0), np.ptp(right, axis=0), atol=3)
+    np.testing.assert_allclose(left.min(axis=0), right.min(axis=0), atol=6)
+    user.select(viewer.layers[0])
+    user.click(user.open("Halftone").run)
+    assert [layer.visible for layer in viewer.layers] == [True, False, True]
+    assert not viewer.canvas.grid.enabled
+
+
 @pytest.mark.parametrize(("dtype", "white"), [(np.uint8, 255), (np.uint16, 65535), (float, 1)])
 def test_black_and_white_travel(model, on_model, click, dtype, white):
     dark = (PICTURE // 4 * (white / 255)).round(9).astype(dtype)

@@ -8,7 +8,7 @@ import pytest
 from qtpy.QtCore import Qt
 
 import napari_dip as dip
-from napari_dip._core import progress
+from napari_dip._core import jit, progress
 from napari_dip._core.parameters import Image, Labels, Matrix, Parameter, Points
 from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Plot, Table
 from napari_dip.viewer.dock.controls.matrix import parse_matrix
@@ -114,6 +114,17 @@ def test_long_work_shows_progress_and_stops_quietly(viewer, qtbot, wait, notices
     wait(widget)
     assert len(viewer.layers) == (how != "delete the layer")
     assert notices == []
+
+
+def test_a_wait_for_the_compiler_is_explained(viewer, qtbot, wait, monkeypatch):
+    viewer.add_image(PICTURE)
+    viewer.window.add_dock_widget(widget := Endless(viewer))
+    widget.run.native.click()
+    for is_compiling in (True, False):
+        monkeypatch.setattr(jit, "is_compiling", lambda answer=is_compiling: answer)
+        qtbot.waitUntil(lambda: widget.bar.compiling.visible == jit.is_compiling(), timeout=60_000)
+    widget.cancel.native.click()
+    wait(widget)
 
 
 class SlowToFinish(Dock):

@@ -2,15 +2,21 @@ import runpy
 
 import numpy as np
 import pytest
+from napari.components import ViewerModel
 from PIL import Image
 from skimage import data as pictures
 
 import napari_dip as dip
 from napari_dip.batch import Recipe
+from napari_dip.history.editing import steps_of
 from napari_dip.history.recipe_writer import write_recipe
 from napari_dip.history.records import in_order
 from napari_dip.history.script_writer import write_script
 from napari_dip.viewer.dock import Dock
+from napari_dip.viewer.dock.base import WIDTH
+from napari_dip.viewer.dock.sources import read_layer
+from napari_dip.viewer.history import workspaces
+from napari_dip.viewer.history.step_form import StepForm
 from tests.viewer.catalog import SAMPLE_FOR
 
 AWKWARD_NAME = 'it\'s """ a\nname\\'
@@ -28,21 +34,34 @@ def test_every_widget_works_on_its_sample_and_exports_exactly(
     assert all(control.tooltip for control in widget)
     for layer in viewer.open_sample("napari-dip", SAMPLE_FOR[name]):
         layer.name = f"{AWKWARD_NAME} {layer.name}"
+    kept = []
     for method in widget.method.choices:
         if method == "direct_binary_search":  # slow, and recorded like any other halftone
             continue
         results = [x for x in run(widget, method=method) if not x.metadata.get("dip_view_only")]
         assert results, widget.status.value
         for layer in results:
-            record = layer.metadata["dip"]
-            write_script(record, layer.data, tmp_path / "steps.py")
+            record, data = layer.metadata["dip"], read_layer(layer).data
+            write_script(record, data, tmp_path / "steps.py")
             found = runpy.run_path(tmp_path / "steps.py")["result"]
-            np.testing.assert_array_equal(found, layer.data, err_msg=method)
+            np.testing.assert_array_equal(found, data, err_msg=method)
             if sources := [node for node in in_order(record) if "layer" in node]:
-                write_recipe(record, layer.data, tmp_path / "steps.yaml")
+                write_recipe(record, data, tmp_path / "steps.yaml")
                 found = Recipe.load(tmp_path / "steps.yaml")(sources[0]["pixels"].array)
-                np.testing.assert_array_equal(found, layer.data, err_msg=method)
-        assert widget.native.widget().minimumSizeHint().width() <= 430, method
+                np.testing.assert_array_equal(found, data, err_msg=method)
+            for step in steps_of(record):
+                assert "layer" in step or StepForm(step).arguments() == {}
+        assert widget.native.widget().minimumSizeHint().width() <= WIDTH - 14, method
+        kept += results
+
+    # The last method's layers stand for all in a workspace, where each must keep its steps.
+    for layer in kept[: -len(results)]:
+        layer.metadata["dip_view_only"] = True
+    assert "Kept as pixels" not in workspaces.prepare_saving(viewer, tmp_path / "all.yaml")()
+    opened = workspaces.compute_workspace(tmp_path / "all.yaml", {})
+    workspaces.add_workspace(other := ViewerModel(), opened, tmp_path / "all.yaml")
+    for layer in results:
+        np.testing.assert_array_equal(other.layers[layer.name].data, layer.data)
 
 
 def test_a_chain_of_clicks_runs_again_on_a_folder(viewer, open_widget, run, wait, tmp_path):

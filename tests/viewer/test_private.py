@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import numpy as np
+import pytest
 from magicgui import widgets
 from napari.utils._proxies import PublicOnlyProxy
 from npe2 import PluginManager
@@ -45,8 +47,23 @@ def test_put_our_writers_first():
     assert manager.get_writer("a.png", ["image"])[0].command.startswith("napari-dip.")
 
 
+def test_frame_cells(viewer):
+    for _ in range(2):
+        viewer.add_image(np.eye(40))
+    viewer.canvas.grid.enabled = True
+    viewer.screenshot(flash=False)
+    private.frame_cells(viewer, [((0, 0), 1), ((100, 200), 2)])
+    viewer.scene.camera.center = (0, 5, 7)
+    viewer.screenshot(flash=False)
+    plain, framed = (view.camera for view in private.qt_viewer(viewer).canvas.grid_views)
+    assert (*plain.center[:2], *framed.center[:2]) == pytest.approx((7, 5, 214, 110))
+    assert framed.rect.width == pytest.approx(2 * plain.rect.width, rel=0.01)
+
+
 def test_each_has_a_test():
-    functions = re.findall(r"^def (\w+)", Path(private.__file__).read_text("utf-8"), re.MULTILINE)
+    functions = re.findall(
+        r"^def ([a-z]\w+)", Path(private.__file__).read_text("utf-8"), re.MULTILINE
+    )
     assert {f"test_{name}" for name in functions} <= globals().keys()
 
 

@@ -3,8 +3,11 @@
 `tests/viewer/test_private.py` tries each function here, so an upgrade that breaks one names it.
 """
 
+from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
+import numpy as np
 from npe2 import PluginManager
 
 
@@ -42,3 +45,47 @@ def put_our_writers_first() -> None:
     """Make napari save PNG and TIFF with us; of equal writers it takes the first that it met."""
     writers = PluginManager.instance()._contrib._writers
     writers.sort(key=lambda entry: entry[-1].plugin_name != "napari-dip")
+
+
+def frame_cells(viewer: Any, frames: Iterable[tuple[Any, float]]) -> None:
+    """Give the grid's cells views of their own, which still pan and zoom together.
+
+    With ``(offset, scale)``, a cell shows ``offset + scale * p`` where a plain one shows ``p``.
+    """
+    for camera, frame in zip(qt_viewer(viewer).canvas.grid_cameras, frames, strict=False):
+        camera.__class__, camera.frame = _framed_camera(), frame
+        camera._on_center_change()
+        camera._on_zoom_change()
+
+
+@cache
+def _framed_camera() -> type:
+    from napari._vispy.camera import VispyCamera  # it loads OpenGL, which readers do without
+
+    plain: Any = VispyCamera
+
+    class FramedCamera(plain):
+        def _frame(self) -> tuple[Any, float]:
+            return self.frame if self._dims.ndisplay == 2 else (0.0, 1.0)
+
+        @property
+        def center(self) -> tuple[float, ...]:
+            (offset, scale), own = self._frame(), plain.center.fget(self)
+            return (*own[:-2], *(np.subtract(own[-2:], offset) / scale))
+
+        @center.setter
+        def center(self, center: tuple[float, ...]) -> None:
+            offset, scale = self._frame()
+            own = (*center[:-2], *(np.multiply(center[-2:], scale) + offset))
+            self._view.camera.center = own[::-1]
+            self._view.camera.view_changed()
+
+        @property
+        def zoom(self) -> float:
+            return plain.zoom.fget(self) * self._frame()[1]
+
+        @zoom.setter
+        def zoom(self, zoom: float) -> None:
+            plain.zoom.fset(self, zoom / self._frame()[1])
+
+    return FramedCamera

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from magicgui import widgets
 from qtpy.QtWidgets import QFrame
 
+from napari_dip.batch import warm_up
 from napari_dip.viewer.console import offer_dip
 from napari_dip.viewer.dock import manual
 from napari_dip.viewer.dock.lifetime import Lifetime
@@ -15,6 +16,8 @@ from napari_dip.viewer.dock.sources import forget_records_on_edit
 from napari_dip.viewer.dock.tabs import TabPlace
 from napari_dip.viewer.dock.wheel import guard_from_wheel
 from napari_dip.viewer.private import unwrap
+
+WIDTH = 410
 
 
 class BaseDock(widgets.Container):
@@ -43,10 +46,10 @@ class BaseDock(widgets.Container):
         self.bar.manual.changed.connect(self._show_manual)
         self.native.widget().layout().setSpacing(4)
         self.native.setFrameShape(QFrame.Shape.NoFrame)
-        self.native.setMinimumWidth(410)
         self.tab = TabPlace(self.native, self.viewer)
         self._lifetime = Lifetime(self.native, self.open, self._close)
         offer_dip(self.viewer)
+        warm_up.start_in_background()
         forget_records_on_edit(self.viewer)
 
     @property
@@ -83,6 +86,7 @@ class BaseDock(widgets.Container):
 
     def open(self) -> None:
         """Follow the viewer, unless the widget does so already."""
+        self.native.setMinimumWidth(WIDTH)
         guard_from_wheel(self.native)
         if not self.is_open:
             self.is_open = True

@@ -7,6 +7,7 @@ from magicgui import widgets
 from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QSizePolicy
 
+from napari_dip._core import jit
 from napari_dip._core.errors import USER_ERRORS, explain
 from napari_dip.viewer.dock.notices import notify_error, show_traceback
 from napari_dip.viewer.dock.runner import Runner
@@ -27,7 +28,8 @@ class RunBar(widgets.Container):
         self.progress = widgets.ProgressBar(max=100, tooltip="How far the work is.")
         self.cancel = widgets.PushButton(text="Cancel", tooltip="Stop the work.")
         self.status = wrapping_label(visible=False)
-        self._busy_row = row(self.progress, self.cancel)
+        self.compiling = widgets.Label(value="Compiling; this happens once.")
+        self._busy_row = row(self.progress, self.compiling, self.cancel)
         self._busy_row.hide()
         self.manual = widgets.PushButton(text="?", tooltip="Open this widget's page in the manual.")
         self.manual.native.setFixedWidth(26)
@@ -74,6 +76,7 @@ class RunBar(widgets.Container):
         """Bring the progress bar up to date."""
         job = self._runner.current
         self._busy_row.visible = bool(job and job.is_slow)
+        self.compiling.visible = bool(job and jit.is_compiling())
         if job is None:
             self._timer.stop()
         else:  # a bar without a maximum just shows activity

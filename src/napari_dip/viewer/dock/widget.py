@@ -11,10 +11,11 @@ from magicgui import widgets
 from napari_dip._core.errors import USER_ERRORS, InputError, explain
 from napari_dip._core.parameters import Parameter
 from napari_dip.viewer.dock import reopening, saving
-from napari_dip.viewer.dock.base import BaseDock
+from napari_dip.viewer.dock.base import WIDTH, BaseDock
 from napari_dip.viewer.dock.controls.factory import finish_control
 from napari_dip.viewer.dock.controls.fold import Fold
 from napari_dip.viewer.dock.form import ControlFactory, Form, align_labels
+from napari_dip.viewer.dock.grid_view import end_grid
 from napari_dip.viewer.dock.layer_list import bring_into_view
 from napari_dip.viewer.dock.method import Method, Request
 from napari_dip.viewer.dock.notices import notify_error
@@ -196,6 +197,7 @@ class Dock(BaseDock):
         self._own_controls += [self.fold, *folded] if folded else []
         self.extend(self._own_controls)
         self._form = form
+        self.native.setMinimumWidth(WIDTH)  # magicgui sets its own with each control
         chooser.visible = len(choices) > 1
         chooser.changed.connect(self._on_method)
         chooser.native.activated.connect(self._go_on_from_result)
@@ -247,6 +249,8 @@ class Dock(BaseDock):
     def show_outputs(self, request: Request, outputs: list[Output]) -> None:
         """Show what `compute` gave, as the result of a run or of a preview."""
         stage = self._show_each(request, outputs)
+        if stage.layers:
+            end_grid(self.viewer, next(iter(stage.layers.values())))
         if request.preview:
             self._previews.keep_only(range(len(stage.layers)))
         elif stage.result is not None:

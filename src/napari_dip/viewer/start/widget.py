@@ -25,6 +25,7 @@ class Start(BaseDock):
         self.search.native.setPlaceholderText("Search, also by Fiji's or OpenCV's name")
         self.search.native.setClearButtonEnabled(True)
         self.tree = QTreeWidget(columnCount=2, headerHidden=True, indentation=14)
+        self.tree.setStyleSheet("QTreeView::item { padding: 2px 0; }")
         self.tree.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.tree.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.run.tooltip = "Open the marked method on the selected layer."

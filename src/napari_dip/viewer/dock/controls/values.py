@@ -7,7 +7,7 @@ from typing import Any
 
 from magicgui import widgets
 from magicgui.widgets.bases import ValuedContainerWidget
-from qtpy.QtWidgets import QLabel, QSizePolicy
+from qtpy.QtWidgets import QAbstractSpinBox, QLabel, QSizePolicy
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Kind
@@ -45,7 +45,7 @@ class NumberControl(Composite):
         high = min(valid.high, _LARGEST)
         self._span = valid.slider or (valid.low, valid.high)
         self._span = (max(self._span[0], low), self._span[1])
-        slides = bool(valid.slider) or math.isfinite(valid.high - valid.low)
+        slides = bool(valid.slider) or valid.high - valid.low < _LARGEST
         reach = self._span[1] - self._span[0] if slides else 10
         self._step = valid.step or (1 if whole else 10 ** round(math.log10(reach / 100)))
         self._box = (widgets.SpinBox if whole else widgets.FloatSpinBox)(
@@ -156,7 +156,15 @@ class TupleControl(Composite):
         has_sliders = any(part.slider is not None for part in parts)
         super().__init__(parts, "vertical" if has_sliders else "horizontal")
         for part, axis in zip(parts, _AXES.get(len(parts), ()), strict=False):
-            part.native.layout().insertWidget(0, QLabel(axis, minimumWidth=8 * len(axis)))
+            label = QLabel(axis)
+            label.setFixedWidth(9 * len(axis) + 6)
+            part.native.layout().insertWidget(0, label)
+            part.native.layout().setSpacing(2)
+        if len(parts) > 2 and not has_sliders:  # the numbers need all the room
+            for box in self.native.findChildren(QAbstractSpinBox):
+                box.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
+                box.setStyleSheet("min-width: 40px; padding: 1px;")
+                box.setMinimumWidth(48)
         for part in parts:
             part.changed.connect(self.announce)
 

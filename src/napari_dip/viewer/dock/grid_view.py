@@ -1,0 +1,103 @@
+"""A grid whose cells line up, though a picture and its spectrum lie apart in the world."""
+
+import weakref
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from napari_dip.viewer.private import frame_cells
+
+_CAPTION = {"visible": True, "font_size": 9, "box": True}
+_REARRANGING = ("inserted", "removed", "reordered", "visible", "scale", "translate", "end_batch")
+_grids: "weakref.WeakKeyDictionary[Any, _GridView]" = weakref.WeakKeyDictionary()
+
+
+def start_grid(viewer: Any, layers: Sequence[Any], *, fit: bool) -> None:
+    """Show only these layers, in the grid. Unless ``fit``, one that is on keeps its camera."""
+    if viewer not in _grids:
+        _grids[viewer] = _GridView(viewer)
+    view = _grids[viewer]
+    for layer in viewer.layers:
+        if layer.visible != (layer in layers):  # napari redraws even for the same value
+            layer.visible = layer in layers
+    for layer in layers:
+        layer.name_overlay.update(_CAPTION)
+    view.is_ours = True
+    view.layers.update(layers)
+    if fit or not viewer.canvas.grid.enabled:
+        viewer.canvas.grid.update({"enabled": True, "stride": 1, "spacing": 4})
+        viewer.reset_view()
+
+
+def end_grid(viewer: Any, result: Any) -> None:
+    """Leave a grid that a widget turned on, for a later result that is no part of it."""
+    view = _grids.get(viewer)
+    if view is None or not (view.is_ours and viewer.canvas.grid.enabled) or result in view.layers:
+        return
+    low, high = _corners(result)
+    for layer in [layer for layer in view.layers if layer in viewer.layers]:
+        layer.name_overlay.visible = False
+        if layer is not result and np.any(np.abs(_corners(layer)[0] - low) > (high - low) / 4):
+            layer.visible = False  # it lies elsewhere, as a spectrum does
+    view.turn_off()
+    viewer.fit_to_view(layers=[result])
+
+
+class _GridView:
+    """While the grid is ours, frames each cell's picture as the first cell's is."""
+
+    def __init__(self, viewer: Any) -> None:
+        self._viewer = weakref.ref(viewer)
+        self.is_ours = False
+        self.layers: weakref.WeakSet[Any] = weakref.WeakSet()
+        viewer.layers.events.connect(self._on_layers, position="last")
+        viewer.canvas.grid.events.connect(self._align, position="last")
+        viewer.events.reset_view.connect(self._on_reset)
+
+    def turn_off(self) -> None:
+        self.is_ours = False
+        self.layers.clear()
+        self._viewer().canvas.grid.update({"enabled": False, "stride": 1})
+
+    def _pictures(self) -> list[Any]:
+        """List each cell's first picture, or None."""
+        viewer = self._viewer()
+        if viewer is None or not (self.is_ours and viewer.canvas.grid.enabled):
+            return []
+        layers = viewer.layers
+        return [
+            next((layers[i] for i in indices if layers[i].visible and _is_picture(layers[i])), None)
+            for _, indices in viewer.canvas.grid.iter_viewboxes(layers)
+        ]
+
+    def _on_layers(self, event: Any) -> None:
+        if self.is_ours and event.type in _REARRANGING:
+            self._align() if self._viewer().layers else self.turn_off()
+
+    def _align(self, _event: Any = None) -> None:
+        pictures = self._pictures()
+        if any(pictures) and hasattr(self._viewer(), "window"):
+            first = _corners(next(filter(None, pictures)))
+            frames = [_frame(first, first if x is None else _corners(x)) for x in pictures]
+            frame_cells(self._viewer(), frames)
+
+    def _on_reset(self, _event: Any) -> None:
+        """Fit the first cell's picture; napari has fitted the span of them all."""
+        if (first := next(filter(None, self._pictures()), None)) is not None:
+            self._align()
+            with self._viewer().events.reset_view.blocker():
+                self._viewer().fit_to_view(layers=[first])
+
+
+def _is_picture(layer: Any) -> bool:
+    return hasattr(layer, "multiscale") and hasattr(layer, "colormap")
+
+
+def _corners(layer: Any) -> np.ndarray:
+    return layer.extent.world[:, -2:] + np.outer([-0.5, 0.5], np.abs(layer.extent.step[-2:]))
+
+
+def _frame(first: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, float]:
+    scale = float(np.max(np.ptp(other, axis=0) / np.ptp(first, axis=0)))
+    return other.mean(axis=0) - scale * first.mean(axis=0), scale
