@@ -39,12 +39,14 @@ def runs(suffix: str, count: int) -> Iterator[Callable[..., None]]:
         yield run
 
 
-def two_cores_against_one(suffix: str) -> float:
+@cache
+def two_cores_against_one(suffix: str) -> tuple[float, float]:
+    """Return the gain of the first run, which starts any further process, and of later ones."""
     with runs(suffix, 1000) as run:
         run(10)
-        turns = [[seconds(partial(run, threads=count)) for count in (1, 2)] for _ in range(3)]
-    one, two = np.median(turns, axis=0)
-    return one / two
+        turns = [[seconds(partial(run, threads=count)) for count in (1, 2)] for _ in range(4)]
+    one, two = np.transpose(turns)
+    return np.median(one) / two[0], np.median(one) / np.median(two[1:])
 
 
 @cache
@@ -74,12 +76,15 @@ FIGURES = [
     *(
         Figure(
             f"1,000 {suffix} files of 512×512, two cores against one",
-            partial(two_cores_against_one, suffix),
-            1.6,
+            lambda suffix=suffix: two_cores_against_one(suffix)[1],
+            1.7,
             "×",
             at_least=True,
         )
         for suffix in (".png", ".raw")
+    ),
+    Figure(
+        "The first such run of .raw files", lambda: two_cores_against_one(".raw")[0], 1, "×", True
     ),
     Figure("Ten times the files, time", lambda: growth()[0], 11, "×"),
     Figure("Ten times the files, more memory", lambda: growth()[1], 5, "MB"),

@@ -3,6 +3,7 @@
 import shutil
 import traceback
 import uuid
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -53,6 +54,12 @@ class Worker:
             return [self._attempt(job, folder) for job in jobs]
         finally:
             shutil.rmtree(folder, ignore_errors=True)
+
+    def rehearse(self, job: Job, code_key: str) -> bool:
+        """Load what the steps need, saving nothing. Say whether the code here is the caller's."""
+        with suppress(*USER_ERRORS), noting_warnings():
+            self.recipe.apply(read_picture(job.source, self.layout))
+        return self.recipe.code_key() == code_key
 
     def rows_path(self, job: Job) -> Path:
         """Return where a file's rows are kept, for a recipe that gives a table."""
