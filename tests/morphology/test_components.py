@@ -65,3 +65,30 @@ def test_bad_seeds_are_refused(seeds, message):
 def test_connectivity_is_4_or_8():
     with pytest.raises(ValueError, match="Valid: 4, 8"):
         morphology.label(SQUARE, 2)
+
+
+@pytest.mark.parametrize(("connectivity", "rank"), [(4, 1), (6, 1), (18, 2), (8, 3), (26, 3)])
+def test_volumes_are_labeled_as_scipy_does(connectivity, rank, threads):
+    rng, structure = np.random.default_rng(0), ndimage.generate_binary_structure(3, rank)
+    for shape in [(1, 5, 9), (6, 1, 9), (5, 7, 1), (7, 2, 70), (9, 11, 13)]:
+        for density in (0.1, 0.3, 0.7):
+            mask = rng.random(shape) < density
+            labels = morphology.label(mask, connectivity, volume=True)
+            assert_array_equal(labels, ndimage.label(mask, structure)[0], strict=True)
+    with pytest.raises(ValueError, match="one picture"):
+        morphology.label(mask[0], volume=True)
+
+
+def test_a_mask_seeds_holes_as_its_points_do():
+    mask = blobs((60, 80), 2, level=-0.4)
+    points = np.argwhere(morphology.fill_holes(mask) & ~mask)[:1]
+    seeds = np.zeros_like(mask)
+    seeds[tuple(points.T)] = True
+    expected = morphology.fill_holes(mask, seeds=points)
+    assert mask.sum() < expected.sum() < morphology.fill_holes(mask).sum()
+    for given in ({"seeds": seeds}, {"seeds": seeds * 255}, {"seed_mask": seeds}):
+        assert_array_equal(morphology.fill_holes(mask, **given), expected)
+    both = morphology.fill_holes([mask, mask], seed_mask=[seeds & False, seeds])
+    assert_array_equal(both, [mask, expected])
+    with pytest.raises(ValueError, match="must match"):
+        morphology.fill_holes(mask, seeds=seeds[1:])

@@ -6,12 +6,13 @@ import dask.array as da
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from PIL import Image
 
 from napari_dip import morphology
 from tests.naive.morphology_masks import blobs
 
 NAMES = """binarize erode dilate opening closing isolated_points fill_holes remove_specks
-    clear_border smooth prune shrink thin skeletonize label"""
+    clear_border smooth prune shrink thin skeletonize label distance split_touching"""
 FUNCTIONS = {name: getattr(morphology, name) for name in NAMES.split()}
 FUNCTIONS["hit_or_miss"] = partial(morphology.hit_or_miss, hits=[[1]], misses=[[1, 0]])
 
@@ -27,7 +28,9 @@ def test_dtypes_layouts_colors_and_stacks(function):
         mask * np.float16(0.5),
         np.asfortranarray(mask),
         np.repeat(mask, 2, axis=1)[:, ::2],
-        np.dstack([white, white, white, ~white]),
+        np.dstack([white, white, white, white | 255]),
+        np.dstack([np.full_like(white, 255), white]),
+        np.array(Image.fromarray(mask)),
         mask.tolist(),
     ]:
         before = np.array(picture)
@@ -40,3 +43,12 @@ def test_dtypes_layouts_colors_and_stacks(function):
         assert_array_equal(result, [[expected, function(~mask)]] * 2)
     with pytest.raises(ValueError, match="NaN"):
         function(np.where(mask, np.nan, 0))
+
+
+def test_a_shape_on_a_clear_ground_is_the_mask_whatever_colors_are_hidden():
+    shape = blobs((30, 40), 3)
+    hidden = np.random.default_rng(0).integers(0, 256, (30, 40, 3), np.uint8)
+    for ink in (0, 90, 255):
+        logo = np.dstack([np.where(shape[..., None], np.uint8(ink), hidden), shape * np.uint8(255)])
+        assert_array_equal(morphology.label(logo), morphology.label(shape))
+        assert_array_equal(morphology.binarize(logo, invert=ink < 255), shape)

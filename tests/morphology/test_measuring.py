@@ -60,7 +60,9 @@ def test_squares_by_shrinking_and_by_labeling(real_mask):
     assert morphology.isolated_points(morphology.shrink(mask)).sum() == 24
     table = morphology.measure(morphology.label(mask))
     assert Counter(table["area"] ** 0.5) == {1: 4, 4: 1, 6: 2, 8: 9, 12: 1, 14: 1, 18: 6}
-    assert list(table["shape"]) == ["square" if a > 36 else "other" for a in table["area"]]
+    assert list(table["shape"]) == ["square"] * 24
+    counts = morphology.shrink_counts(mask)
+    assert counts.to_numpy().T.tolist() == [[*range(10)], [4, 0, 1, 2, 9, 0, 1, 1, 0, 6]]
 
 
 def test_board(real_mask):
@@ -87,7 +89,7 @@ def test_98_percent_of_drawn_shapes_get_their_class(name):
     for trial in range(50):
         width = 30 + 70 * rng.random() ** 3
         mask = drawn(corners(rng), width, rng, pillow=trial % 5 > 0)
-        found[morphology.SHAPES[morphology.classify(mask * 1).max() - 1]] += 1
+        found[morphology.SHAPES[morphology.classify(mask * 2).max() - 1]] += 1
     assert found[expected] >= 49, found
 
 

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from numpy.testing import assert_array_equal
+from skimage.morphology import thin
 
 import napari_dip as dip
 from napari_dip import morphology
@@ -15,13 +16,14 @@ from tests.naive.morphology_masks import SIZES, assorted_masks, blobs, topology
 METHODS = ["shrink", "thin", "skeletonize"]
 # Pixels; objects and holes; remaining pixels / rounds for each method, plain and then preserving,
 # with a star where the topology changes; and the plain skeleton's pixels before the bridge.
+# The preserving thinning's are those of scikit-image.
 CHECK_VALUES = {
-    "Horseshoe": (3387, (7, 5), "474/12 460/13 474/8 474/8 746/10* 720/10", 703),
-    "Horse1": (31277, (1, 81), "2752/92* 2673/93 2931/29* 2958/29 4161/34* 3781/34", 3889),
+    "Horseshoe": (3387, (7, 5), "474/12 460/13 474/8 445/9 746/10* 720/10", 703),
+    "Horse1": (31277, (1, 81), "2752/92* 2673/93 2931/29* 2594/27 4161/34* 3781/34", 3889),
     "pattern1": (36624, (1, 0), "1/109 1/109 1/109 1/109 396/77 396/77", 396),
     "pattern2": (35532, (1, 0), "1/101 1/101 7/98 7/98 664/97* 660/97", 660),
-    "pattern3": (34956, (1, 0), "1/143 1/143 156/89 156/89 519/85* 517/85", 517),
-    "pattern4": (31041, (1, 1), "476/49 465/50 505/50 505/50 643/48* 633/48", 626),
+    "pattern3": (34956, (1, 0), "1/143 1/143 156/89 156/86 519/85* 517/85", 517),
+    "pattern4": (31041, (1, 1), "476/49 465/50 505/50 504/49 643/48* 633/48", 626),
 }
 
 
@@ -43,7 +45,7 @@ def test_the_tables_have_their_check_sums():
 def test_check_values(name, real_mask):
     mask = real_mask(name)
     outcomes = [outcome(method, mask, keep) for method in METHODS for keep in (False, True)]
-    unbridged = morphology.thinning_rounds(mask, "skeletonize", preserve_topology=False)[-2]
+    unbridged = morphology.skeletonize(mask, preserve_topology=False, bridge=False)
     assert (mask.sum(), topology(mask), " ".join(outcomes), unbridged.sum()) == CHECK_VALUES[name]
 
 
@@ -124,3 +126,14 @@ def test_shrinking_can_be_canceled():
         monitor.cancel()
         with pytest.raises(dip.Canceled):
             morphology.shrink(np.ones((99, 99)), return_iterations=True)
+
+
+@pytest.mark.parametrize("width", [1, 2, 3, 4.3, 7, 12])
+def test_thinning_keeps_strokes_at_any_angle(width):
+    row, col = np.mgrid[-30:30, -30:30]
+    for angle in np.radians(np.arange(0, 180, 15)):
+        along, across = (col * np.cos(a) + row * np.sin(a) for a in (angle, angle + np.pi / 2))
+        stroke = (abs(along) < 25) & (abs(across - 0.1) <= width / 2)
+        thinned = morphology.thin(stroke)
+        assert_array_equal(thinned, thin(stroke))
+        assert np.ptp(along[thinned]) > 45 - 1.5 * width

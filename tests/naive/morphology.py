@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import ndimage
+from skimage.morphology import thin
 
 from napari_dip.morphology._kernels.pratt_tables import BRIDGE, KEEP, MARK, SIMPLE
 
@@ -28,6 +29,8 @@ def rounds(mask, method, preserve_topology):
         marks = MARK[kind][codes(mask)]
         candidates = marks & ~KEEP[kind][codes(marks)]
         after = guarded_deletion(mask, candidates) if preserve_topology else mask & ~candidates
+        if preserve_topology and kind == "T":
+            after = thin(mask, max_num_iter=1)
         if preserve_topology and kind == "S" and (after == mask).all():
             after = guarded_deletion(mask, mask)
         if (after == mask).all():

@@ -29,16 +29,18 @@ def test_one_click_counts_the_board(viewer, open_widget, run, data):
     board = np.fromfile(data / "raw/ee569_2017s/board.raw", np.uint8).reshape(480, 480)
     viewer.add_image(255 - board, name="dark on white")
     widget = open_widget("Count and Classify")
-    components, *_ = run(widget)
-    assert widget.status.value == "15 objects, 9 holes: 7 circles, 8 squares"
+    [components] = run(widget)
+    assert widget.status.value.startswith("15 objects, 9 holes: 7 circles, 8 squares\nBy threshold")
     assert_array_equal(components.data, morphology.label(board))
 
 
 def test_count_and_classify(viewer, open_widget, run, wait):
     [picture] = viewer.open_sample("napari-dip", "shapes")
     widget = open_widget("Count and Classify")
-    components, classes, centroids, holes = made = run(widget)
-    assert widget.status.value == (
+    components, classes, centroids, holes = made = run(
+        widget, show_classes=True, show_centroids=True, show_holes=True
+    )
+    assert widget.status.value.startswith(
         "20 objects, 11 holes: 6 circles, 3 ellipses, 4 squares, 3 rectangles, 3 triangles, 1 other"
     )
     assert_replayable(made, viewer)
@@ -52,8 +54,8 @@ def test_count_and_classify(viewer, open_widget, run, wait):
         assert f'{color}">■</font>&nbsp;{row.shape}' in widget.legend.value
     table.view.selectRow(4)
     assert components.selected_label == 5
-    bars = [patch.get_data() for patch in widget.panel["Sizes"].figure.axes[0].patches]
-    assert [sum(bar.values - bar.baseline) for bar in bars] == [6, 3, 4, 3, 3, 1]
+    bars = widget.panel["Sizes"].figure.axes[0].containers
+    assert [sum(group.datavalues) for group in bars] == [6, 3, 4, 3, 3, 1]
 
     # The preview follows the controls down to no object at all, and back.
     widget.preview.value = True
@@ -69,7 +71,7 @@ def test_count_and_classify(viewer, open_widget, run, wait):
     painted = np.zeros((40, 60), np.uint16)
     painted[5:25, 5:25], painted[5:25, 25:55], painted[30:, :9], painted[35, 30] = 700, 3, 9, 12
     made = run(widget, image=viewer.add_labels(painted), min_size=2, drop_border=True)
-    assert widget.status.value == "2 objects, 0 holes: 1 square, 1 rectangle"
+    assert widget.status.value.startswith("2 objects, 0 holes: 1 square, 1 rectangle\n")
     assert "shape: square" in made[0]._get_tooltip_text((10, 10))
     assert np.unique(made[0].data).tolist() == [0, 3, 700]
     assert_replayable(made, viewer)
@@ -85,7 +87,17 @@ def test_morphology(viewer, open_widget, run, qtbot, notices):
     mask = blobs((60, 80), 2, level=-0.4)
     viewer.add_image(mask * np.uint8(100) + np.uint8(20), name="gray")
     widget = open_widget("Morphology")
-    for method in widget.methods:
+    for method in ("sauvola", "binarize_page", "segment", "gray_closing", "top_hat"):
+        [layer] = run(widget, method=method)
+        assert layer.metadata["dip"]["inputs"]["image"]["layer"] == "gray"
+        assert_replayable([layer], viewer)
+        viewer.layers.remove(layer)
+    assert not run(widget, method="shrink_counts")
+    pd.testing.assert_frame_equal(widget.panel["Rounds"].frame, morphology.shrink_counts(mask))
+    assert widget.panel["Histogram"].figure.axes[0].patches
+    for method in (name for name, entry in widget.methods.items() if "mask" in entry.parameters):
+        if method in ("shrink_counts", "watershed"):
+            continue
         [layer] = run(widget, method=method)
         extra = [widget.hits.value, widget.misses.value] if method == "hit_or_miss" else []
         assert_array_equal(layer.data, getattr(morphology, method)(mask, *extra))
@@ -118,18 +130,51 @@ def test_morphology(viewer, open_widget, run, qtbot, notices):
     assert_array_equal(filled.data, morphology.fill_holes(mask, seeds=seed))
     assert mask.sum() < filled.data.sum() < morphology.fill_holes(mask).sum()
 
-    [film] = run(widget, method="thin", show_rounds=True)
+    [stages] = run(widget, method="thin", show_rounds=True)
     thinned, rounds = morphology.thin(mask, return_iterations=True)
-    assert film.data.shape == (rounds + 1, 60, 80)
-    assert_array_equal(film.data[[0, -1]], [mask, thinned])
+    assert stages.data.shape == (rounds + 1, 60, 80)
+    assert_array_equal(stages.data[[0, -1]], [mask, thinned])
     assert widget.status.value.startswith(f"{rounds} rounds")
-    assert_replayable([filled, film], viewer)
+    assert_replayable([filled, stages], viewer)
 
 
-@pytest.mark.parametrize("areas", [[], [7], [1, 1, 2], [3, 40, 100_000]])
+@pytest.mark.parametrize(
+    "areas",
+    [[], [7], [1, 1, 2], [3, 40, 100_000], range(1, 99), range(1, 9999, 99), np.arange(1, 30) / 7],
+)
 def test_the_histogram_holds_every_object(areas):
     from matplotlib.figure import Figure
 
     figure = Figure()
     report.size_histogram(pd.DataFrame({"area": areas, "shape": "other"}))(figure)
-    assert sum(patch.get_data().values.sum() for patch in figure.axes[0].patches) == len(areas)
+    assert sum(patch.get_height() for patch in figure.axes[0].patches) == len(areas)
+    assert len(figure.axes[0].patches) <= 20
+
+
+def test_few_sizes_get_a_bar_each():
+    from matplotlib.figure import Figure
+
+    figure = Figure()
+    report.size_histogram(pd.DataFrame({"area": [1, 1, 16, 324], "shape": "square"}))(figure)
+    [axes] = figure.axes
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["1", "16", "324"]
+    assert [patch.get_height() for patch in axes.patches] == [2, 1, 1]
+
+
+def test_volumes_filters_and_the_brush(viewer, open_widget, run, wait, qtbot):
+    stack = np.zeros((6, 30, 40), np.uint8)
+    stack[1:4, 5:15, 5:15] = stack[2:4, 20:25, 20:30] = 200
+    viewer.add_image(stack, scale=(2, 0.5, 0.5), units=("um",) * 3)
+    widget = open_widget("Count and Classify")
+    run(widget, volume=True, show_centroids=True)
+    assert widget.panel["Objects"].frame[["volume", "unit"]].to_numpy().tolist() == [
+        [150, "µm"],
+        [50, "µm"],
+    ]
+    labels, points = run(widget, filter_by="volume", at_least=100)
+    assert widget.status.value.startswith("1 object in 3-D")
+    labels.data_setitem(tuple(np.array([[5], [1], [1]])), 9)
+    qtbot.wait(20)
+    wait(widget)
+    assert widget.panel["Objects"].frame["label"].tolist() == [1, 9]
+    assert points.data[1].tolist() == [5, 1, 1]

@@ -11,14 +11,16 @@ from napari_dip._core.operation import operation
 from napari_dip._core.parameters import LabelsResult, Mask, MaskResult, Points, Range, Rgb
 from napari_dip._core.stack import Stack
 from napari_dip.morphology._kernels.runs import connected_runs
-from napari_dip.morphology.masks import map_masks
+from napari_dip.morphology.masks import map_masks, map_together, map_volumes, mask_of
 
 Connectivity = Literal[4, 8]
 Area = Annotated[int, Range(0, slider=(1, 500))]
 
 
 @operation
-def label(mask: Mask, connectivity: Connectivity = 8, *, rgb: Rgb = None) -> LabelsResult:
+def label(
+    mask: Mask, connectivity: Literal[4, 8, 6, 18, 26] = 8, *, volume: bool = False, rgb: Rgb = None
+) -> LabelsResult:
     """Number the objects from 1, in the raster order of their first pixels, as SciPy does.
 
     Parameters
@@ -26,7 +28,10 @@ def label(mask: Mask, connectivity: Connectivity = 8, *, rgb: Rgb = None) -> Lab
     mask
         The objects: all pixels that are not 0.
     connectivity
-        With 8, pixels that touch at a corner belong together; with 4 they must share a side.
+        With 8, pixels that touch at a corner belong together; with 4 they must share a side. In a
+        volume, 6 (or 4) joins by faces, 18 also by edges, and 26 (or 8) also by corners.
+    volume
+        Take the last three axes as one volume, not as separate planes.
 
     Returns
     -------
@@ -39,12 +44,23 @@ def label(mask: Mask, connectivity: Connectivity = 8, *, rgb: Rgb = None) -> Lab
     array([[1, 0, 0, 2],
            [0, 1, 0, 2]], dtype=int32)
     """
-    return map_masks(mask, rgb, lambda plane: connected_runs(plane, connectivity).paint(), np.int32)
+    if connectivity not in (4, 8) and not volume:
+        raise InputError(f"connectivity={connectivity} is for volumes; use 4 or 8, or volume=True.")
+
+    def number(pixels: np.ndarray) -> np.ndarray:
+        return connected_runs(pixels, connectivity).paint().reshape(pixels.shape)
+
+    return (map_volumes if volume else map_masks)(mask, rgb, number, np.int32)
 
 
 @operation
 def fill_holes(
-    mask: Mask, *, smaller_than: Area | None = None, seeds: Points | None = None, rgb: Rgb = None
+    mask: Mask,
+    *,
+    smaller_than: Area | None = None,
+    seeds: Points | None = None,
+    seed_mask: Mask | None = None,
+    rgb: Rgb = None,
 ) -> MaskResult:
     """Fill the holes: the 4-connected regions of background that do not reach the border.
 
@@ -56,7 +72,10 @@ def fill_holes(
         Fill only holes of fewer pixels than this. By default, holes of any size.
     seeds
         Fill only holes that hold one of these (row, col) points, in every plane. A point on an
-        object or on the outer background fills nothing.
+        object or on the outer background fills nothing. An array as large as the mask is taken
+        as ``seed_mask``.
+    seed_mask
+        Fill only holes that hold a set pixel of this mask, or one of the ``seeds``.
 
     Examples
     --------
@@ -66,19 +85,29 @@ def fill_holes(
     >>> fill_holes(eight, seeds=[(1, 4)])[1].astype(int)
     array([1, 0, 1, 1, 1, 1])
     """
-    if seeds is not None:
-        seed_pixels = _as_pixels(seeds, Stack(mask, rgb, name="mask").plane_shape)
+    stack = Stack(mask, rgb, name="mask")
+    if seed_mask is None and _is_mask(seeds, stack):
+        seeds, seed_mask = None, seeds
+    points = _as_pixels([] if seeds is None else seeds, stack.plane_shape)
+    marks = (
+        None
+        if seed_mask is None
+        else Stack(seed_mask, rgb if not stack.rgb else None, name="seed mask")
+    )
 
-    def fill(plane: np.ndarray) -> np.ndarray:
-        gaps = connected_runs(plane, 4, background=True)
+    def fill(plane: np.ndarray, marked: np.ndarray | None) -> np.ndarray:
+        gaps = connected_runs(mask_of(stack, plane), 4, background=True)
         filled = ~gaps.on_border()
         if smaller_than is not None:
             filled &= gaps.areas() < smaller_than
-        if seeds is not None:
-            filled &= np.bincount(gaps.regions_at(seed_pixels), minlength=filled.size) > 0
+        if seeds is not None or marks:
+            seeded = gaps.regions_at(points)
+            if marks and marked is not None:
+                seeded = np.append(seeded, gaps.paint()[mask_of(marks, marked) != 0])
+            filled &= np.bincount(seeded, minlength=filled.size) > 0
         return gaps.paint(filled, between=True)
 
-    return map_masks(mask, rgb, fill)
+    return map_together(fill, bool, stack, marks)
 
 
 @operation
@@ -131,6 +160,12 @@ def clear_border(mask: Mask, *, connectivity: Connectivity = 8, rgb: Rgb = None)
         return objects.paint(~objects.on_border())
 
     return map_masks(mask, rgb, clear)
+
+
+def _is_mask(seeds: ArrayLike | None, stack: Stack) -> bool:
+    shape = getattr(seeds, "shape", ())
+    is_bool = getattr(seeds, "dtype", None) == np.dtype(bool)
+    return is_bool or (shape[-2:] == stack.plane_shape and shape[1:] != (2,))
 
 
 def _as_pixels(seeds: ArrayLike, shape: tuple[int, int]) -> np.ndarray:

@@ -7,19 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from napari_dip._core import limits
 from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Index, Result, Stack
 from napari_dip.morphology._kernels.objects import Objects
 from napari_dip.morphology._kernels.runs import connected_runs
-from napari_dip.morphology.masks import mask_bytes
+from napari_dip.morphology.masks import check_volume, each_volume, mask_bytes
 
 
 class LabelPlane:
-    """One plane of labels, as runs of equal values. A bool mask is labeled first."""
+    """One plane of labels, as runs of equal values."""
 
     def __init__(self, plane: np.ndarray) -> None:
-        if plane.dtype == bool:
-            plane = connected_runs(mask_bytes(plane), 8).paint()
         self.shape = plane.shape
         is_start = np.ones(plane.size + 1, bool)
         values = plane.reshape(-1)
@@ -27,7 +26,7 @@ class LabelPlane:
         is_start[:: self.shape[1]] = True
         starts = np.flatnonzero(is_start).astype(np.int32)
         self._starts, self._lengths = starts[:-1], np.diff(starts)
-        self._values = _whole(values[self._starts])
+        self._values = values[self._starts]
 
     @cached_property
     def objects(self) -> Objects:
@@ -47,25 +46,72 @@ class LabelPlane:
 class LabelStack:
     """A checked label image, or a stack of them."""
 
-    def __init__(self, labels: Any, rgb: bool | None) -> None:
-        self.stack = Stack(labels, rgb, name="label image")
+    def __init__(self, labels: Any, rgb: bool | None, name: str = "label image") -> None:
+        self.stack = Stack(labels, rgb, name=name)
         if self.stack.rgb:
             raise InputError(
                 f"The label image of shape {self.stack.data.shape} looks like a color picture; "
                 "binarize and label it first, or pass rgb=False if it is a stack of narrow planes."
             )
 
+    @property
+    def result_dtype(self) -> DTypeLike:
+        """int32, or a 64-bit type where these labels may hold larger numbers."""
+        given = self.stack.dtype
+        return next((t for t in (np.int32, np.int64, np.uint64) if np.can_cast(given, t)), np.int64)
+
+    def indices(self, volume: bool) -> list[Index]:
+        """List the planes, or the volumes."""
+        if volume:
+            check_volume(self.stack)
+        return list(np.ndindex(self.stack.leading[: -1 if volume else None]))
+
+    def read(self, index: Index) -> np.ndarray:
+        """Read one of the `indices`, `numbered`."""
+        rest = self.stack.leading[len(index) :]
+        if not rest:
+            return self.numbered(self.stack.plane(index))
+        limits.check_memory(rest + self.stack.plane_shape, np.int64, self.stack.name)
+        return self.numbered(np.stack([self.stack.plane((*index, at)) for at in range(rest[0])]))
+
+    def numbered(self, pixels: np.ndarray) -> np.ndarray:
+        """Return one of the planes, or volumes, as whole numbers. A mask is labeled."""
+        if pixels.dtype == bool or self._is_mask:
+            return connected_runs(mask_bytes(pixels), 8).paint().reshape(pixels.shape)
+        return _whole(pixels)
+
+    @cached_property
+    def _is_mask(self) -> bool:
+        """Whether all that is not 0 has one value, and that is white."""
+        # In int32, the type of labels, 255 is more likely one object that was picked out.
+        whites = {1} if self.stack.dtype == np.int32 else {1, 255, 65535}
+        for index in np.ndindex(self.stack.leading):
+            plane = self.stack.plane(index)
+            # One row mostly settles it.
+            for part in (plane[len(plane) // 2], plane):
+                if most := part.max().item():
+                    whites &= {most}
+                if not whites or np.count_nonzero(part) != (
+                    most and np.count_nonzero(part == most)
+                ):
+                    return False
+        return True
+
     def each_plane(self, work: Callable[[Objects], Result]) -> dict[Index, Result]:
         """Measure the objects of every plane now."""
-        return self.stack.each_plane(lambda plane: work(LabelPlane(plane).objects))
+        return self.stack.each_plane(lambda plane: work(LabelPlane(self.numbered(plane)).objects))
 
-    def repaint(self, values: Callable[[Objects], np.ndarray], dtype: DTypeLike) -> Any:
-        """Give each object of each plane a new value."""
+    def repaint(
+        self, values: Callable[[Objects], np.ndarray], dtype: DTypeLike, volume: bool = False
+    ) -> Any:
+        """Give each object of each plane, or volume, a new value."""
 
         def on_plane(plane: np.ndarray) -> np.ndarray:
-            labeling = LabelPlane(plane)
-            return labeling.paint(values(labeling.objects).astype(dtype))
+            runs = LabelPlane(self.numbered(plane).reshape(-1, plane.shape[-1]))
+            return runs.paint(values(runs.objects).astype(dtype)).reshape(plane.shape)
 
+        if volume:
+            return each_volume(self.stack, self.stack.data, on_plane, dtype)
         return self.stack.map_planes(on_plane, dtype)
 
 

@@ -9,7 +9,7 @@ from napari_dip._core.parameters import Mask, MaskResult, Rgb
 from napari_dip._core.stack import Stack
 from napari_dip.morphology._kernels import tiles
 from napari_dip.morphology._kernels.pratt import Method, Rounds
-from napari_dip.morphology.masks import map_masks, mask_bytes
+from napari_dip.morphology.masks import map_masks, mask_of
 
 MaskAndMaybeCount = MaskResult | tuple[np.ndarray, Any]
 
@@ -49,16 +49,16 @@ def thin(
 ) -> MaskAndMaybeCount:
     """Thin each object to strokes one pixel wide, midway between its edges.
 
-    Each round marks pixels by their 3×3 window, and deletes those that a second look at the marks
-    does not save (Pratt, Digital Image Processing, tables 14.3-1 and 14.3-2).
+    Each round peels the north and east sides and then the south and west ones, and keeps the ends
+    of strokes at any angle (Guo and Hall, 1989). The result is that of scikit-image's ``thin``.
 
     Parameters
     ----------
     mask
         The objects: all pixels that are not 0.
     preserve_topology
-        Delete a pixel only if no object or hole is lost or made. Without this, the printed tables
-        apply as they are, and may break objects apart.
+        Lose or make no object or hole. Without this, Pratt's tables 14.3-1 and 14.3-2 apply as
+        printed: they may break objects apart, and shorten strokes at 45° to a dot.
     return_iterations
         Also return the number of rounds, counting the last, which deletes nothing. A stack gives
         an array of them, which are computed at once even if it is lazy.
@@ -75,7 +75,12 @@ def thin(
 
 @operation
 def skeletonize(
-    mask: Mask, *, preserve_topology: bool = True, return_iterations: bool = False, rgb: Rgb = None
+    mask: Mask,
+    *,
+    preserve_topology: bool = True,
+    return_iterations: bool = False,
+    bridge: bool = True,
+    rgb: Rgb = None,
 ) -> MaskAndMaybeCount:
     """Reduce each object to its medial axis, with a branch into every corner.
 
@@ -92,6 +97,8 @@ def skeletonize(
     return_iterations
         Also return the number of rounds, counting the last, which deletes nothing. A stack gives
         an array of them, which are computed at once even if it is lazy.
+    bridge
+        Take that last step. It is never taken with ``preserve_topology``, which leaves no gaps.
 
     Examples
     --------
@@ -100,14 +107,19 @@ def skeletonize(
            [0, 1, 1, 1, 1, 1, 0],
            [1, 0, 0, 0, 0, 0, 1]])
     """
-    return _reduce(mask, rgb, "skeletonize", preserve_topology, return_iterations)
+    return _reduce(mask, rgb, "skeletonize", preserve_topology, return_iterations, bridge)
 
 
 def _reduce(
-    mask: Mask, rgb: bool | None, method: Method, preserve_topology: bool, with_count: bool
+    mask: Mask,
+    rgb: bool | None,
+    method: Method,
+    preserve_topology: bool,
+    with_count: bool,
+    bridge: bool = True,
 ) -> MaskAndMaybeCount:
     def finish(plane: np.ndarray) -> Rounds:
-        rounds = Rounds(plane, method, preserve_topology)
+        rounds = Rounds(plane, method, preserve_topology, bridge)
         for _ in rounds.run():
             pass
         return rounds
@@ -119,9 +131,9 @@ def _reduce(
         return reduced()
     stack = Stack(mask, rgb, name="mask")
     if not stack.leading and not stack.lazy:
-        rounds = finish(mask_bytes(stack.plane()))
+        rounds = finish(mask_of(stack, stack.plane()))
         return tiles.unpack(rounds.words, stack.plane_shape), rounds.count
-    counts = stack.each_plane(lambda plane: finish(mask_bytes(plane)).count)
+    counts = stack.each_plane(lambda plane: finish(mask_of(stack, plane)).count)
     if not stack.leading:
         return reduced(), counts[()]
     return reduced(), np.reshape(list(counts.values()), stack.leading)

@@ -8,7 +8,7 @@ from napari_dip._core.parameters import Mask, MaskResult, Rgb
 from napari_dip._core.stack import Stack
 from napari_dip.morphology._kernels import tiles
 from napari_dip.morphology._kernels.pratt import Method, Rounds
-from napari_dip.morphology.masks import mask_bytes
+from napari_dip.morphology.masks import mask_of
 
 
 @operation
@@ -17,6 +17,7 @@ def thinning_rounds(
     method: Method = "thin",
     *,
     preserve_topology: bool = True,
+    bridge: bool = True,
     lazy: bool = False,
     rgb: Rgb = None,
 ) -> MaskResult:
@@ -30,6 +31,8 @@ def thinning_rounds(
         Whose rounds to show.
     preserve_topology
         Delete a pixel only if no object or hole is lost or made.
+    bridge
+        End the plain variant of `skeletonize` with the step that bridges gaps.
     lazy
         Return a dask array, which holds only each round's changes. A lazy mask always gives one.
 
@@ -45,7 +48,9 @@ def thinning_rounds(
     array([45, 21,  5,  5])
     """
     stack = Stack(mask, rgb, name="mask")
-    changes = stack.each_plane(lambda plane: _Changes(mask_bytes(plane), method, preserve_topology))
+    changes = stack.each_plane(
+        lambda plane: _Changes(Rounds(mask_of(stack, plane), method, preserve_topology, bridge))
+    )
     leading = (max(len(plane.lengths) for plane in changes.values()), *stack.leading)
     shape = stack.plane_shape
 
@@ -71,8 +76,7 @@ def thinning_rounds(
 class _Changes:
     """A plane's rounds, kept as the words that each one changes."""
 
-    def __init__(self, mask: np.ndarray, method: Method, preserve_topology: bool) -> None:
-        rounds = Rounds(mask, method, preserve_topology)
+    def __init__(self, rounds: Rounds) -> None:
         self._start, previous = rounds.words.copy(), rounds.words.flatten()
         places, flips = [], []
         for _ in rounds.run():

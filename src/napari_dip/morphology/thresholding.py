@@ -2,22 +2,27 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from napari_dip._core import progress
-from napari_dip._core.gray import gray_plane
+from napari_dip._core import pool, progress
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Image, MaskResult, Rgb, Tone, ValueRange
+from napari_dip._core.parameters import Image, MaskResult, Range, Rgb, Tone, ValueRange
 from napari_dip._core.stack import Stack, frozen
 from napari_dip._core.tones import Limits, to_tones
 from napari_dip.morphology._kernels.histogram import histogram
+from napari_dip.morphology._kernels.local_statistics import above_local
+from napari_dip.morphology.histogram_splits import SPLITS
+
+Automatic = Literal["otsu", "li", "triangle"]
 
 _MID_TONE = 127.0
 _LEVELS = 1 << 16  # Otsu's histogram, fine enough to tell all 16-bit values apart
 _PIXELS_AT_ONCE = 1 << 15
+_MOST_OUTLIER_LEVELS = 6
 
 
 @operation
@@ -26,6 +31,8 @@ def binarize(
     threshold: Tone | None = None,
     *,
     invert: bool = False,
+    automatic: Automatic = "otsu",
+    units: Literal["tones", "picture"] = "tones",
     rgb: Rgb = None,
     value_range: ValueRange = None,
 ) -> MaskResult:
@@ -38,9 +45,13 @@ def binarize(
     image
         A gray or color picture.
     threshold
-        A tone from 0 to 255. By default, Otsu's method finds one for each plane.
+        A tone from 0 to 255. By default, one is found for each plane.
     invert
         Set the other pixels, for dark objects on a light ground.
+    automatic
+        How to find a threshold: as `otsu_threshold`, `li_threshold` or `triangle_threshold` does.
+    units
+        With "picture", the threshold is one of the picture's own values, such as 1000 of 65535.
 
     Examples
     --------
@@ -50,11 +61,15 @@ def binarize(
     array([[1, 0, 0, 0]])
     """
     picture = _Picture(image, rgb, value_range)
+    if units == "tones":
+        picture.stack.check_tone("threshold", threshold, own_units='units="picture"')
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        gray = gray_plane(plane)
-        tone = picture.otsu(gray) if threshold is None else threshold
-        mask = picture.above(gray, tone)
+        gray = picture.gray(plane)
+        if threshold is None:
+            mask = picture.above(gray, picture.threshold(gray, automatic))
+        else:
+            mask = picture.above(gray, threshold) if units == "tones" else gray > threshold
         return np.logical_not(mask, out=mask) if invert else mask
 
     return picture.stack.map_planes(on_plane, bool, picture.stack.plane_shape)
@@ -66,6 +81,7 @@ def otsu_threshold(image: Image, *, rgb: Rgb = None, value_range: ValueRange = N
 
     It splits the pixels so that w₀ w₁ (μ₀ − μ₁)² is greatest, where w is a side's share of the
     pixels and μ its mean (Otsu, 1979). Of equal splits the lowest wins. A flat picture gives 127.
+    A few hot or dead pixels are left out if they would hide all else.
 
     Parameters
     ----------
@@ -77,8 +93,97 @@ def otsu_threshold(image: Image, *, rgb: Rgb = None, value_range: ValueRange = N
     >>> otsu_threshold(np.array([[10, 20, 90, 100]], np.uint8))
     20.0
     """
+    return _threshold(image, rgb, value_range, "otsu")
+
+
+@operation
+def li_threshold(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> float:
+    """Find the tone, from 0 to 255, of least cross-entropy. It keeps dim objects beside bright.
+
+    From the mean, t = (μ₁ − μ₀) / (ln μ₁ − ln μ₀) is repeated until it settles, where μ is a side's
+    mean above the darkest tone (Li and Tam, 1998). The result is the darker side's last tone.
+
+    Parameters
+    ----------
+    image
+        One gray or color picture.
+
+    Examples
+    --------
+    >>> li_threshold(np.array([[10, 10, 10, 11, 11, 12, 90, 100]], np.uint8))
+    12.0
+    """
+    return _threshold(image, rgb, value_range, "li")
+
+
+@operation
+def triangle_threshold(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> float:
+    """Find the tone, from 0 to 255, at the foot of the histogram's peak. It suits sparse objects.
+
+    A line runs from the peak to the end of the longer tail, and the threshold is where the
+    histogram lies farthest below it (Zack, Rogers and Latt, 1977).
+
+    Parameters
+    ----------
+    image
+        One gray or color picture.
+
+    Examples
+    --------
+    >>> triangle_threshold(np.array([[10, 10, 10, 11, 11, 12, 90, 100]], np.uint8))
+    12.0
+    """
+    return _threshold(image, rgb, value_range, "triangle")
+
+
+@operation
+def local_threshold(
+    image: Image,
+    size: Annotated[int, Range(3, 1023, slider=(3, 151), step=2)] = 25,
+    method: Literal["mean", "niblack", "sauvola"] = "sauvola",
+    *,
+    k: Annotated[float, Range(slider=(-1, 1), step=0.01)] = 0.2,
+    offset: Annotated[float, Range(slider=(-50, 50), step=1, unit="tone difference")] = 0.0,
+    invert: bool = False,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> MaskResult:
+    """Set the pixels above a threshold that follows the mean m and deviation s around them.
+
+    Parameters
+    ----------
+    image
+        A gray or color picture. Its border is mirrored.
+    size
+        The window's side in pixels, an odd number. It should be wider than the objects.
+    method
+        The threshold is m for "mean", m − k s for "niblack" (1986), and m (1 + k (s / 127.5 − 1))
+        for "sauvola" (Sauvola and Pietikäinen, 2000), which suits dark ink on paper.
+    k
+        The weight of the deviation.
+    offset
+        Tones to take off the threshold.
+    invert
+        Set the other pixels, for dark objects on a light ground.
+
+    Examples
+    --------
+    >>> local_threshold(np.array([[90, 20, 100, 160, 90, 220]], np.uint8), 3).astype(int)
+    array([[1, 0, 1, 1, 0, 1]])
+    """
+    if size % 2 == 0:
+        raise InputError(f"size must be odd, so that the window has a middle; use {size + 1}.")
     picture = _Picture(image, rgb, value_range)
-    return picture.otsu(gray_plane(picture.stack.single_plane("otsu_threshold")))
+    of_moments = {"mean": (1, 0, 0), "niblack": (1, -k, 0), "sauvola": (1 - k, 0, k / 32767.5)}
+    weights = (*map(float, of_moments[method]), -257.0 * offset)
+
+    def on_plane(plane: np.ndarray) -> np.ndarray:
+        padded = np.pad(picture.levels(picture.gray(plane)), size // 2, "reflect")
+        mask = np.empty(plane.shape[:2], bool)
+        pool.for_bands(above_local, *mask.shape, padded, size, weights, mask)
+        return np.logical_not(mask, out=mask) if invert else mask
+
+    return picture.stack.map_planes(on_plane, bool, picture.stack.plane_shape)
 
 
 class _Picture:
@@ -89,20 +194,53 @@ class _Picture:
         self._has_table = self.stack.dtype in (bool, np.uint8, np.uint16)
         self._has_range = value_range is not None
 
+    def gray(self, plane: np.ndarray) -> np.ndarray:
+        if self.stack.has_alpha:  # the ground must be white on the scale that is used
+            return Stack(self.stack.data, True, self._range).visible_gray(plane)
+        return self.stack.visible_gray(plane)
+
+    def levels(self, gray: np.ndarray) -> np.ndarray:
+        """Return the tones as 16-bit numbers."""
+        if self._has_table:
+            return np.rint(self._table * 257).astype(np.uint16)[_unsigned(gray)]
+        return self._map_tones(gray, lambda tones: np.rint(tones * 257), np.uint16)
+
+    def threshold(self, gray: np.ndarray, automatic: str) -> float:
+        """Split the histogram, and again without outliers if that shows real regions."""
+        first = tone, few = self._split(gray, automatic)
+        for _ in range(_MOST_OUTLIER_LEVELS):
+            if not 0 < few <= max(gray.size // 1000, 1) or gray.size < 64:
+                break
+            above = self.above(gray, tone)
+            outliers = above if 2 * np.count_nonzero(above) < gray.size else ~above
+            if _coherence(outliers) > 0.5:  # small objects, not single pixels
+                break
+            rest = gray[~outliers]
+            gray = frozen(
+                np.where(outliers, np.partition(rest, rest.size // 2)[rest.size // 2], gray)
+            )
+            tone, few = self._split(gray, automatic)
+            if few and _coherence(self.above(gray, tone)) > 0.5:
+                return tone
+        return first[0]
+
     def above(self, gray: np.ndarray, tone: float) -> np.ndarray:
         if self._has_table:
             return _unsigned(gray) >= int(np.searchsorted(self._table, tone, "right"))
         return self._map_tones(gray, lambda tones: tones > tone, bool)
 
-    def otsu(self, gray: np.ndarray) -> float:
+    def _split(self, gray: np.ndarray, automatic: str) -> tuple[float, int]:
+        """Return the threshold, and about how many pixels its smaller side has."""
         if self._has_table:
             counts = histogram(_unsigned(gray))
             present = np.flatnonzero(counts)
             tones = self._table[present]
-            return _MID_TONE if tones[0] == tones[-1] else _best_split(tones, counts[present])
+            if tones[0] == tones[-1]:
+                return _MID_TONE, 0
+            return _split_counts(tones, counts[present], automatic)
         low, high = to_tones(np.array([gray.min(), gray.max()]), self._range)
         if low == high:
-            return _MID_TONE
+            return _MID_TONE, 0
 
         def level(tones: np.ndarray) -> np.ndarray:
             return np.rint((tones - low) / (high - low) * (_LEVELS - 1))
@@ -110,8 +248,9 @@ class _Picture:
         levels = self._map_tones(gray, level, np.uint16)
         counts = histogram(frozen(levels))
         present = np.flatnonzero(counts)
-        darker = levels <= _best_split(present, counts[present])
-        return to_tones(gray.max(where=darker, initial=gray.min())[None], self._range).item()
+        last, few = _split_counts(present, counts[present], automatic)
+        darker = levels <= last
+        return to_tones(gray.max(where=darker, initial=gray.min())[None], self._range).item(), few
 
     @cached_property
     def _range(self) -> Limits:
@@ -144,11 +283,21 @@ def _unsigned(gray: np.ndarray) -> np.ndarray:
     return gray.view(f"u{gray.itemsize}")
 
 
-def _best_split(tones: np.ndarray, counts: np.ndarray) -> float:
-    """Return the last tone of the darker side."""
-    weight, mass = np.cumsum(counts, dtype=float), np.cumsum(counts * tones, dtype=float)
-    darker, lighter = weight[:-1], weight[-1] - weight[:-1]
-    gap = mass[:-1] / darker - (mass[-1] - mass[:-1]) / lighter
-    merit = darker * lighter * gap**2
-    # Rounding must not decide between equal splits, or the dtype would.
-    return float(tones[np.argmax(merit >= merit.max() * (1 - 1e-12))])
+def _split_counts(tones: np.ndarray, counts: np.ndarray, automatic: str) -> tuple[float, int]:
+    tone = SPLITS[automatic](tones, counts)
+    return tone, int(min(counts[tones <= tone].sum(), counts[tones > tone].sum()))
+
+
+def _coherence(mask: np.ndarray) -> float:
+    """Return the correlation of pixels with their neighbors: 0 for noise, near 1 for regions."""
+    changes = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(
+        mask[:, 1:] != mask[:, :-1]
+    )
+    count = np.count_nonzero(mask)
+    return 1 - changes / max(4 * count * (1 - count / mask.size), 1)
+
+
+def _threshold(image: Image, rgb: Rgb, value_range: ValueRange, automatic: str) -> float:
+    picture = _Picture(image, rgb, value_range)
+    gray = picture.gray(picture.stack.single_plane(f"{automatic}_threshold"))
+    return picture.threshold(gray, automatic)

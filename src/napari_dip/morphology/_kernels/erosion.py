@@ -24,7 +24,7 @@ def fits(
     """
     result = np.empty(mask.shape, bool)
     height, width = mask.shape
-    lines, row_reach, col_reach = _lines(cells), len(cells) // 2, cells.shape[1] // 2
+    lines, row_reach, col_reach = horizontal_lines(cells), len(cells) // 2, cells.shape[1] // 2
     if row_reach > height:  # all rows beyond the picture are alike, so one on each side will do
         lines[:, 0] = np.clip(lines[:, 0] - row_reach, -height, height) + height
         row_reach = height
@@ -35,7 +35,7 @@ def fits(
     return result
 
 
-def _lines(cells: np.ndarray) -> np.ndarray:
+def horizontal_lines(cells: np.ndarray) -> np.ndarray:
     """List the horizontal lines as (row, first column, length), the shortest first."""
     stride = cells.shape[1] + 1
     flat = np.zeros(len(cells) * stride + 1, bool)

@@ -24,6 +24,12 @@ class Moments(NamedTuple):
     col_col: np.ndarray
     row_col: np.ndarray
 
+    def scaled(self, sides: tuple[float, ...]) -> "Moments":
+        """Return the moments for pixels of this height and width."""
+        tall, wide = sides
+        factors = tall * wide, tall, wide, tall * tall, wide * wide, tall * wide
+        return Moments(*(part * factor for part, factor in zip(self, factors, strict=True)))
+
     def orientation(self) -> np.ndarray:
         """Return the long axis's angle from the horizontal, above -90 and up to 90 degrees."""
         # Rounding errors must not decide between 90 and -90, nor give a square a direction.
@@ -32,11 +38,14 @@ class Moments(NamedTuple):
         across, along = (np.where(abs(part) < noise, 0.0, part) for part in (across, along))
         return np.degrees(np.arctan2(across, along)) / 2
 
-    def axes(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the sides of the rectangle with the same covariance, the longer first."""
+    def axes(self, least: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
+        """Return the sides of the rectangle with the same covariance, the longer first.
+
+        ``least`` is a pixel's shorter side.
+        """
         mean = (self.row_row + self.col_col) / 2
         spread = np.hypot((self.row_row - self.col_col) / 2, self.row_col)
-        return np.sqrt(12 * (mean + spread)), np.sqrt(np.maximum(12 * (mean - spread), 1))
+        return np.sqrt(12 * (mean + spread)), np.sqrt(np.maximum(12 * (mean - spread), least**2))
 
 
 @dataclass(frozen=True)
@@ -55,6 +64,17 @@ class Objects:
         numbers = numbers[order]
         first = _stretches(numbers[1:] != numbers[:-1], numbers.size)
         return cls(numbers[first[:-1]], first, rows[order], spans.take(order, axis=0))
+
+    def renumbered(self, numbers: np.ndarray) -> "Objects":
+        """Give each object a new number. Objects that share one keep their runs apart, unsorted."""
+        return Objects.from_runs(np.repeat(numbers, np.diff(self.first)), self.rows, self.spans)
+
+    def pixels(self, width: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the flat indices of all pixels, object by object, and where each one's start."""
+        lengths = self.spans[:, 1] - self.spans[:, 0]
+        before = np.cumsum(lengths, dtype=np.int32) - lengths
+        indices = np.repeat(self.rows * np.int32(width) + self.spans[:, 0] - before, lengths)
+        return indices + np.arange(indices.size, dtype=np.int32), before[self.first[:-1]]
 
     @cached_property
     def moments(self) -> Moments:
@@ -92,10 +112,10 @@ class Objects:
         lines, continues = self._lines
         return _level_edges(lines, continues, self.rows, self.spans.reshape(-1))
 
-    def perimeters(self) -> np.ndarray:
-        """Count the pixel sides between each object and all else."""
+    def outline_sides(self) -> tuple[np.ndarray, np.ndarray]:
+        """Count the upright and the level pixel sides between each object and all else."""
         level = self.level_edges[:, 2] - self.level_edges[:, 1]
-        return np.add.reduceat(level, 2 * self.first[:-1], dtype=np.int64) + 2 * np.diff(self.first)
+        return 2 * np.diff(self.first), np.add.reduceat(level, 2 * self.first[:-1], dtype=np.int64)
 
     @cached_property
     def _lines(self) -> tuple[np.ndarray, np.ndarray]:

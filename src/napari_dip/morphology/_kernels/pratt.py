@@ -1,4 +1,4 @@
-"""The rounds of Pratt's shrinking, thinning and skeletonizing.
+"""The rounds of Pratt's shrinking, thinning and skeletonizing, and of Guo and Hall's thinning.
 
 Each step works on whole `tiles` of bits. Whether a pixel is a candidate for deletion depends only
 on the mask within two pixels of it, so a round visits just the tiles that were within two pixels
@@ -16,7 +16,7 @@ from napari_dip._core.intrinsics.tiles import SIDE, columns, load, matcher, stor
 from napari_dip._core.jit import kernel
 from napari_dip.morphology._kernels import tiles
 from napari_dip.morphology._kernels.bits import ONE
-from napari_dip.morphology._kernels.pratt_tables import BRIDGE, CENTER, KEEP, MARK
+from napari_dip.morphology._kernels.pratt_tables import BRIDGE, CENTER, GUO_HALL, KEEP, MARK
 
 Method = Literal["shrink", "thin", "skeletonize"]
 
@@ -26,6 +26,8 @@ _TILES_AT_ONCE = 256
 
 _marked_s, _marked_t, _marked_k = (matcher(MARK[kind]) for kind in "STK")
 _unsaved_st, _unsaved_k = (matcher(CENTER & ~KEEP[kind]) for kind in "SK")
+_north_east, _south_west = map(matcher, GUO_HALL)
+_isolated = matcher(np.arange(512) == 16)
 _bridged = matcher(CENTER | BRIDGE)
 
 _EVEN, _ODD, _LEFT_TWO, _RIGHT_TWO = 0x5555, 0xAAAA, 0x0003, 0xC000
@@ -37,10 +39,19 @@ _SUBFIELDS = _SUBFIELDS.ravel()
 class Rounds:
     """One plane on its way through the rounds. ``words`` is the mask as `tiles.pack` gives it."""
 
-    def __init__(self, mask: np.ndarray, method: Method, preserve_topology: bool) -> None:
+    def __init__(
+        self, mask: np.ndarray, method: Method, preserve_topology: bool, bridge: bool = True
+    ) -> None:
         self.words = tiles.pack(mask)
         self.count = 0
         self._kind, self._guarded = _KINDS[method], preserve_topology
+        self._bridges = bridge and method == "skeletonize" and not preserve_topology
+
+    def isolated_count(self) -> int:
+        """Count the set pixels that have no set neighbor now."""
+        found = np.zeros(self.words.size, np.uint16)
+        _find_isolated(self.words.reshape(-1), self.words.shape[1], found)
+        return int(np.bitwise_count(found.view(np.uint64)).sum())
 
     def run(self) -> Iterator[None]:
         """Do all rounds, pausing after each."""
@@ -58,9 +69,15 @@ class Rounds:
         # This loop stays in Python: as a kernel it would compile all of its steps a second time.
         while active_count:
             progress.checkpoint()
-            count = _mark(words, marks, stride, active[:active_count], kind, candidates, busy)
+            due = active[:active_count]
+            if guarded and kind == _THIN:
+                count = _thin(words, stride, due, marks, gone, candidates, busy)
+            else:
+                count = _mark(words, marks, stride, due, kind, candidates, busy)
             active_count = _activate(candidates, busy[:count], stride, active, flags)
-            if guarded:
+            if guarded and kind == _THIN:
+                changed = count > 0
+            elif guarded:
                 changed = _delete_simple(words, stride, candidates, busy[:count], gone)
             else:
                 changed = _delete(words, candidates, busy[:count])
@@ -71,7 +88,7 @@ class Rounds:
             self.count += 1
             if not changed:
                 active_count = 0
-                if kind == _SKELETONIZE and not guarded:
+                if self._bridges:
                     _bridge(words.copy(), words, stride, inside)
             yield
 
@@ -104,6 +121,38 @@ def _mark(
         busy[count] = at
         count += columns(unsaved) != 0
     return count
+
+
+@kernel
+def _thin(
+    words: np.ndarray,
+    stride: int,
+    active: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    deleted: np.ndarray,
+    busy: np.ndarray,
+) -> int:
+    """Do Guo and Hall's two passes, list the tiles that changed in ``busy``, and count those."""
+    for index in range(active.size):
+        store(first, index * SIDE, _north_east(window(words, active[index], stride)))
+    _delete(words, first, active)
+    for index in range(active.size):
+        store(second, index * SIDE, _south_west(window(words, active[index], stride)))
+    _delete(words, second, active)
+    count = 0
+    for index in range(active.size):
+        both = load(first, index * SIDE) | load(second, index * SIDE)
+        store(deleted, count * SIDE, both)
+        busy[count] = active[index]
+        count += columns(both) != 0
+    return count
+
+
+@kernel
+def _find_isolated(words: np.ndarray, stride: int, found: np.ndarray) -> None:
+    for at in range(stride + SIDE, words.size - stride - SIDE, SIDE):
+        store(found, at, _isolated(window(words, at, stride)))
 
 
 @kernel

@@ -50,6 +50,7 @@ _UNCONDITIONAL = [
 
 _CODES = np.arange(512)
 CENTER = _CODES & 16 > 0
+_RING = [_CODES & bit > 0 for bit in (8, 64, 128, 256, 32, 4, 2, 1, 8)]  # E, NE, N, ... E
 
 
 def matching(patterns: str) -> np.ndarray:
@@ -71,15 +72,22 @@ def _used_by(kind: str, rows: list[tuple[str, str]]) -> np.ndarray:
     return matching(" ".join(patterns for users, patterns in rows if kind in users))
 
 
+def _guo_hall(turn: int) -> np.ndarray:
+    """Make the table of one of the two passes of Guo and Hall's thinning (1989, algorithm A1)."""
+    pairs = [sum(_RING[k] | _RING[k + 1] for k in range(first, 8, 2)) for first in (0, 1)]
+    ahead, left, beyond, right = (_RING[(turn + k) % 8] for k in (0, 1, 2, 7))
+    return SIMPLE & np.isin(np.minimum(*pairs), (2, 3)) & ~((left | beyond | ~right) & ahead)
+
+
 def _crossings() -> np.ndarray:
     """Count how often a walk around the center goes from an unset side into set pixels."""
-    ring = [_CODES & bit > 0 for bit in (8, 64, 128, 256, 32, 4, 2, 1, 8)]  # E, NE, N, ... E
-    return np.sum([~ring[k] & (ring[k + 1] | ring[k + 2]) for k in (0, 2, 4, 6)], axis=0)
+    return np.sum([~_RING[k] & (_RING[k + 1] | _RING[k + 2]) for k in (0, 2, 4, 6)], axis=0)
 
 
 MARK = {kind: _used_by(kind, _CONDITIONAL) for kind in "STK"}
 KEEP = {kind: _used_by(kind, _UNCONDITIONAL) for kind in "STK"}
 # Deleting a simple pixel changes neither objects nor holes.
 SIMPLE = CENTER & (_crossings() == 1)
+GUO_HALL = _guo_hall(0), _guo_hall(4)
 BRIDGE = ~CENTER & (_crossings() >= 2)
 BRIDGE &= ~matching("101/000/000 100/000/100 000/000/101 001/000/001")

@@ -63,7 +63,12 @@ class Runs:
 
 
 def connected_runs(mask: np.ndarray, connectivity: int, *, background: bool = False) -> Runs:
-    """Find the connected regions of a mask's set pixels, or of its unset ones."""
+    """Find the connected regions of a mask's set pixels, or of its unset ones.
+
+    A volume's planes are laid end to end, as the rows of one plane.
+    """
+    depth, plane_rows = len(mask) if mask.ndim == 3 else 1, mask.shape[-2]
+    mask = mask.reshape(-1, mask.shape[-1])
     height, width = mask.shape
     bands = pool.bands(height, width // 8)
     changes = np.empty((height, width // 64 + 1), np.uint64)
@@ -73,27 +78,33 @@ def connected_runs(mask: np.ndarray, connectivity: int, *, background: bool = Fa
     np.cumsum(first, out=first)
 
     spans, parents = np.empty((first[-1], 2), np.int32), np.empty(first[-1], np.int32)
-    slack = int(connectivity == 8)
+    slack = int(connectivity not in (4, 6))
 
     def join(band: tuple[int, int]) -> None:
         _list_runs(changes, first, spans.reshape(-1), parents, *band)
-        _join_rows(first, spans, parents, slack, band[0] + 1, band[1])
+        _join_rows(first, spans, parents, slack, 1, 0, plane_rows, band[0] + 1, band[1])
 
     pool.parallel_map(join, bands)
     for seam, _ in bands[1:]:
-        _join_rows(first, spans, parents, slack, seam, seam + 1)
+        _join_rows(first, spans, parents, slack, 1, 0, plane_rows, seam, seam + 1)
+    if depth > 1:
+        _join_rows(first, spans, parents, slack, plane_rows, -1, plane_rows, plane_rows, height)
+    if depth > 1 and slack:
+        for back, edge in (plane_rows + 1, 0), (plane_rows - 1, plane_rows - 1):
+            reach = int(connectivity != 18)
+            _join_rows(first, spans, parents, reach, back, edge, plane_rows, plane_rows, height)
     return Runs(mask.shape, first, spans, parents, _number_roots(parents))
 
 
 def connect(first: np.ndarray, spans: np.ndarray) -> tuple[np.ndarray, int]:
     """Return the 4-connected region of each run, as in `Runs`, and the number of regions."""
     parents = np.arange(len(spans), dtype=np.int32)
-    _join_rows(first, spans, parents, 0, 1, len(first) - 1)
+    _join_rows(first, spans, parents, 0, 1, 0, len(first), 1, len(first) - 1)
     return parents, _number_roots(parents)
 
 
 @kernel(inline=True)
-def _root(parents: np.ndarray, node: int) -> int:
+def root(parents: np.ndarray, node: int) -> int:
     """Follow a union-find forest to a root, halving the path on the way."""
     while parents[node] != node:
         parents[node] = parents[parents[node]]
@@ -104,7 +115,7 @@ def _root(parents: np.ndarray, node: int) -> int:
 @kernel(inline=True)
 def _unite(parents: np.ndarray, one: Any, other: Any) -> None:
     """Join two trees under the earlier of their roots."""
-    one, other = _root(parents, one), _root(parents, other)
+    one, other = root(parents, one), root(parents, other)
     parents[max(one, other)] = min(one, other)
 
 
@@ -155,12 +166,23 @@ def _list_runs(
 
 @kernel
 def _join_rows(
-    first: np.ndarray, spans: np.ndarray, parents: np.ndarray, slack: int, start: int, stop: int
+    first: np.ndarray,
+    spans: np.ndarray,
+    parents: np.ndarray,
+    slack: int,
+    back: int,
+    edge: int,
+    plane_rows: int,
+    start: int,
+    stop: int,
 ) -> None:
+    """Join each row to the one ``back`` before it, except row ``edge`` of each plane."""
     for row in range(start, stop):
+        if row % plane_rows == edge:
+            continue
         # Unsigned indices spare the test for negative ones.
-        above, run = np.uint32(first[row - 1]), np.uint32(first[row])
-        above_stop, run_stop = run, np.uint32(first[row + 1])
+        above, above_stop = np.uint32(first[row - back]), np.uint32(first[row - back + 1])
+        run, run_stop = np.uint32(first[row]), np.uint32(first[row + 1])
         while above < above_stop and run < run_stop:
             if max(spans[above, 0], spans[run, 0]) < min(spans[above, 1], spans[run, 1]) + slack:
                 if parents[run] == run:  # the usual case, which needs no search for roots

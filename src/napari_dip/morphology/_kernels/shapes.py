@@ -29,19 +29,25 @@ _MOST_SKEW = 0.08  # the cosine of a rectangle's corner
 _LEAST_LEAD = 1.3  # how much worse the second best shape must fit
 
 
-def shape_indices(objects: Objects) -> np.ndarray:
-    """Return each filled object's index in `SHAPES`."""
+def shape_indices(objects: Objects, sides: tuple[float, ...] = (1.0, 1.0)) -> np.ndarray:
+    """Return each filled object's index in `SHAPES`, for pixels of this height and width."""
     filled = objects.filled
-    length, width = filled.moments.axes()
+    width = filled.moments.axes()[1]
     chosen = np.flatnonzero((filled.moments.area >= _LEAST_AREA) & (width >= _LEAST_WIDTH))
-    found = np.full(length.size, _OTHER, np.int32)
+    found = np.full(width.size, _OTHER, np.int32)
     outline = (filled.first, filled.rows, filled.spans, filled.level_edges)
     moments = np.column_stack([part[chosen] for part in filled.moments[1:]] + [width[chosen]])
     cost = 50 * len(filled.rows) // max(chosen.size, 1)
-    pool.for_bands(_classify, chosen.size, cost, *outline, chosen, moments, found)
+    pool.for_bands(
+        _classify, chosen.size, cost, *outline, chosen, moments, sides[0] / sides[1], found
+    )
+    length, width = filled.moments.scaled(sides).axes(min(sides))
     is_long = length > width * (MOST_ASPECT_RATIO + 1e-9)
     found[is_long & (found == _CIRCLE)] = _ELLIPSE
     found[is_long & (found == _SQUARE)] = _RECTANGLE
+    top, left, bottom, right = filled.boxes()
+    is_box = filled.moments.area == (bottom - top) * (right - left)
+    found[is_box & np.isclose((bottom - top) * sides[0] / sides[1], right - left, 1e-9)] = _SQUARE
     return found
 
 
@@ -53,6 +59,7 @@ def _classify(
     level_edges: np.ndarray,
     chosen: np.ndarray,
     moments: np.ndarray,
+    pixel_aspect: float,
     found: np.ndarray,
     start: int,
     stop: int,
@@ -89,7 +96,8 @@ def _classify(
                     _tally(sums, point, square, triangle)
 
         shape = _best_shape(sums, math.sqrt((right * right + abs(down) ** 2) / 2))
-        if shape == _SQUARE and _skew(right * square, down * square) > _MOST_SKEW + 1.5 / width:
+        skew = _skew(right * square, down * square / pixel_aspect)
+        if shape == _SQUARE and skew > _MOST_SKEW + 1.5 / width:
             shape = _OTHER
         found[chosen[at]] = shape
 

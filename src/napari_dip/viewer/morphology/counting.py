@@ -1,15 +1,18 @@
 """The Count and Classify widget."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
-from qtpy.QtCore import Qt
+from magicgui import widgets
+from qtpy.QtCore import Qt, QTimer
 
 from napari_dip import morphology
-from napari_dip._core.parameters import Image, Parameter, Role
+from napari_dip._core.errors import InputError
+from napari_dip._core.parameters import Image, Parameter, Range
 from napari_dip.viewer.dock import (
     Dock,
     Message,
@@ -23,15 +26,36 @@ from napari_dip.viewer.dock import (
     Traced,
     call,
 )
+from napari_dip.viewer.dock.layer_changes import LayerChange, apply
 from napari_dip.viewer.dock.run_bar import wrapping_label
+from napari_dip.viewer.dock.sources import RECORD_KEY, TABLE_KEY, read_layer
+from napari_dip.viewer.dock.workbench import workbench_of
 from napari_dip.viewer.morphology import report
+from napari_dip.viewer.morphology.finding import NO_FILTER, find_objects, in_volume
+from napari_dip.viewer.morphology.pointer_tools import PAN, SCALE, PointerTools
 
 _CLASS_COLORS = {0: "transparent", None: "transparent"} | dict(enumerate(report.COLORS.values(), 1))
 _CLASS_NAMES = pd.DataFrame({"shape": ["background", *morphology.SHAPES]})
+_OBJECTS = "components"
+_Limit = Annotated[float, Range(-1e15, 1e15)] | None
+
+
+def _filter_choices(table: pd.DataFrame) -> list[str]:
+    return [NO_FILTER, *table.select_dtypes("number"), *morphology.SHAPES * ("shape" in table)]
+
+
+@dataclass
+class _Count:
+    """A finished count, whose table follows its layers."""
+
+    request: Request
+    picture: Traced | None
+    how: str
+    layers: dict[str | None, Any] = field(default_factory=dict)  # by title
 
 
 class CountAndClassify(Dock):
-    """Counts a picture's objects and holes, and names each object's shape."""
+    """Finds a picture's objects, measures them and names their shapes."""
 
     run_text = "Count"
     methods = {
@@ -43,98 +67,235 @@ class CountAndClassify(Dock):
                 description="A gray or color picture, a mask, or a Labels layer of objects.",
             ),
             Parameter(
+                "intensities",
+                Image | None,
+                None,
+                "Another channel to measure within the objects. By default, the image.",
+            ),
+            Parameter(
+                "find_by",
+                Literal["automatic", "threshold", "segment"],
+                "automatic",
+                "Automatic takes the threshold for a two-toned picture or if you set one, and else "
+                "segment, which copes with uneven light and objects that touch.",
+            ),
+            Parameter(
                 "objects",
                 Literal["automatic", "bright", "dark"],
                 "automatic",
-                "Which side of the threshold to count. Automatic takes the side that covers less "
-                "of the picture's border.",
+                "Whether the objects are brighter or darker than their ground.",
             ),
+            morphology.segment,
             morphology.binarize,
-            morphology.label,
+            morphology.remove_specks,
             morphology.select_objects,
-            without=["invert", "mask", "labels"],
+            Parameter(
+                "filter_by",
+                str,
+                NO_FILTER,
+                "Keep only the objects of one shape, or those within limits in a column.",
+            ),
+            Parameter("at_least", _Limit, None, "The least value that stays, in the table's unit."),
+            Parameter(
+                "at_most", _Limit, None, "The greatest value that stays, in the table's unit."
+            ),
+            Parameter("show_classes", bool, False, "Add a layer with a color for each shape."),
+            Parameter("show_centroids", bool, False, "Add a point for each object."),
+            Parameter("show_holes", bool, False, "Add a point for each hole."),
+            without=["invert", "automatic", "units", "mask", "labels"],
+            defaults={"min_size": 1},
         )
     }
+    tailored = ("count",)
+    controls = {
+        "filter_by": lambda _: widgets.ComboBox(
+            choices=[NO_FILTER, *report.USUAL_COLUMNS, *morphology.SHAPES]
+        )
+    }
+    advanced = (
+        *("volume", "connectivity", "min_size", "drop_border", "filter_by", "at_least", "at_most"),
+        *("show_classes", "show_centroids", "show_holes"),
+    )
 
     def __init__(self, napari_viewer: Any) -> None:
+        self._count: _Count | None = None
+        self._first_click: tuple[int, ...] | None = None
         super().__init__(napari_viewer)
-        self.legend = wrapping_label(tooltip="The colors of the classes layer.")
+        self.legend = wrapping_label(tooltip="The colors of the classes layer.", visible=False)
         self.legend.native.setTextFormat(Qt.TextFormat.RichText)
+        self.pointer = PointerTools(self.viewer, lambda: self.image.value, self._on_click)
+        self.pointer.tool.changed.connect(lambda: setattr(self, "_first_click", None))
+        self._soon = QTimer(self.native, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._update)
         self.add_buttons(self.legend)
+        self.add_buttons(self.pointer)
 
     def compute(self, request: Request) -> Iterator[Output]:
-        labels = _labels(request)
-        table = call(morphology.measure, labels=labels).data
-        # Each plane of a stack counts from 1, so there a label has no one set of features.
-        features: dict[str, Any] = {} if "plane" in table else {"features": _by_label(table)}
-        components = NewLayer(labels, "components", **features)
-        size = max(3, max(labels.data.shape[-2:]) / 70)
+        labels, picture, how = yield from find_objects(request)
+        count = _Count(request, picture, how)
+        components = NewLayer(labels, _OBJECTS, opacity=1.0)
         yield components
-        yield NewLayer(
-            call(morphology.classify, labels=labels),
-            "classes",
-            colormap=_CLASS_COLORS,
-            features=_CLASS_NAMES,
-            opacity=1.0,
-        )
-        yield NewLayer(
-            call(morphology.centroids, labels=labels),
-            "centroids",
-            features=table,
-            size=size,
-            face_color="white",
-            border_color="black",
-            border_width=0.15,
-        )
-        yield NewLayer(
-            call(morphology.hole_centroids, labels=labels),
-            "holes",
-            features=pd.DataFrame({"label": np.repeat(table["label"].to_numpy(), table["holes"])}),
-            size=size,
-            symbol="x",
-            face_color="#ff3d3d",
-            border_width=0,
-        )
+        yield from self._describe(count, labels, components)
+        yield _Then(lambda stage: self._adopt(count, stage))
+
+    def viewer_events(self) -> list[tuple[Any, Any]]:
+        return [*super().viewer_events(), (workbench_of(self.viewer).changed, self._on_history)]
+
+    def on_open(self) -> None:
+        super().on_open()
+        self.viewer.mouse_drag_callbacks.append(self._on_press)
+
+    def on_close(self, viewer_lives: bool) -> None:
+        super().on_close(viewer_lives)
+        self._watch(None)
+        with suppress(ValueError):
+            self.viewer.mouse_drag_callbacks.remove(self._on_press)
+
+    def _describe(self, count: _Count, labels: Traced, link: NewLayer | Traced) -> Iterator[Output]:
+        """Yield all that follows from the labels."""
+        request, volume = count.request, in_volume(count.request)
+        picture = {"image": count.picture} if count.picture else {}
+        measured = call(morphology.measure, labels=labels, **picture, **volume)
+        table = measured.data
+        points = {"size": max(3, max(labels.data.shape[-2:]) / 70)}
+        if request["show_classes"] and not volume:
+            classes = call(morphology.classify, labels=labels)
+            yield NewLayer(
+                classes, "classes", colormap=_CLASS_COLORS, features=_CLASS_NAMES, opacity=1.0
+            )
+        if request["show_centroids"]:
+            centroids = call(morphology.centroids, labels=labels, **volume)
+            look = {"face_color": "white", "border_color": "black", "border_width": 0.15}
+            yield NewLayer(centroids, "centroids", features=table, **points, **look)
+        if request["show_holes"] and not volume:
+            owners = pd.DataFrame({"label": np.repeat(table["label"].to_numpy(), table["holes"])})
+            look = {"symbol": "x", "face_color": "#ff3d3d", "border_width": 0}
+            yield NewLayer(
+                call(morphology.hole_centroids, labels=labels),
+                "holes",
+                features=owners,
+                **points,
+                **look,
+            )
         yield Message(report.summary(table))
-        yield _Legend(self, report.legend(table))
-        in_view = [name for name in ("plane", "label", "shape", "holes") if name in table]
-        yield Table("Objects", table[[*in_view, *table.columns.drop(in_view)]], components)
+        yield Message(count.how)
+        yield Table("Objects", replace(measured, data=report.in_reading_order(table)), link)
         yield Plot("Sizes", report.size_histogram(table))
+        yield _Then(lambda stage: self._annotate(stage.layer_of(link), measured, request))
+
+    def _annotate(self, layer: Any, measured: Traced, request: Request) -> None:
+        table = measured.data
+        layer.contour = max(1, round(max(layer.data.shape[-2:]) / 500))
+        if "plane" not in table:  # each plane counts from 1, so a label has no one set of features
+            layer.features = _by_label(table)
+        if not request.preview:
+            layer.metadata[TABLE_KEY] = measured.record
+        self.legend.value = report.legend(table)
+        self.legend.visible = request["show_classes"] and bool(self.legend.value)
+        with self.filter_by.changed.blocked():
+            chosen = self.filter_by.value
+            self.filter_by.choices = list(dict.fromkeys([*_filter_choices(table), chosen]))
+            self.filter_by.value = chosen
+
+    def _adopt(self, count: _Count, stage: Stage) -> None:
+        if not stage.request.preview:
+            count.layers = {new.title: layer for new, layer in stage.layers.items()}
+            self._watch(count)
+
+    def _watch(self, count: _Count | None) -> None:
+        for held, change in (self._count, "disconnect"), (count, "connect"):
+            for name in ("paint", "scale", "units") if held else ():
+                getattr(getattr(held.layers[_OBJECTS].events, name), change)(self._on_layer)  # type: ignore[union-attr]
+        self._count, self._first_click = count, None
+
+    def _on_layer(self, _event: Any) -> None:
+        self._soon.start()  # napari may tell of a change before it makes it
+
+    def _on_history(self, layers: list[Any]) -> None:
+        if self._count and self._count.layers[_OBJECTS] in layers:
+            self._update()
+
+    def _on_press(self, viewer: Any, event: Any) -> Iterator[None]:
+        yield from self.pointer.on_press(viewer, event)
+
+    def _on_click(self, tool: str, position: np.ndarray) -> None:
+        layer = self._count and self._count.layers[_OBJECTS]
+        if not layer or layer not in self.viewer.layers:
+            if tool not in (PAN, SCALE):
+                self.bar.fail(InputError("There are no objects to correct yet; click Count first."))
+            return
+        pixel = tuple(np.floor(np.add(layer.world_to_data(position), 0.5)).astype(int).tolist())
+        is_inside = all(0 <= at < side for at, side in zip(pixel, layer.data.shape, strict=True))
+        if not is_inside or not (number := int(layer.data[pixel])):
+            self._first_click = None
+            return
+        layer.selected_label = number
+        if tool == "merge" and self._first_click is None:
+            self._first_click = pixel
+        elif tool not in (PAN, SCALE):
+            at, self._first_click = [*filter(None, [self._first_click]), pixel], None
+            self._update({"action": tool, "at": at})
+
+    def _update(self, correction: dict[str, Any] | None = None) -> None:
+        """Measure the objects as they are when the work's turn comes, after a correction if any."""
+        if (count := self._count) is None or (
+            layer := count.layers[_OBJECTS]
+        ) not in self.viewer.layers:
+            return
+        before: list[Traced] = []
+
+        def work() -> list[Output]:
+            labels, outputs = before[0], list[Output]()
+            if correction:
+                labels = call(
+                    morphology.correct_objects,
+                    labels=labels,
+                    **correction,
+                    **in_volume(count.request),
+                )
+                outputs.append(NewLayer(labels, _OBJECTS))
+            return [*outputs, *self._describe(count, labels, labels)]
+
+        def show(outputs: list[Output]) -> None:
+            if correction:  # a layer that was painted on has no record, and undo needs one
+                layer.metadata.setdefault(RECORD_KEY, before[0].record)
+            reverses = [
+                self._replace(count.layers[new.title], new, bool(correction))
+                for new in outputs
+                if isinstance(new, NewLayer)
+            ]
+            if correction:
+                workbench_of(self.viewer).note_changes(correction["action"], reverses)
+            self.show_outputs(count.request, [o for o in outputs if not isinstance(o, NewLayer)])
+
+        self.submit(work, show, prepare=lambda: before.append(read_layer(layer)), sources=(layer,))
+
+    def _replace(self, layer: Any, new: NewLayer, is_new_step: bool) -> LayerChange | None:
+        if (old := layer.metadata.get(RECORD_KEY)) is None:
+            return None
+        # After an undo, the layer has the record that the step before knows it by.
+        is_current = not is_new_step and np.array_equal(layer.data, new.data)
+        options = {name: new.options[name] for name in ("features",) if name in new.options}
+        return apply(
+            self.viewer,
+            LayerChange(old, old if is_current else new.result.record, options=options),
+            new,
+        )
 
 
 @dataclass
-class _Legend:
-    widget: CountAndClassify
-    text: str
+class _Then:
+    """An output that is just something to do on the GUI thread."""
+
+    action: Callable[[Stage], object]
 
     def show(self, stage: Stage) -> None:
-        self.widget.legend.value = self.text
-
-
-def _labels(request: Request) -> Traced:
-    mask = request["image"]
-    if mask.role is not Role.LABELS:
-        mask = request.call(morphology.binarize, invert=_objects_are_dark(request))
-    elif call(morphology.measure, labels=mask).data["label"].nunique() > 1:
-        return request.call(morphology.select_objects, labels=mask)  # someone's own numbers
-    # Cleaning the mask, not the labels, leaves no gaps in the numbers.
-    if request["min_size"] > 1:
-        mask = request.call(morphology.remove_specks, mask=mask)
-    if request["drop_border"]:
-        mask = request.call(morphology.clear_border, mask=mask)
-    return request.call(morphology.label, mask=mask)
-
-
-def _objects_are_dark(request: Request) -> bool:
-    if request["objects"] != "automatic":
-        return bool(request["objects"] == "dark")
-    first_plane = request["image"].first_plane()
-    bright = np.asarray(request.call(morphology.binarize, image=first_plane).data)
-    return bool(np.concatenate([bright[0], bright[-1], bright[:, 0], bright[:, -1]]).mean() > 0.5)
+        self.action(stage)
 
 
 def _by_label(table: pd.DataFrame) -> pd.DataFrame:
     """Make Labels features. Some of napari goes by row position, and some by ``index``."""
     background = pd.DataFrame({name: np.zeros(1, table[name].to_numpy().dtype) for name in table})
-    features = pd.concat([background.assign(shape="background"), table], ignore_index=True)
+    background = background.assign(**{"shape": "background"} if "shape" in table else {}, unit="")
+    features = pd.concat([background, table], ignore_index=True)
     return features.assign(index=features["label"])

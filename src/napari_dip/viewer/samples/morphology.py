@@ -36,7 +36,7 @@ _BOARD = [
 
 
 def shapes() -> LayerData:
-    """Return a noisy color picture of 20 shapes with 11 holes."""
+    """Return a color drawing of 20 shapes with 11 holes."""
     rng = np.random.default_rng(5)
     size = (_COLUMNS * _CELL * _OVERSAMPLING, _ROWS * _CELL * _OVERSAMPLING)
     picture = Image.new("RGB", size, _GROUND)
@@ -49,6 +49,4 @@ def shapes() -> LayerData:
         for outline, color in parts:
             points = (center + turn * outline) * _OVERSAMPLING
             pen.polygon([(point.real, point.imag) for point in points], fill=color)
-    clean = np.asarray(picture.reduce(_OVERSAMPLING))
-    noisy = np.clip(clean + rng.normal(0, 5, clean.shape), 0, 255).astype(np.uint8)
-    return [(noisy, {"name": "shapes", "rgb": True}, "image")]
+    return [(np.array(picture.reduce(_OVERSAMPLING)), {"name": "shapes", "rgb": True}, "image")]

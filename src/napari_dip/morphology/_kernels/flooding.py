@@ -1,0 +1,143 @@
+"""Watershed by priority flooding, and the summits that seed it.
+
+The water only rises, so waiting pixels need no full priority queue. They are filed in buckets by
+height, and only the bucket that the water has reached is kept in a heap. Pixels of one height flood
+in the order in which they were reached, which splits a plateau down its middle.
+"""
+
+import numpy as np
+
+from napari_dip._core.jit import kernel
+from napari_dip.morphology._kernels.runs import root
+
+
+def flood(relief: np.ndarray, markers: np.ndarray, mask: np.ndarray | None) -> np.ndarray:
+    """Grow int32 markers, none negative, over a float plane, through the sides of pixels."""
+    labels = np.full(np.add(relief.shape, 2), -1, np.int32)
+    inside = labels[1:-1, 1:-1]
+    np.copyto(inside, markers, where=True if mask is None else mask)
+    low, high = float(relief.min()), float(relief.max())
+    buckets = min(relief.size // 2 + 1, 1 << 20)
+    scale = (buckets - 1) / max(high - low, 1e-300)
+    _flood(np.pad(relief, 1).ravel(), labels.ravel(), labels.shape[1], low, scale, buckets)
+    return np.maximum(inside, 0)
+
+
+def summits(relief: np.ndarray, mask: np.ndarray, depth: float) -> np.ndarray:
+    """Number the mask's summits that stand over ``depth`` above every pass to a higher one."""
+    heights, inside = np.pad(relief.astype(np.float32), 1), np.pad(mask, 1)
+    pixels = np.flatnonzero(inside)
+    # Floats that are not negative sort as their bits do. The index settles ties.
+    drops = relief.max().astype(np.float32) - heights.ravel()[pixels]
+    order = np.sort(drops.view(np.int32).astype(np.int64) << 32 | pixels) & 0xFFFFFFFF
+    found = np.zeros(heights.shape, np.int32)
+    _mark_summits(heights.ravel(), order, heights.shape[1], depth, found.ravel())
+    peaks = np.flatnonzero(found)
+    found.flat[peaks] = np.arange(1, peaks.size + 1)
+    return found[1:-1, 1:-1]
+
+
+@kernel
+def _flood(
+    relief: np.ndarray, labels: np.ndarray, stride: int, low: float, scale: float, buckets: int
+) -> None:
+    # A waiting pixel is known by its age. Each bucket is a linked list, the youngest first.
+    pixels, older = np.empty(labels.size, np.uint32), np.empty(labels.size, np.int32)
+    heights = np.empty(labels.size, relief.dtype)
+    youngest = np.full(buckets, -1, np.int32)
+    heap, level = np.empty(labels.size, np.uint32), np.empty(labels.size, np.uint32)
+    age = 0
+    for at in range(stride, labels.size - stride):
+        if labels[at] > 0 and not (
+            labels[at - stride] and labels[at - 1] and labels[at + 1] and labels[at + stride]
+        ):
+            bucket = int((relief[at] - low) * scale)
+            pixels[age], heights[age], older[age] = at, relief[at], youngest[bucket]
+            youngest[bucket] = age
+            age += 1
+    for current in range(buckets):
+        count, waiting, is_flat = 0, youngest[current], True
+        while waiting >= 0:
+            level[count] = waiting
+            is_flat &= heights[level[count]] == heights[level[0]]
+            count, waiting = count + 1, older[level[count]]
+        for index in range(count):
+            heap[index] = level[count - 1 - index]
+            if not is_flat:
+                _sift_up(heap, heights, index, heap[index])
+        while count:
+            water, size = heights[heap[0]], 0
+            if is_flat:
+                for index in range(count):
+                    level[index] = pixels[heap[index]]
+                size, count, is_flat = count, 0, False
+            while count and heights[heap[0]] == water:
+                level[size] = pixels[heap[0]]
+                size, count = size + 1, count - 1
+                _pop(heap, heights, count)
+            done = 0
+            while done < size:
+                at, done = level[done], done + 1
+                for step in (-stride, -1, 1, stride):
+                    near = np.uint32(at + step)
+                    if labels[near]:
+                        continue
+                    labels[near], height = labels[at], relief[near]
+                    if height <= water:
+                        level[size] = near
+                        size += 1
+                        continue
+                    pixels[age], heights[age] = near, height
+                    bucket = int((height - low) * scale)
+                    if bucket == current:
+                        _sift_up(heap, heights, count, np.uint32(age))
+                        count += 1
+                    else:
+                        older[age], youngest[bucket] = youngest[bucket], age
+                    age += 1
+
+
+@kernel(inline=True)
+def _is_before(heights: np.ndarray, one: np.uint32, other: np.uint32) -> bool:
+    return (heights[one] < heights[other]) | ((heights[one] == heights[other]) & (one < other))
+
+
+@kernel(inline=True)
+def _sift_up(heap: np.ndarray, heights: np.ndarray, at: int, item: np.uint32) -> None:
+    while at and _is_before(heights, item, heap[np.uint32((at - 1) >> 1)]):
+        heap[np.uint32(at)] = heap[np.uint32((at - 1) >> 1)]
+        at = (at - 1) >> 1
+    heap[np.uint32(at)] = item
+
+
+@kernel(inline=True)
+def _pop(heap: np.ndarray, heights: np.ndarray, count: int) -> None:
+    """Drop the first of ``count + 1`` items."""
+    at, child = 0, 1
+    while child < count:
+        child += _is_before(heights, heap[np.uint32(child + 1)], heap[np.uint32(child)]) & (
+            child + 1 < count
+        )
+        heap[np.uint32(at)] = heap[np.uint32(child)]
+        at, child = child, 2 * child + 1
+    _sift_up(heap, heights, at, heap[count])
+
+
+@kernel
+def _mark_summits(
+    heights: np.ndarray, order: np.ndarray, stride: int, depth: float, found: np.ndarray
+) -> None:
+    # From the top down, each hill is a tree whose root is its summit.
+    parents = np.full(heights.size, -1, np.int32)
+    for at in order:
+        parents[at], found[at], own = at, 1, at
+        for step in (-stride - 1, -stride, 1 - stride, -1, 1, stride - 1, stride, stride + 1):
+            if parents[at + step] < 0:
+                continue
+            other = root(parents, at + step)
+            if other == own:
+                continue
+            if heights[other] >= heights[own]:
+                own, other = other, own
+            parents[other] = own
+            found[other] = heights[other] - heights[at] > depth

@@ -1,0 +1,71 @@
+"""Keeping the objects whose measures lie in a range."""
+
+import numpy as np
+
+from napari_dip._core.errors import InputError
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, Labels, LabelsResult, Rgb, Spacing, not_one_of
+from napari_dip.morphology._kernels.shapes import SHAPES
+from napari_dip.morphology.label_images import LabelStack
+from napari_dip.morphology.region_properties import measure
+
+
+@operation
+def filter_objects(
+    labels: Labels,
+    column: str = "area",
+    low: float | None = None,
+    high: float | None = None,
+    *,
+    image: Image | None = None,
+    spacing: Spacing = None,
+    volume: bool = False,
+    rgb: Rgb = None,
+) -> LabelsResult:
+    """Keep the objects whose value in a column of `measure` lies in a range, with their numbers.
+
+    Parameters
+    ----------
+    labels
+        A number for each object, and 0 for the background. A mask is labeled first.
+    column
+        Any column of numbers; or a shape, such as "circle", to keep the objects of that shape.
+    low
+        The least value that stays. By default there is no limit.
+    high
+        The greatest value that stays. By default there is no limit.
+    image
+        The picture for the columns of intensity.
+    spacing
+        A pixel's sides along the last axes. By default, lengths are in pixels.
+    volume
+        Take the last three axes as one volume, not as separate planes.
+
+    Examples
+    --------
+    >>> filter_objects([[7, 0, 9, 9]], "area", high=1).tolist()
+    [[7, 0, 0, 0]]
+    """
+    if low is not None and high is not None and low > high:
+        raise InputError(f"low={low:g} is above high={high:g}, so nothing could stay; swap them.")
+    stack = LabelStack(labels, rgb)
+    table = measure(labels, image, spacing=spacing, volume=volume, rgb=rgb)
+    valid = [*table.select_dtypes("number"), *SHAPES * ("shape" in table)]
+    if column not in valid:
+        raise InputError(not_one_of("column", column, valid))
+    if column in SHAPES:
+        kept = table["shape"] == column
+    else:
+        kept = table[column].between(
+            -np.inf if low is None else low, np.inf if high is None else high
+        )
+    result = np.empty(stack.stack.data.shape, stack.result_dtype)
+    for number, index in enumerate(stack.indices(volume)):
+        here = table["plane"] == number if "plane" in table else True
+        pixels = stack.read(index)
+        result[index] = pixels * np.isin(pixels, table["label"][kept & here])
+    if stack.stack.lazy:
+        import dask.array as da
+
+        return da.from_array(result, name=False)
+    return result

@@ -1,0 +1,145 @@
+"""Gray-level morphology with flat footprints."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, Matrix, QuantityResult, Rgb, TonesResult
+from napari_dip._core.stack import Stack
+from napari_dip.morphology._kernels.extremes import extreme
+from napari_dip.morphology.footprints import as_footprint
+
+
+@operation
+def gray_erode(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = None) -> TonesResult:
+    """Take the least value under the footprint: (f ⊖ B)(p) = min f(p + b) over b in B.
+
+    Parameters
+    ----------
+    image
+        The picture. Each color is done alone, and the border is mirrored.
+    footprint
+        The shape to probe with; by default the 3×3 square.
+
+    Examples
+    --------
+    >>> gray_erode(np.array([[5, 5, 9, 5, 1, 5, 5]], np.uint8))
+    array([[5, 5, 5, 1, 1, 1, 5]], dtype=uint8)
+    """
+    return _filter(image, footprint, rgb, _erode)
+
+
+@operation
+def gray_dilate(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = None) -> TonesResult:
+    """Spread the greatest value over the footprint: (f ⊕ B)(p) = max f(p − b) over b in B.
+
+    Parameters
+    ----------
+    image
+        The picture. Each color is done alone, and the border is mirrored.
+    footprint
+        The shape to probe with; by default the 3×3 square.
+
+    Examples
+    --------
+    >>> gray_dilate(np.array([[5, 5, 9, 5, 1, 5, 5]], np.uint8))
+    array([[5, 9, 9, 9, 5, 5, 5]], dtype=uint8)
+    """
+    return _filter(image, footprint, rgb, _dilate)
+
+
+@operation
+def gray_opening(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = None) -> TonesResult:
+    """Erode, then dilate: (f ⊖ B) ⊕ B levels what is bright and narrower than the footprint.
+
+    Parameters
+    ----------
+    image
+        The picture. Each color is done alone, and the border is mirrored.
+    footprint
+        The shape to probe with; by default the 3×3 square.
+
+    Examples
+    --------
+    >>> gray_opening(np.array([[5, 5, 9, 5, 1, 5, 5]], np.uint8))
+    array([[5, 5, 5, 5, 1, 5, 5]], dtype=uint8)
+    """
+    return _filter(image, footprint, rgb, _opening)
+
+
+@operation
+def gray_closing(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = None) -> TonesResult:
+    """Dilate, then erode: (f ⊕ B) ⊖ B levels what is dark and narrower than the footprint.
+
+    Parameters
+    ----------
+    image
+        The picture. Each color is done alone, and the border is mirrored.
+    footprint
+        The shape to probe with; by default the 3×3 square.
+
+    Examples
+    --------
+    >>> gray_closing(np.array([[5, 5, 9, 5, 1, 5, 5]], np.uint8))
+    array([[5, 5, 9, 5, 5, 5, 5]], dtype=uint8)
+    """
+    return _filter(image, footprint, rgb, _closing)
+
+
+@operation
+def top_hat(
+    image: Image, footprint: Matrix | None = None, *, dark: bool = False, rgb: Rgb = None
+) -> QuantityResult:
+    """Keep what is bright and narrower than the footprint: the picture less its opening.
+
+    Unsigned types and floats are kept. Signed whole numbers give float32.
+
+    Parameters
+    ----------
+    image
+        The picture. Each color is done alone, and the border is mirrored.
+    footprint
+        A shape too large to fit in the details; by default the 3×3 square.
+    dark
+        Keep what is dark instead: the closing less the picture.
+
+    Examples
+    --------
+    >>> top_hat(np.array([[5, 5, 9, 5, 1, 5, 5]], np.uint8))
+    array([[0, 0, 4, 0, 0, 0, 0]], dtype=uint8)
+    """
+    stack, cells = Stack(image, rgb), as_footprint(footprint)
+    dtype = np.dtype(np.float32) if stack.dtype.kind == "i" else stack.dtype
+
+    def details(plane: np.ndarray) -> np.ndarray:
+        upper, lower = (_closing(plane, cells), plane) if dark else (plane, _opening(plane, cells))
+        if dtype.kind == "b":
+            return upper > lower
+        # At the border, a lopsided footprint's opening can lie above the picture.
+        return np.subtract(np.maximum(upper, lower), lower, dtype=dtype)
+
+    return stack.map_channels(details, dtype)
+
+
+def _filter(
+    image: Image, footprint: Matrix | None, rgb: Rgb, work: Callable[..., np.ndarray]
+) -> np.ndarray:
+    stack, cells = Stack(image, rgb), as_footprint(footprint)
+    return stack.map_channels(lambda plane: work(plane, cells), stack.dtype)
+
+
+def _erode(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    return extreme(plane, cells, np.minimum)
+
+
+def _dilate(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    return extreme(plane, cells[::-1, ::-1], np.maximum)
+
+
+def _opening(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    return _dilate(_erode(plane, cells), cells)
+
+
+def _closing(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    return _erode(_dilate(plane, cells), cells)

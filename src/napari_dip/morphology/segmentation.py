@@ -1,0 +1,280 @@
+"""Finding the objects of a real picture, with no settings."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+
+from napari_dip._core import pool, progress
+from napari_dip._core.operation import operation
+from napari_dip._core.parameters import Image, LabelsResult, Range, Rgb, ValueRange
+from napari_dip._core.stack import Stack
+from napari_dip.morphology._kernels.outlines import ellipse_fits
+from napari_dip.morphology.components import fill_holes
+from napari_dip.morphology.distances import distance
+from napari_dip.morphology.footprints import footprint
+from napari_dip.morphology.gray_levels import gray_dilate, gray_erode
+from napari_dip.morphology.gray_planes import (
+    blur,
+    float_tones,
+    ground,
+    is_blank,
+    means_by_label,
+    otsu,
+    quantile,
+    resized,
+    sample,
+    zoomed,
+)
+from napari_dip.morphology.label_images import LabelPlane
+from napari_dip.morphology.masks import each_volume
+from napari_dip.morphology.splitting import basins, in_raster_order, join_ellipses
+
+Diameter = Annotated[float, Range(2, 10_000, slider=(4, 200), step=1)]
+Polarity = Literal["auto", "bright", "dark"]
+
+_SURVEY_SIDE = 360
+_RADIUS = 10.0  # pictures are resized until their objects have about this radius
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Whether a picture's objects are "bright" or "dark", and their usual width in pixels."""
+
+    objects: Literal["bright", "dark"]
+    diameter: float
+
+
+class _Survey(NamedTuple):
+    radius: float
+    count: int  # of the pieces about that large
+    fit: float  # to ellipses, from 0 to 1
+    level: float
+
+
+@operation
+def segment(
+    image: Image,
+    *,
+    diameter: Diameter | None = None,
+    objects: Polarity = "auto",
+    volume: bool = False,
+    rgb: Rgb = None,
+    value_range: ValueRange = None,
+) -> LabelsResult:
+    """Find compact objects, such as nuclei, coins or particles, and number them.
+
+    The background, an opening five times as wide as the objects, is subtracted. A pixel belongs to
+    an object if it stands clear of the noise and reaches a share of the highest tone nearby. A
+    watershed on distance and tone parts objects that touch, and pieces that make a better ellipse
+    together are joined again. Specks and haze are dropped. Nothing is trained.
+
+    Parameters
+    ----------
+    image
+        A gray or color picture. One that is blank, or only noise, has no objects.
+    diameter
+        The usual width of an object, in pixels. By default `estimate_objects` finds it.
+    objects
+        Whether the objects are brighter or darker than their ground.
+    volume
+        Take the last three axes as one volume: objects that overlap from plane to plane are one.
+
+    Examples
+    --------
+    >>> from skimage import data
+    >>> int(segment(data.coins()).max())
+    24
+    """
+    stack = Stack(image, rgb, value_range)
+
+    def on_volume(tones: np.ndarray) -> np.ndarray:
+        found = _estimate(tones[tones.std(axis=(1, 2)).argmax()], objects, diameter)
+
+        def find(plane: np.ndarray) -> np.ndarray:
+            if is_blank(plane):
+                return np.zeros(plane.shape, np.int32)
+            return _find(_bright(plane, found.objects), found.diameter / 2)
+
+        return _linked(np.stack(pool.parallel_map(find, list(tones), report=True)))
+
+    def on_plane(plane: np.ndarray) -> np.ndarray:
+        tones = float_tones(stack, plane)
+        if is_blank(tones):
+            return np.zeros(tones.shape, np.int32)
+        found = _estimate(tones, objects, diameter)
+        progress.report(1, 3)
+        with progress.portion(0, 0):
+            return _find(_bright(tones, found.objects), found.diameter / 2)
+
+    if volume:
+        tones = stack.map_planes(
+            lambda plane: float_tones(stack, plane), np.float32, stack.plane_shape
+        )
+        return each_volume(stack, tones, on_volume, np.int32)
+    return stack.map_planes(on_plane, np.int32, stack.plane_shape)
+
+
+@operation
+def estimate_objects(
+    image: Image, *, objects: Polarity = "auto", rgb: Rgb = None, value_range: ValueRange = None
+) -> Estimate:
+    """Find the ``objects`` and the ``diameter`` that `segment` uses by default.
+
+    A small copy is thresholded and split both ways. The side whose pieces are more like ellipses
+    holds the objects, and the largest disks within the pieces give the diameter.
+
+    Parameters
+    ----------
+    image
+        One gray or color picture.
+    objects
+        Whether the objects are brighter or darker than their ground, if that is known.
+
+    Examples
+    --------
+    >>> from skimage import data
+    >>> found = estimate_objects(data.coins())
+    >>> found.objects, round(found.diameter, -1)
+    ('bright', 40.0)
+    """
+    stack = Stack(image, rgb, value_range)
+    return _estimate(float_tones(stack, stack.single_plane("estimate_objects")), objects, None)
+
+
+def _linked(planes: np.ndarray) -> np.ndarray:
+    """Renumber each plane, giving an object the number of the one before that it most overlaps."""
+    count = int(planes[0].max())
+    for before, plane in itertools.pairwise(planes):
+        both = (before > 0) & (plane > 0)
+        pairs, overlaps = np.unique(
+            plane[both].astype(np.int64) << 32 | before[both], return_counts=True
+        )
+        own, earlier = np.divmod(pairs, 1 << 32)
+        smaller = np.minimum(np.bincount(plane.ravel())[own], np.bincount(before.ravel())[earlier])
+        order = [at for at in np.argsort(overlaps, kind="stable") if 2 * overlaps[at] > smaller[at]]
+        numbers = np.zeros(plane.max() + 1, np.int32)
+        numbers[own[order]] = earlier[order]
+        new = np.flatnonzero(numbers == 0)[1:]
+        numbers[new] = count + 1 + np.arange(new.size)
+        plane[:], count = numbers[plane], count + new.size
+    return planes
+
+
+def _bright(tones: np.ndarray, objects: str) -> np.ndarray:
+    return tones - tones.min() if objects == "bright" else tones.max() - tones
+
+
+def _estimate(tones: np.ndarray, objects: Polarity, diameter: float | None) -> Estimate:
+    if objects != "auto" and diameter:
+        return Estimate(objects, diameter)
+    step = max(1, round(np.sqrt(tones.size) / _SURVEY_SIDE))
+    small = zoomed(tones, 1 / step)
+    sides = ("bright", "dark") if objects == "auto" else (objects,)
+    surveys = {side: _survey(_bright(small, side), min(small.shape) / 2) for side in sides}
+    side = max(sides, key=lambda side: surveys[side].fit)
+    if objects == "auto" and abs(surveys["bright"].fit - surveys["dark"].fit) < 0.1:
+        values = sample(small)  # objects make the histogram's longer tail
+        side = "dark" if np.mean((values - np.median(values)) ** 3) < 0 else "bright"
+    found = surveys[side]
+    if found.radius > 12 and found.count <= 3:  # perhaps a tissue, with the objects inside it
+        inner = _survey(_bright(small, side), found.radius / 3)
+        if inner.count >= 20 and inner.fit > 0.7 and inner.level > 0.4 * found.level:
+            found = inner
+    if step > 2 and found.radius < 3:  # too small to see from afar: look at the busiest part
+        detail = blur(abs(small - blur(small, 2)), _SURVEY_SIDE / 24)
+        middle = np.multiply(np.unravel_index(detail.argmax(), detail.shape), step)
+        size = np.minimum(tones.shape, round(np.sqrt(tones.size) / 3))
+        top, left = np.clip(middle - size // 2, 0, tones.shape - size)
+        return _estimate(tones[top : top + size[0], left : left + size[1]], objects, diameter)
+    width = diameter or 2 * max(2.0, step * found.radius)
+    return Estimate("dark" if side == "dark" else "bright", width)
+
+
+def _flattened(tones: np.ndarray, side: float) -> np.ndarray:
+    """Subtract the background, so that the noise on it centers on 0."""
+    flat = tones - ground(tones, side, 2)
+    smooth = blur(flat, 1)
+    values = sample(smooth)
+    # An opening lies a few times the noise below the ground. More is objects that cover it.
+    noise = quantile(abs(sample(smooth) - sample(blur(smooth, 2))), 0.5)
+    return flat - min(quantile(values[values <= otsu(values)], 0.5), 6 * noise)
+
+
+def _survey(tones: np.ndarray, side: float) -> _Survey:
+    """Threshold and split, roughly, what is bright and narrower than ``side``."""
+    flat = blur(_flattened(tones, side), 1)
+    level = 0.9 * otsu(np.minimum(flat, quantile(flat, 0.9997)))
+    mask = fill_holes(flat > level, smaller_than=flat.size // 1000)
+    depth = distance(np.pad(mask, 1))[1:-1, 1:-1]
+    pieces = LabelPlane(basins(np.log1p(depth), mask, 0.2)).objects
+    areas = pieces.moments.area
+    if not (kept := areas >= 10).any():
+        return _Survey(2.0, 0, 0.0, level)
+    pixels, starts = pieces.pixels(mask.shape[1])
+    radii = np.maximum.reduceat(depth.ravel()[pixels], starts)[kept]
+    radius = float(np.quantile(radii, 0.65, weights=radii, method="inverted_cdf"))
+    fit = float(np.average(ellipse_fits(pieces)[kept], weights=areas[kept]))
+    return _Survey(radius, int(np.sum(radii > radius / 2)), fit, level)
+
+
+def _find(tones: np.ndarray, radius: float) -> np.ndarray:
+    zoom = min(2.0, _RADIUS / radius)
+    radius *= zoom
+    flat = _flattened(zoomed(tones, zoom), 10 * radius)
+    fine = blur(flat, 0.1 * radius)
+    mask, peak = _foreground(flat, fine, radius)
+    relief = blur(distance(mask), 0.1 * radius) / radius + 0.5 * blur(flat, 0.15 * radius) / peak
+    progress.checkpoint()
+    labels = join_ellipses(basins(relief, mask, 0.1))
+    labels = _without_doubtful(labels, fine, radius)
+    # Back at full size, the outline is interpolated, and each pixel takes the nearest number.
+    cover = resized(blur(labels > 0, 0.7), tones.shape)
+    grown = np.where(labels, labels, gray_dilate(labels))
+    rows, cols = (
+        ((np.arange(full) + 0.5) * (side / full)).astype(np.intp)
+        for side, full in zip(labels.shape, tones.shape, strict=True)
+    )
+    return in_raster_order(grown.take(cols, 1).take(rows, 0) * (cover > 0.4))
+
+
+def _foreground(flat: np.ndarray, fine: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the objects' mask, and the highest tone near each pixel."""
+    coarse, values = blur(flat, 0.25 * radius), sample(fine)
+    level = otsu(np.sqrt(np.clip(values, 0, max(quantile(values, 0.998), 0)))) ** 2
+    noise = 1.48 * quantile(abs(values[values <= max(level, values.min())]), 0.5)
+    level = min(level, max(20 * noise, 0.4 * level))  # or bright objects would hide dim ones
+    floor = max(
+        0.6 * level,
+        min(level, 4 * noise),
+        2.5 * noise,
+        0.02 * quantile(values, 0.9999),
+    )
+    floor = min(floor, level)
+    peak = blur(gray_dilate(coarse, footprint("disk", round(radius))), 0.25 * radius)
+    grooved = fine - np.maximum(coarse - fine, 0)  # dark lines between neighbors count double
+    mask = grooved > np.maximum(0.38 * peak, floor)
+    return fill_holes(mask, smaller_than=round(2 * radius**2)), np.maximum(peak, max(level, 1e-30))
+
+
+def _without_doubtful(labels: np.ndarray, fine: np.ndarray, radius: float) -> np.ndarray:
+    """Clear specks; haze, whose outline is far softer than the others'; and ragged dirt."""
+    areas = np.bincount(labels.ravel())
+    kept = areas >= 0.14 * np.pi * radius**2
+    rows, cols = np.nonzero((labels > 0) & (gray_erode(labels, footprint("cross")) == 0))
+    owners, padded = labels[rows, cols], np.pad(fine, 1, "edge")
+    slope = np.hypot(
+        padded[rows + 2, cols + 1] - padded[rows, cols + 1],
+        padded[rows + 1, cols + 2] - padded[rows + 1, cols],
+    )
+    crisp = means_by_label(owners, slope, areas.size - 1)
+    objects, fits = LabelPlane(labels).objects, np.ones(areas.size)
+    fits[objects.numbers] = ellipse_fits(objects)
+    if (outlines := crisp[owners[kept[owners]]]).any():
+        strong = np.quantile(outlines, 0.5, weights=outlines, method="inverted_cdf")
+        least = np.maximum(0.45 * np.median(outlines), 0.5 * strong * (fits < 0.85))
+        kept &= (crisp >= least) | (crisp == 0)  # deep in a clump, an object has no outline
+        if np.median(fits[owners[kept[owners]]]) > 0.7:  # among round objects, a ragged one is dirt
+            kept &= fits > 0.6
+    return (np.arange(areas.size, dtype=np.int32) * kept)[labels]
