@@ -80,6 +80,7 @@ def test_resize_and_crop_by_mouse_keep_results_in_place(viewer, user, assert_rep
     half = widget.result
     np.testing.assert_array_equal(half.data, geometry.rescale(photo.data))
     assert (*half.scale, *half.translate) == (4, 6, 6, 8.5)
+    viewer.reset_view()
     user.choose(widget.method, "crop")
     assert widget.image.value is half
     user.drag_canvas(half, (20.5, 20.5), (30.5, 30.5))
@@ -113,7 +114,7 @@ def test_warp_by_points_marks_the_outliers(viewer, open_widget, run):
     dst = (src + np.array([3, -5]))[[1, 0, *range(2, 20)]]
     widget = open_widget("Warp by Points")
     run(widget, image=photo, src=viewer.add_points(src), dst=viewer.add_points(dst))
-    assert "(0, 1); tick robust" in widget.status.value
+    assert "(numbered 0, 1); tick robust" in widget.status.value
     warped, rings = run(widget, robust=True)
     np.testing.assert_array_equal(warped.data[3:, :-5], photo.data[:-3, 5:])
     np.testing.assert_array_equal(rings.data, dst[:2])

@@ -253,7 +253,7 @@ def cube_texels(
     shape = as_shape(face_shape, "face_shape")
     limits.check_memory((8, *shape, 3), np.float64)
     to_world = _frames(_as_pose(pose)) @ np.linalg.inv(_to_texels(shape))
-    return np.einsum("fij,rcj->frci", to_world, homogeneous(np.dstack(np.indices(shape))))
+    return np.einsum("fij,rcj->frci", to_world, homogeneous(np.moveaxis(np.indices(shape), 0, -1)))
 
 
 def _as_pose(pose: Any) -> np.ndarray:

@@ -9,6 +9,7 @@ along each axis: 1 for nearest, 2 for bilinear and 4 for bicubic.
 """
 
 import functools
+import inspect
 import operator
 from typing import Any
 
@@ -34,6 +35,7 @@ _STEPS = 1 << _STEP_BITS
 # A float64 from 2²⁰ to 2²¹ has its whole part in its upper 32 bits, and its fraction in the lower.
 _BIAS = 1 << 20
 _BIAS_BITS = int(np.float64(_BIAS).view(np.uint64)) >> 32
+_keys_weights = inspect.unwrap(keys_weights)  # as plain Python, it works on vectors too
 _index = np.uint64  # unsigned, so that numba adds no test for a negative index
 
 
@@ -120,9 +122,9 @@ def _weigh(lines: Array, channels: int, side: int, fractions: Array, j: Value, g
     steps = [fractions.load(group, axis, j) >> 32 - bits for axis in (0, 1)]
     down, across = (part.astype(real) * 2.0**-bits for part in steps)
     if side == 4:
-        weights = (_repeat(weight, length) for weight in keys_weights.py_func(down))
+        weights = (_repeat(weight, length) for weight in _keys_weights(down))
         columns = _total(w * row.astype(real) for w, row in zip(weights, rows, strict=True))
-        weights = (_repeat(weight, channels) for weight in keys_weights.py_func(across))
+        weights = (_repeat(weight, channels) for weight in _keys_weights(across))
         return _total(w * tap(columns, number) for number, w in enumerate(weights))
     both = down * across
     if dtype == np.uint8:  # in whole steps, so that float32 holds every sum exactly
@@ -175,7 +177,7 @@ def _mix(
 
 
 def _repeat(values: Value, times: int) -> Value:
-    return values.take(np.arange(values.lanes).repeat(times))
+    return values.take([lane for lane in range(values.lanes) for _ in range(times)])
 
 
 def _total(terms: Any) -> Value:

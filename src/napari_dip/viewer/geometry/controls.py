@@ -9,7 +9,7 @@ from magicgui import widgets
 from napari_dip._core.parameters import Parameter, Range
 from napari_dip.geometry.arguments import Side
 from napari_dip.viewer.dock.controls.factory import make_control
-from napari_dip.viewer.dock.controls.values import Composite
+from napari_dip.viewer.dock.controls.values import Composite, TupleControl
 from napari_dip.viewer.dock.form import ControlFactory
 
 _Factor = Annotated[float, Range(0, above=True, slider=(0.1, 4), step=0.01)]
@@ -22,34 +22,34 @@ def control_for(annotation: Any) -> ControlFactory:
 
 
 class FactorControl(Composite):
-    """One factor, or on request one for rows and one for columns."""
+    """One factor, or on request one for each axis."""
 
-    def __init__(self, parameter: Parameter) -> None:
-        self.both = control_for(_Factor)(parameter)
-        self.each = make_control(Parameter("", tuple[_Factor, _Factor], (1.0, 1.0)), None)
+    def __init__(self, parameter: Parameter, axes: int = 2) -> None:
+        self.common = control_for(_Factor)(parameter)
+        self.each = TupleControl([control_for(_Factor)(parameter) for _ in range(axes)])
         self.by_axis = widgets.CheckBox(text="for each axis")
-        super().__init__([self.both, self.each, self.by_axis], "vertical")
+        super().__init__([self.common, self.each, self.by_axis], "vertical")
         self.by_axis.changed.connect(self._on_by_axis)
-        self.both.changed.connect(self.announce)
+        self.common.changed.connect(self.announce)
         self.each.changed.connect(self.announce)
         self.announce()
 
     def get_value(self) -> Any:
-        return (self.each if self.by_axis.value else self.both).value
+        return (self.each if self.by_axis.value else self.common).value
 
     def set_value(self, value: Any) -> None:
         with self.changed.blocked():
             self.by_axis.value = bool(np.ndim(value))
-            (self.each if np.ndim(value) else self.both).value = value
+            (self.each if np.ndim(value) else self.common).value = value
         self.announce()
 
     def announce(self) -> None:
-        self.both.visible, self.each.visible = not self.by_axis.value, self.by_axis.value
+        self.common.visible, self.each.visible = not self.by_axis.value, self.by_axis.value
         super().announce()
 
     def _on_by_axis(self, by_axis: bool) -> None:
         if by_axis:
-            self.each.value = (self.both.value,) * 2
+            self.each.value = (self.common.value,) * len(self.each.value)
         else:
             self.announce()
 

@@ -24,34 +24,32 @@ from napari_dip.viewer.dock import (
     Traced,
 )
 from napari_dip.viewer.geometry.common import nearest_for_labels
-from napari_dip.viewer.geometry.controls import control_for
+from napari_dip.viewer.geometry.controls import FactorControl, control_for
 from napari_dip.viewer.geometry.matrix_table import MatrixTable
 
 _Coordinate = Annotated[float, Range(slider=(-10, 10), step=0.1)]
 _Vector = tuple[_Coordinate, _Coordinate, _Coordinate]
 _TEXTBOOK = geometry.Camera()
 _CAMERA = [
-    Parameter(name, annotation, getattr(_TEXTBOOK, name), description)
-    for name, annotation, description in [
-        ("position", _Vector, "The pinhole's x, y and z."),
-        (
-            "focal_length",
-            Annotated[float, Range(0, above=True, slider=(0.2, 6), step=0.01)],
-            "The distance from the pinhole to the image plane. The cube's side is 2.",
-        ),
-        (
-            "density",
-            Annotated[float, Range(0, above=True, slider=(20, 1000), step=1)],
-            "Pixels for each world unit of the image plane.",
-        ),
-        ("target", _Vector, "The x, y and z of the point in the image's center."),
-    ]
+    Parameter("position", _Vector, _TEXTBOOK.position, "The pinhole's x, y and z."),
+    Parameter(
+        "focal_length",
+        Annotated[float, Range(0, above=True, slider=(0.2, 6), step=0.01)],
+        _TEXTBOOK.focal_length,
+        "The distance from the pinhole to the image plane. The cube's side is 2.",
+    ),
+    Parameter(
+        "density",
+        Annotated[float, Range(0, above=True, slider=(20, 1000), step=1)],
+        _TEXTBOOK.density,
+        "Pixels for each world unit of the image plane.",
+    ),
+    Parameter(
+        "target", _Vector, _TEXTBOOK.target, "The x, y and z of the point in the image's center."
+    ),
 ]
-_Angle = Annotated[float, Range(step=5)]
-_Offset, _Factor = (
-    Annotated[float, Range(step=0.1)],
-    Annotated[float, Range(0, above=True, step=0.1)],
-)
+_Angle = Annotated[float, Range(slider=(-180, 180), step=1)]
+_Offset = Annotated[float, Range(slider=(-3, 3), step=0.05)]
 _POSE = [
     Parameter("translate", tuple[_Offset, _Offset, _Offset], (0.0, 0.0, 0.0), "Moves the cube."),
     Parameter(
@@ -60,7 +58,7 @@ _POSE = [
         (0.0, 0.0, 0.0),
         "Turns the cube: degrees about x, then y, then z.",
     ),
-    Parameter("scale", tuple[_Factor, _Factor, _Factor], (1.0, 1.0, 1.0), "Scales the cube."),
+    Parameter("scale", float, 1.0, "Scales the cube."),
 ]
 _TEXELS = Parameter("texels", bool, False, "List the world coordinates of each face's texels.")
 _FACE_NAMES = ("+x", "+y", "+z", "-x", "-y", "-z")
@@ -89,8 +87,8 @@ class CubeCamera(Dock):
         ),
     }
     tailored = ("render_cube", "unproject_cube")
-    advanced = ("target", "interpolation", "fill")
-    controls = {"fill": control_for(float)}
+    advanced = ("target", "translate", "rotate", "scale", "interpolation", "fill")
+    controls = {"scale": lambda scale: FactorControl(scale, axes=3), "fill": control_for(float)}
 
     def compute(self, request: Request) -> Iterator[Output]:
         if request.name == "render_cube":

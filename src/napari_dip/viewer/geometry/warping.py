@@ -167,11 +167,11 @@ def _report_outliers(request: Request, wrong: np.ndarray) -> Iterator[Output]:
         return
     numbers = np.flatnonzero(wrong).tolist()
     listed = ", ".join(map(str, numbers[:_MOST_LISTED])) + ", …" * (len(numbers) > _MOST_LISTED)
-    which = f"{counted(len(numbers), 'pair')} that the rest disagree with ({listed})"
+    which = f"{counted(len(numbers), 'outlier')} (numbered {listed})"
     if not request["robust"]:
-        yield Message(f"The fit includes {which}; tick robust to leave such pairs out.")
+        yield Message(f"The fit includes {which}; tick robust to leave outliers out.")
         return
-    yield Message(f"Left out {which}; red rings mark where.")
+    yield Message(f"Left out {which}, ringed in red.")
     dst = request["dst"]
     yield NewLayer(
         replace(dst, data=dst.data[wrong]),
