@@ -14,18 +14,22 @@ from napari_dip.history.records import in_order
 from napari_dip.history.script_writer import write_script
 from napari_dip.viewer.dock import Dock
 from napari_dip.viewer.dock.base import WIDTH
+from napari_dip.viewer.dock.recompute import Edit
 from napari_dip.viewer.dock.sources import read_layer
+from napari_dip.viewer.dock.workbench import workbench_of
 from napari_dip.viewer.history import workspaces
 from napari_dip.viewer.history.step_form import StepForm
 from tests.viewer.catalog import SAMPLE_FOR
 
 AWKWARD_NAME = 'it\'s """ a\nname\\'
+# One is slow, and recorded like any other halftone. The other needs a photograph of a chart.
+TESTED_ELSEWHERE = ("direct_binary_search", "measure_chart")
 GRAY = pictures.camera()[::8, ::6]
 
 
 @pytest.mark.parametrize("name", SAMPLE_FOR)
 def test_every_widget_works_on_its_sample_and_exports_exactly(
-    viewer, open_widget, run, notices, tmp_path, name
+    viewer, open_widget, run, qtbot, notices, tmp_path, name
 ):
     widget = open_widget(name)
     assert isinstance(widget, Dock)
@@ -34,13 +38,14 @@ def test_every_widget_works_on_its_sample_and_exports_exactly(
     assert all(control.tooltip for control in widget)
     for layer in viewer.open_sample("napari-dip", SAMPLE_FOR[name]):
         layer.name = f"{AWKWARD_NAME} {layer.name}"
-    kept = []
+    kept, results = [], []
     for method in widget.method.choices:
-        if method == "direct_binary_search":  # slow, and recorded like any other halftone
+        if method in TESTED_ELSEWHERE:
             continue
-        results = [x for x in run(widget, method=method) if not x.metadata.get("dip_view_only")]
-        assert results, widget.status.value
-        for layer in results:
+        made = [x for x in run(widget, method=method) if not x.metadata.get("dip_view_only")]
+        assert made or widget.panel.views, widget.status.value
+        results = made or results
+        for layer in made:
             record, data = layer.metadata["dip"], read_layer(layer).data
             write_script(record, data, tmp_path / "steps.py")
             found = runpy.run_path(tmp_path / "steps.py")["result"]
@@ -52,7 +57,19 @@ def test_every_widget_works_on_its_sample_and_exports_exactly(
             for step in steps_of(record):
                 assert "layer" in step or StepForm(step).arguments() == {}
         assert widget.native.widget().minimumSizeHint().width() <= WIDTH - 14, method
-        kept += results
+        kept += made
+
+    # Computing the first step again, and undoing that, must leave every layer as it was.
+    bench, before = workbench_of(viewer), {layer.name: layer.data for layer in viewer.layers}
+    first = next(node for node in steps_of(results[0].metadata["dip"]) if "operation" in node)
+    for change in (lambda: bench.edit(bench.step(first), Edit(), "edit"), bench.undo):
+        old = results[0].metadata["dip"]
+        change()
+        qtbot.waitUntil(lambda: bench.runner.current is None, timeout=400_000)
+        assert results[0] in viewer.layers
+        assert results[0].metadata["dip"] is not old
+        for layer in results:
+            np.testing.assert_array_equal(layer.data, before[layer.name])
 
     # The last method's layers stand for all in a workspace, where each must keep its steps.
     for layer in kept[: -len(results)]:

@@ -86,7 +86,7 @@ def test_a_whole_job_with_the_mouse(user, viewer, tmp_path, notices):
     user.type(history.form.sigma, 3)
     assert list(viewer.layers) == layers
     np.testing.assert_array_equal(layers[3].data, chain_of(GRAY, 3))
-    user.click(history.undo)
+    user.press("Ctrl+Z")  # with the focus still in the box
     assert history.form.sigma.value == 1.5
     np.testing.assert_array_equal(layers[3].data, chain_of(GRAY, 1.5))
     user.click(canvas_widget(viewer))
@@ -104,7 +104,7 @@ def test_a_whole_job_with_the_mouse(user, viewer, tmp_path, notices):
     QTest.mouseRelease(handle, Qt.MouseButton.LeftButton, pos=place + QPoint(30, 0))
     assert history.form.sigma.value > 3
     np.testing.assert_array_equal(layers[3].data, chain_of(GRAY, history.form.sigma.value))
-    user.press("Ctrl+Z")
+    user.click(history.undo)
     np.testing.assert_array_equal(layers[3].data, chain_of(GRAY, 3))
 
     user.click_row(history.step_list, 2, left=10)  # the tick of the resize
@@ -278,6 +278,24 @@ def test_a_painted_layer_is_never_overwritten(model, history, step, edit, click,
     assert (list(model.layers[1:]), blurred in model.layers) == ([mask, grown], False)
     np.testing.assert_array_equal(mask.data, painted)
     np.testing.assert_array_equal(grown.data, late)
+
+
+def test_the_keys_undo_a_mask_until_it_is_painted(user, viewer):
+    viewer.add_image(GRAY)
+    user.open("History")
+    viewer.window.add_dock_widget(widget := Dock(viewer, {"binarize": STEPS["binarize"]}))
+    user.settle()
+    user.click(widget.run)
+    user.press("Ctrl+Z")
+    assert len(viewer.layers) == 1
+    user.press("Ctrl+Shift+Z")
+    mask = viewer.layers[1]
+    before = mask.data.copy()
+    mask.mode, mask.selected_label = "paint", 7
+    user.click_canvas(mask, (40, 40))
+    assert mask.data[40, 40] == 7
+    user.press("Ctrl+Z")
+    np.testing.assert_array_equal(viewer.layers[1].data, before)
 
 
 def test_runs_are_undone_and_redone(model, history, step, click, edit):

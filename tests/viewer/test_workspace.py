@@ -12,6 +12,7 @@ from napari_dip.history.stored_values import from_stored, to_stored
 from napari_dip.history.workspace import read_workspace
 from napari_dip.viewer.dock import Dock, Method
 from napari_dip.viewer.history import History
+from napari_dip.viewer.reader import open_files
 
 SAMPLES = Path(__file__).with_name("samples")
 PICTURE = np.add.outer(np.arange(12), np.arange(16)).astype(np.uint8) * 9
@@ -129,7 +130,7 @@ def test_a_moved_or_changed_source_is_named_and_pointed_to(
 
 def test_layers_of_every_kind_come_back(model, on_model, history, reopen, wait, tmp_path):
     dip.raw.write(tmp_path / "deep.raw", PICTURE.astype(np.uint16) * 99)
-    [deep] = model.open(tmp_path / "deep.raw", plugin="napari-dip")
+    [deep] = open_files(model, [tmp_path / "deep.raw"])
     deep.rotate, deep.units, deep.contrast_limits, deep.gamma = 20, "um", (10, 9000), 0.5
     widget = on_model(Dock, {"blur": Method("blur", dip.enhance.gaussian)})
     for _ in range(2):
@@ -146,7 +147,8 @@ def test_layers_of_every_kind_come_back(model, on_model, history, reopen, wait, 
     for layer, name in zip(model.layers, NAMES, strict=True):
         layer.name = name
     model.add_shapes([[[0, 0], [9, 9]]], name="box")
-    before = list(model.layers[:-1])
+    model.add_points(name="none yet")
+    before = [layer for layer in model.layers if layer.name != "box"]
     history.save_workspace(tmp_path / "all.yaml")
     wait(history)
     assert "run again: no." in history.status.value

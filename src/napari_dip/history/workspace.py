@@ -231,7 +231,7 @@ class _Reader:
     def _pixels(self, entry: Entries) -> Any:
         where = {"array": str} if "array" in entry else {"file": (str, Items)}
         _check_keys(entry, {"layout": Entries, "checksum": str}, id=int, **where)
-        names = entry.get("array", entry.get("file"))
+        names = entry[next(iter(where))]
         given = [path_from(str(name), self._path) for name in np.atleast_1d(names)]
         paths = [self._find(path) for path in given]
         layout = from_stored(entry.get("layout"), self._path)
@@ -240,7 +240,7 @@ class _Reader:
         if "array" in entry:
             array = load_array(paths[0])
         else:
-            path = list(map(str, paths)) if isinstance(names, list) else str(paths[0])
+            path: Any = list(map(str, paths)) if isinstance(names, list) else str(paths[0])
             try:
                 array = files.read(path, layout)
             except USER_ERRORS as error:

@@ -41,14 +41,14 @@ def end_grid(viewer: Any, result: Any) -> None:
         if layer is not result and np.any(np.abs(_corners(layer)[0] - low) > (high - low) / 4):
             layer.visible = False  # it lies elsewhere, as a spectrum does
     view.turn_off()
-    viewer.fit_to_view(layers=[result])
+    _fit(viewer, result)
 
 
 class _GridView:
     """While the grid is ours, frames each cell's picture as the first cell's is."""
 
     def __init__(self, viewer: Any) -> None:
-        self._viewer = weakref.ref(viewer)
+        self._viewer: Any = weakref.ref(viewer)
         self.is_ours = False
         self.layers: weakref.WeakSet[Any] = weakref.WeakSet()
         viewer.layers.events.connect(self._on_layers, position="last")
@@ -86,8 +86,16 @@ class _GridView:
         """Fit the first cell's picture; napari has fitted the span of them all."""
         if (first := next(filter(None, self._pictures()), None)) is not None:
             self._align()
-            with self._viewer().events.reset_view.blocker():
-                self._viewer().fit_to_view(layers=[first])
+            _fit(self._viewer(), first)
+
+
+def _fit(viewer: Any, layer: Any) -> None:
+    """Fill a cell or the canvas with a layer. napari's way fails beside one with more axes."""
+    if viewer.dims.ndisplay == 2 and tuple(viewer.dims.order) == tuple(range(viewer.dims.ndim)):
+        corners, camera = _corners(layer), viewer.scene.camera
+        room = np.array(viewer.canvas.viewbox_size(viewer.layers)) / np.ptp(corners, axis=0)
+        if np.isfinite(corners).all() and room.min() > 0:
+            camera.center, camera.zoom = tuple(corners.mean(axis=0)), 0.95 * room.min()
 
 
 def _is_picture(layer: Any) -> bool:

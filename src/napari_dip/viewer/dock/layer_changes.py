@@ -49,10 +49,10 @@ class LayerChange:
 
 
 def result_layers(viewer: Any) -> dict[int, Any]:
-    """Return the layers that hold a record's value, by the id of that record."""
+    """Return the layers that hold a record's value, by its id; of two, not the mere view."""
     return {
         id(layer.metadata[RECORD_KEY]): layer
-        for layer in viewer.layers
+        for layer in sorted(viewer.layers, key=lambda x: not x.metadata.get(VIEW_ONLY_KEY))
         if RECORD_KEY in layer.metadata and layer.metadata.get(VIEW_ONLY_KEY) != PREVIEW
         if not getattr(layer, "multiscale", False)
     }

@@ -256,11 +256,10 @@ class Workbench:
     def _finish(self, planned: _Planned, keep: Callable[[list[LayerChange]], object]) -> None:
         viewer = self.viewer
         old = {id(change.old) for change, _ in planned}
-        for layer in list(viewer.layers):  # a pyramid for viewing cannot follow, and would cover
-            is_pyramid = layer.metadata.get(VIEW_ONLY_KEY) is True and getattr(
-                layer, "multiscale", 0
-            )
-            if is_pyramid and old & set(map(id, in_order(layer.metadata.get(RECORD_KEY, {})))):
+        following = result_layers(viewer).values()
+        for layer in list(viewer.layers):  # a view that cannot follow would cover the new result
+            is_view = layer.metadata.get(VIEW_ONLY_KEY) is True and layer not in following
+            if is_view and old & set(map(id, in_order(layer.metadata.get(RECORD_KEY, {})))):
                 remove_layer(viewer, layer)
         back = [apply(viewer, change, result) for change, result in planned]
         keep([change for change in back[::-1] if change])

@@ -6,7 +6,9 @@ from typing import Any, get_args, get_origin
 
 import numpy as np
 from magicgui import widgets
-from qtpy.QtWidgets import QSlider
+from qtpy.QtCore import QEvent, QObject
+from qtpy.QtGui import QKeySequence
+from qtpy.QtWidgets import QAbstractSpinBox, QSlider
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import REQUIRED, Kind, Parameter, Role
@@ -33,6 +35,9 @@ class StepForm(widgets.Container):
                 self.extend([] if control is None else [finish_control(control, parameter)])
         show_in_units(self, given.get("value_range"))
         guard_from_wheel(self.native)
+        undo_keys = _UndoKeys(self.native)
+        for box in self.native.findChildren(QAbstractSpinBox):
+            box.installEventFilter(undo_keys)
         # A control may round, so only one that was touched overrides the record.
         self._first = {control.name: control.value for control in self}
         self._touched: set[str] = set()
@@ -58,6 +63,17 @@ class StepForm(widgets.Container):
 
     def _on_press(self) -> None:
         self._drag = object()
+
+
+class _UndoKeys(QObject):
+    """Hands undo and redo on to the viewer; a box would keep them for its own text."""
+
+    def eventFilter(self, box: Any, event: Any) -> bool:
+        keys = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
+        if event.type() != QEvent.Type.KeyPress or not any(map(event.matches, keys)):
+            return False
+        event.ignore()
+        return True
 
 
 def _control(parameter: Parameter, value: Any) -> Any:

@@ -39,6 +39,7 @@ from napari_dip.viewer.private import unwrap
 
 _NO_STEPS = "Select a layer that a napari-dip widget made; an opened or edited one has no steps."
 _SWAP = Parameter("swap", str, description="Run the same steps on another layer instead.")
+_CHECKED = "and checked that its steps give this layer exactly"
 _WORKSPACES, _RECIPES = "Workspace (*.yaml)", "Recipe (*.yaml)"
 
 
@@ -55,6 +56,7 @@ class History(BaseDock):
         self.bench = bench
         self.form: Any = None
         self._step: Step | None = None
+        self._offered: list[Any] = []  # the layers that a source can be swapped for
         self._lost: tuple[Path, dict[Path, Path], Path] | None = None
         self._make_controls()
         self._lay_out()
@@ -102,11 +104,25 @@ class History(BaseDock):
         self.locate.hide()
         self.submit(lambda: workspaces.compute_workspace(path, found), add, on_error=on_error)
 
+    def reset_choices(self, *_: Any) -> None:
+        """Follow the viewer's layer list."""
+        if "swap" not in vars(self) or not self.is_open:
+            return
+        source = self._step and self._step.record
+        self._offered = [
+            layer
+            for layer in (self.viewer.layers if source and "layer" in source else ())
+            if isinstance(layer, LAYER_TYPES[Role.IMAGE]) and not layer.metadata.get(VIEW_ONLY_KEY)
+            if not any(node is source for node in in_order(layer.metadata.get(RECORD_KEY, {})))
+        ]
+        self.swap.native.clear()
+        self.swap.native.addItems(["swap for…", *(layer.name for layer in self._offered)])
+
     def viewer_events(self) -> list[tuple[Any, Any]]:
         return [
             (self.viewer.layers.selection.events.active, self._refresh),
-            (self.viewer.layers.events.inserted, self._offer_sources),
-            (self.viewer.layers.events.removed, self._offer_sources),
+            (self.viewer.layers.events.inserted, self.reset_choices),
+            (self.viewer.layers.events.removed, self.reset_choices),
             (self.bench.changed, self._refresh),
             (self.bench.said, self._on_said),
             (self.bench.failed, self._on_failed),
@@ -244,25 +260,12 @@ class History(BaseDock):
             self.form.align()
             self.form.changed.connect(self._on_value)
         self.swap.visible = bool(step and "layer" in step)
-        self._offer_sources()
+        self.reset_choices()
 
     def _show_again(self) -> None:
         """Put the controls back to what the layers hold."""
         self._step = None
         self._refresh()
-
-    def _offer_sources(self, *_: Any) -> None:
-        if self._step and "layer" in (source := self._step.record):
-            self.swap.native.clear()
-            self.swap.native.addItems(["swap for…", *(x.name for x in self._swappable(source))])
-
-    def _swappable(self, source: Record) -> list[Any]:
-        return [
-            layer
-            for layer in self.viewer.layers
-            if isinstance(layer, LAYER_TYPES[Role.IMAGE]) and not layer.metadata.get(VIEW_ONLY_KEY)
-            if not any(node is source for node in in_order(layer.metadata.get(RECORD_KEY, {})))
-        ]
 
     def _start(self, action: Callable[..., object], *arguments: Any) -> None:
         action(*arguments)
@@ -296,7 +299,7 @@ class History(BaseDock):
 
     def _on_swap(self, index: int) -> None:
         if index and self._step:
-            layer = self._swappable(self._step.record)[index - 1]
+            layer = self._offered[index - 1]
             self.swap.native.setCurrentIndex(0)
             self._start(self.bench.edit, self._step, Edit(source=read_layer(layer)), "the swap")
 
@@ -349,9 +352,6 @@ class History(BaseDock):
         self.submit(
             lambda: write(record, _value_of(record) if table else layer.data, path), on_saved
         )
-
-
-_CHECKED = "and checked that its steps give this layer exactly"
 
 
 def _value_of(record: Record) -> Any:

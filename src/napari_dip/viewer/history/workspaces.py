@@ -137,7 +137,7 @@ def _read(layer: Any) -> tuple[SavedLayer, Traced]:
         for key, item in layer.metadata.items()
         if isinstance(key, str) and key not in own and _can_store(item)
     }
-    settings = {name: v for name, v in settings.items() if not isinstance(v, dict) or v}
+    settings = {name: v for name, v in settings.items() if not _is_empty(v)}
     return SavedLayer(
         layer.name, kind, value.record, settings, layer.metadata.get(TABLE_KEY)
     ), value
@@ -150,6 +150,10 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray) and value.dtype == object:  # the symbols of points
         return value.astype(str)
     return tuple(value) if isinstance(value, list) else value
+
+
+def _is_empty(value: Any) -> bool:
+    return isinstance(value, dict | np.ndarray) and not len(value)
 
 
 def _can_store(value: Any) -> bool:
@@ -215,6 +219,7 @@ def _seen(source: Record, settings: Mapping[str, Any]) -> Any:
 
 def _make_layer(saved: SavedLayer, data: Any, path: Path) -> Any:
     settings = dict(saved.settings)
+    own: dict[str, Any]
     try:
         _check_names(settings, _SETTINGS[saved.type])
         if "layer" in saved.record:
