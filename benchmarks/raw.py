@@ -1,17 +1,21 @@
-"""How long it takes to find a layout, and how little memory large files need."""
+"""How long it takes to find a layout and to decode one, and how little memory large files need."""
 
 import tempfile
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
+import cv2
 import dask.array as da
 import numpy as np
 from scipy import ndimage
 
 import napari_dip as dip
-from benchmarks.harness import Figure, peak_bytes, photo, take_turns
+from benchmarks.harness import Figure, Race, Work, peak_bytes, photo, take_turns
+from napari_dip.raw import pixels
 
 LARGE = dip.raw.Layout(2048, 2048, depth=512, dtype="uint16")
+FULL_HD = dip.raw.Layout(1920, 1080, pixel_format="nv12")
 
 
 @cache
@@ -57,9 +61,46 @@ def large_megabytes() -> float:
     return peak_bytes(lambda: guess(path, LARGE)) / 1e6
 
 
+def dump_seconds() -> float:
+    """Return the slowest guess among dumps of about 5 MB."""
+    path, times = Path(folder().name) / "dump.raw", []
+    for name, side in {"nv12": 1824, "yuyv422": 1584, "rgb565be": 1584, "bgr0": 1120}.items():
+        dip.raw.write(path, photo(side, color=True), pixel_format=name, header=False)
+        layout = dip.raw.Layout(side, side, pixel_format=name)
+        times += take_turns(partial(guess, path, layout), budget=0.3)
+    return max(times)
+
+
+@cache
+def long_film() -> tuple[Path, dip.raw.Layout]:
+    """Make a 4 GB film in NV12 in the place of the other."""
+    path, layout = large_file()[0].with_name("film.raw"), replace(FULL_HD, depth=1380)
+    large_file()[0].unlink()
+    wide = photo(2048, color=True)
+    frames = [pixels.encode(wide[None, k : k + 1080, k : k + 1920], FULL_HD) for k in range(12)]
+    with path.open("wb") as file:
+        for index in range(layout.depth):
+            file.write(frames[index % 12].data)
+    return path, layout
+
+
+def nv12(_side: int) -> tuple[Work, Work]:
+    stored = pixels.encode(photo(1920, color=True)[None, :1080], FULL_HD).ravel()
+    rows = stored.reshape(-1, 1920)
+    return (
+        lambda: pixels.decode(stored, FULL_HD),
+        lambda: cv2.cvtColor(rows, cv2.COLOR_YUV2RGB_NV12),
+    )
+
+
+RACES = [Race("Decode 1080p NV12", "OpenCV", nv12, 0.7, 1.2)]
+
 FIGURES = [
+    Figure("Guess the layout of a 5 MB dump", dump_seconds, 0.3, "s"),
     Figure("Guess the layout of a 600×400 color file", typical_seconds, 0.1, "s"),
     Figure("Guess the layout of a 4 GB file", large_seconds, 2, "s"),
     Figure("Memory to guess the layout of a 4 GB file", large_megabytes, 300, "MB"),
     Figure("Memory to write a lazy 4 GB stack", lambda: large_file()[1] / 1e6, 300, "MB"),
+    Figure("Guess a 4 GB NV12 film", lambda: take_turns(partial(guess, *long_film()))[0], 2, "s"),
+    Figure("Memory to guess it", lambda: peak_bytes(partial(guess, *long_film())) / 1e6, 300, "MB"),
 ]

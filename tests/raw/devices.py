@@ -137,7 +137,7 @@ def no_pictures(seed):
     records = (struct.pack("<I6d200sI", k, *numbers[k, :6], tag, k * k) for k in range(count))
     yield "records", b"".join(records)
     time = np.arange(count * 256) / 16_000
-    voice = sum(np.sin(2 * np.pi * k * rng.choice([62.5]) * time + k * k) / k for k in range(1, 30))
+    voice = sum(np.sin(2 * np.pi * k * 62.5 * time + k * k) / k for k in range(1, 30))
     sound = 6000 * voice * (1.2 + np.sin(3 * time)) + rng.normal(0, 60, time.size)
     yield "sound", sound.astype("<i2").tobytes()
     yield "stereo", np.column_stack([sound, np.roll(sound, 9)]).astype("<i2").tobytes()

@@ -132,7 +132,7 @@ def test_every_format_comes_back_with_padding_gaps_and_lazily(tmp_path, monkeypa
     monkeypatch.setattr(pixels, "MAP_FROM_BYTES", 0)
     lazy = read(path, padded)
     assert lazy.numblocks[0] == 2
-    assert np.array_equal(lazy, found)
+    assert np.array_equal(lazy.compute(), found)
     path.write_bytes(path.read_bytes()[:-40])
     with pytest.raises(OSError, match="shrunk"):
         lazy[1].compute()
@@ -151,7 +151,7 @@ def test_a_pixel_depends_only_on_the_bytes_that_are_shown_for_it(name):
 def test_the_bytes_of_a_pixel_and_missing_ones_are_shown(tmp_path):
     (path := tmp_path / "a.raw").write_bytes(bytes(range(22)))
     layout = Layout(4, 4, pixel_format="nv12")
-    assert bytes_at(path, layout, 1, 3) == "x 3, y 1: 07 at 7; 12 13 at 18"
+    assert bytes_at(path, layout, 1, 3) == "x 3, y 1: hex 07 at 7; hex 12 13 at 18"
     missing = (thumbnail(path, layout, 8) == MISSING).all(axis=2)
     assert np.argwhere(missing).tolist() == [[2, 2], [2, 3], [3, 2], [3, 3]]
 
@@ -246,3 +246,9 @@ def test_a_thumbnail_marks_missing_pixels(tmp_path):
     assert is_missing.sum(axis=1).tolist() == [0] * 10 + [10] * 2
     absurd = Layout(40000, 40000, 2**31, 2**31, "float64", offset=2**31)
     assert (thumbnail(tmp_path / "a.raw", absurd, 9) == MISSING).all()
+
+
+def test_a_stride_too_short_for_the_guess_is_refused(tmp_path):
+    CAT.tofile(path := tmp_path / "a.raw")
+    with pytest.raises(InputError, match=r"takes 1,053 bytes.* cannot be 351"):
+        overridden_layout(path, stride=351)

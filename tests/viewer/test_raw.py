@@ -11,7 +11,6 @@ from napari.layers import Labels
 from napari.plugins.utils import get_preferred_reader
 from npe2 import PluginManager
 from PIL import Image
-from qtpy.QtCore import QPoint
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QFileDialog
 from skimage import data as samples
@@ -96,11 +95,11 @@ def test_large_labels_can_be_painted_and_large_images_may_shrink(model, monkeypa
     [layer] = open_raw(model, "labels.raw")
     layer.paint((0,) * len(shape), 7)
     assert layer.data.flat[0] == 7
-    raw.write("film.raw", NOISE)
+    raw.write("film.raw", np.stack([COINS] * 3))
     [film] = open_raw(model, "film.raw")
     Path("film.raw").write_bytes(b"short")
     with pytest.raises(OSError, match="shrunk"):
-        np.asarray(film.data[2])
+        np.asarray(film.data[2])  # not yet shown, so in no cache
 
 
 def test_open_files_takes_any_file(model):
@@ -230,9 +229,13 @@ def test_a_dump_is_swapped_pointed_at_and_reloaded(viewer, user, notices):
     user.click(widget.swap)
     assert layer.metadata["layout"].pixel_format == "nv21"
     assert enhance.psnr(cat, layer.data) > 40
+    assert np.subtract(*widget.preview.picture.mean(axis=(0, 1))[::2]) > 30  # the cat is orange
 
-    QTest.mouseMove(widget.preview, widget.preview.rect().center() + QPoint(1, 1))
-    x, y, luma, at = re.match(r"x (\d+), y (\d+): (..) at ([\d,]+);", widget.pointed.value).groups()
+    middle = widget.preview.mapTo(user.window, widget.preview.rect().center())
+    QTest.mouseMove(user.window.windowHandle(), middle)
+    x, y, luma, at = re.match(
+        r"x (\d+), y (\d+): hex (..) at ([\d,]+);", widget.pointed.value
+    ).groups()
     assert (int(x), int(y)) == pytest.approx((224, 150), abs=6)
     assert int(at.replace(",", "")) == 448 * int(y) + int(x)
     assert int(luma, 16) == Path("a.raw").read_bytes()[448 * int(y) + int(x)]

@@ -191,7 +191,7 @@ def _is_newer(data_path: Path, header_path: Path) -> bool:
 
 
 def _contradicts(seen: Layout, told: Layout) -> bool:
-    """Compare only what bytes show beyond doubt: not frames against planes, signs or color order."""
+    """Compare only what bytes show for sure: not frames against planes, signs or color order."""
 
     def row(layout: Layout) -> int:
         return layout.stride or layout.row_bytes

@@ -1,7 +1,7 @@
 """Completing a layout of which a user gave only some fields."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -57,6 +57,11 @@ def _spelled(given: dict[str, Any]) -> tuple[Layout, dict[str, Any]]:
     plain = Layout(**{"width": 4, "height": 1} | given | {"stride": None})
     if stride is not None:
         plain = replace(plain, width=given.get("width") or _narrowest(plain), stride=stride)
+        if "width" not in given:  # as many pixels as there is room for
+            row = _largest(
+                replace(plain, height=1, depth=1, offset=0, stride=None), "width", stride
+            )
+            plain = replace(plain, width=row.width, stride=stride)
     implied = implied_fields(given["pixel_format"]) if "pixel_format" in given else {}
     for name in _PLAIN_VALUES & given.keys() & implied.keys():
         if getattr(Layout(1, 1, **{name: given[name]}), name) != implied[name]:
@@ -72,7 +77,7 @@ def _spelled(given: dict[str, Any]) -> tuple[Layout, dict[str, Any]]:
 
 
 def _adapted(guess: Layout, given: dict[str, Any], size: int) -> Iterator[Layout]:
-    """Yield the guess with the given fields, unless they make it impossible."""
+    """Yield the guess with the given fields, unless they make it impossible and give a side."""
     base = replace(guess, stack_shape=())
     if guess.pixel_format and given.get("pixel_format", "") is None:
         base = replace(base, pixel_format=None, channels=1, dtype="uint8")
@@ -89,7 +94,7 @@ def _adapted(guess: Layout, given: dict[str, Any], size: int) -> Iterator[Layout
     # The guess found the bytes of a row, whatever they are now taken to be.
     eight = replace(base, **given | {"width": 8, "stride": None})
     width, spare = divmod(8 * guess.row_bytes, eight.row_bytes)
-    with suppress(InputError):
+    with suppress(InputError) if "height" in given else nullcontext():
         yield _filled(replace(base, **given, width=guess.width if spare else width), given, size)
 
 

@@ -55,7 +55,7 @@ def bytes_at(path: Path, layout: Layout, row: int, col: int) -> str:
             follows = runs and runs[-1].stop == span.start
             runs.append(range(runs.pop().start, span.stop) if follows else span)
         parts = [
-            f"{_read(file, size, run.start, len(run)).tobytes().hex(' ').upper()} at {run.start:,}"
+            f"hex {_read(file, size, run.start, len(run)).tobytes().hex(' ').upper()} at {run.start:,}"
             for run in runs
             if run.stop <= size
         ]

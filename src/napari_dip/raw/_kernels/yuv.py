@@ -1,47 +1,55 @@
 """From Y, U and V samples to RGB.
 
-Each row of chroma is widened once, for all the rows of luma that share it. The loop that makes
-the pixels then reads three plain rows, whatever the format, and the compiler vectorizes it.
+What chroma adds to red, green and blue is found once, for all the pixels that share it. The loop
+that makes the pixels then only adds plain rows, whatever the format. It works in fixed point, with
+five bits of fraction, so that 8-bit pictures fit 16-bit lanes.
 """
 
 import numpy as np
 
 from napari_dip._core.jit import kernel
 
+FRACTION = 5
+
 
 @kernel(inline=True)
-def _gather(samples: np.ndarray, step: int, row: np.ndarray) -> None:
+def _gather_every(samples: np.ndarray, step: int, row: np.ndarray) -> None:
     for col in range(row.size):
         row[col] = samples[step * col]
 
 
 @kernel(inline=True)
-def _gather_twice(samples: np.ndarray, step: int, row: np.ndarray) -> None:
-    for col in range(row.size // 2):
-        row[2 * col] = row[2 * col + 1] = samples[step * col]
-
-
-@kernel(inline=True)
-def _widen(samples: np.ndarray, step: int, across: int, row: np.ndarray) -> None:
-    """Each branch has a constant step, which its loop needs to vectorize."""
-    if across == 1:
-        _gather(samples, 1, row)
-    elif step == 1:
-        _gather_twice(samples, 1, row)
-    elif step == 2:
-        _gather_twice(samples, 2, row)
+def _gather(samples: np.ndarray, step: int, row: np.ndarray) -> np.ndarray:
+    """Return every ``step``-th sample. A loop needs a constant step to vectorize."""
+    if step == 1:
+        return samples
+    if step == 2:
+        _gather_every(samples, 2, row)
     else:
-        _gather_twice(samples, 4, row)
+        _gather_every(samples, 4, row)
+    return row
 
 
-@kernel(fastmath={"contract", "nnan", "nsz"})
+@kernel(inline=True, fastmath={"contract"})
+def _mix(us: np.ndarray, vs: np.ndarray, weights: np.ndarray, across: int, row: np.ndarray) -> None:
+    by_u, by_v, base = weights[1], weights[2], weights[3]
+    if across == 1:
+        for col in range(row.size):
+            row[col] = np.int32(by_u * np.float32(us[col]) + by_v * np.float32(vs[col]) + base)
+    else:
+        for col in range(row.size // 2):
+            term = np.int32(by_u * np.float32(us[col]) + by_v * np.float32(vs[col]) + base)
+            row[2 * col] = row[2 * col + 1] = term
+
+
+@kernel
 def to_rgb(
     samples: np.ndarray,
     places: np.ndarray,
     across: int,
     down: int,
     matrix: np.ndarray,
-    white: float,
+    white: np.ndarray,
     rgb: np.ndarray,
     start: int,
     stop: int,
@@ -49,28 +57,31 @@ def to_rgb(
     """Fill rows of ``rgb``, which has shape (H, 3 W).
 
     ``places`` holds the start, stride and step of Y, U and V in ``samples``. A chroma sample covers
-    ``across`` × ``down`` pixels. ``matrix`` times (Y, U, V, 1) is a color, before truncation.
+    ``across`` × ``down`` pixels. ``matrix`` times (Y, U, V, 1) is a color in fixed point. ``white``
+    holds one value, in the type of the sums.
     """
-    width = rgb.shape[1] // 3
-    padded = -(-width // across) * across
-    work = np.empty((3, padded), samples.dtype)
-    lumas, us, vs = work[0], work[1], work[2]
-    gain, top, zero = matrix[0, 0], np.float32(white), np.float32(0)
-    red_v, green_u, green_v, blue_u = matrix[0, 2], matrix[1, 1], matrix[1, 2], matrix[2, 1]
-    red_0, green_0, blue_0 = matrix[0, 3], matrix[1, 3], matrix[2, 3]
+    width, wide = rgb.shape[1] // 3, white.dtype.type
+    count = -(-width // across)
+    gathered, terms = (
+        np.empty((3, width), samples.dtype),
+        np.empty((3, count * across), white.dtype),
+    )
+    reds, greens, blues = terms[0], terms[1], terms[2]
+    gain, top, zero = samples.dtype.type(4 * matrix[0, 0] + 0.5), white[0], wide(0)
     for row in range(start, stop):
         if row == start or row % down == 0:
-            _widen(samples[places[1, 0] + row // down * places[1, 1] :], places[1, 2], across, us)
-            _widen(samples[places[2, 0] + row // down * places[2, 1] :], places[2, 2], across, vs)
-        ys, out = samples[places[0, 0] + row * places[0, 1] :], rgb[row]
-        if places[0, 2] == 2:
-            _gather(ys, 2, lumas)
-            ys = lumas
+            at_u, at_v = (
+                (places[1, 0] + row // down * places[1, 1]),
+                (places[2, 0] + row // down * places[2, 1]),
+            )
+            us = _gather(samples[at_u:], places[1, 2], gathered[1, :count])
+            vs = _gather(samples[at_v:], places[2, 2], gathered[2, :count])
+            for color in range(3):
+                _mix(us, vs, matrix[color], across, terms[color])
+        ys = _gather(samples[places[0, 0] + row * places[0, 1] :], places[0, 2], gathered[0])
+        out = rgb[row]
         for col in range(width):
-            y, u, v = gain * np.float32(ys[col]), np.float32(us[col]), np.float32(vs[col])
-            red = y + (red_v * v + red_0)
-            green = y + (green_u * u + (green_v * v + green_0))
-            blue = y + (blue_u * u + blue_0)
-            out[3 * col] = np.int32(min(max(red, zero), top))
-            out[3 * col + 1] = np.int32(min(max(green, zero), top))
-            out[3 * col + 2] = np.int32(min(max(blue, zero), top))
+            y = wide(ys[col] * gain >> 2)
+            out[3 * col] = min(max(wide(wide(y + reds[col]) >> FRACTION), zero), top)
+            out[3 * col + 1] = min(max(wide(wide(y + greens[col]) >> FRACTION), zero), top)
+            out[3 * col + 2] = min(max(wide(wide(y + blues[col]) >> FRACTION), zero), top)

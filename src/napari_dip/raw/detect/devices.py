@@ -16,7 +16,9 @@ from napari_dip.raw.detect.padding import unpadded
 from napari_dip.raw.detect.rows import SHARPNESS, Row, likely_rows
 from napari_dip.raw.detect.sampling import Bytes, Tones
 from napari_dip.raw.detect.search import Guess
-from napari_dip.raw.detect.signs import ABSENT, SIGNS, SMALL, Signs, packed_bits
+from napari_dip.raw.detect.signs import SIGNS, Signs
+from napari_dip.raw.detect.signs.bits import SMALL, packed_bits
+from napari_dip.raw.detect.signs.measures import ABSENT
 from napari_dip.raw.formats import FORMATS, SWAPPED
 from napari_dip.raw.formats.base import PixelFormat
 from napari_dip.raw.layout import Layout
@@ -64,13 +66,20 @@ class _Reading:
         # Pages lie too far apart to echo, and icons are too small.
         if codec.page > 1 or (codec.bits < 8 and tones.source.size <= SMALL):
             return self._rows_by_coding({tones.bytes_in(row) for row in named})
-        rows = likely_rows(tones, named) if tones.count >= 64 else {}
+        rows = {}
+        if tones.is_planar and codec.bits == 8 and not named:  # plain bytes have been looked at
+            rows = tones.source.measured(("rows", "|u1", 0), lambda: likely_rows(tones, ()))
+        elif tones.count >= 64:
+            rows = likely_rows(tones, named)
         rows = {row: found for row, found in rows.items() if row % tones.per_word == 0}
         strongest = max((found.echo for found in rows.values()), default=1.0)
         scale = SHARPNESS * math.log(min(strongest, 10) / strongest)  # as for plain values
         ranked = sorted(rows, key=lambda row: 3 * (tones.count % row > 0) - rows[row].score)
         likely = {row for row in ranked[:4] if rows[row].score > rows[ranked[0]].score - 12}
         found = {row: Row(max(rows[row].score + scale, -4), rows[row].echo) for row in rows}
+        if tones.is_planar and ranked and (twice := 2 * ranked[0]) not in likely:
+            likely.add(twice)  # vivid chroma, whose rows are half as long, may echo louder
+            found[twice] = found[ranked[0]]._replace(score=found[ranked[0]].score - 7)
         return {
             tones.bytes_in(row): found.get(row, Row(-4.0, 1.0))
             for row in sorted(likely | named)
@@ -104,13 +113,17 @@ class _Reading:
     def margins(self, stride: int) -> list[Margin]:
         """Return the places of the first pixel, in bytes. Only whole words can follow a header."""
         tones, row = self.tones, self.tones.values_in(stride)
-        if tones.codec.page > 1 or tones.count < 8 * row or row < 8:
-            return [Margin(0, 0.0, True)]
-        if tones.is_pixel_a_word:
+        if tones.is_pixel_a_word and tones.count >= 8 * row >= 64:
             return [m._replace(first=tones.bytes_in(m.first)) for m in likely_margins(tones, row)]
+        return [self.at_start(stride)]
+
+    def at_start(self, stride: int) -> Margin:
+        """Weigh the sign that the first row starts with the file."""
+        tones, row = self.tones, self.tones.values_in(stride)
         if stride not in self._seams:
-            self._seams[stride] = seam_odds(tones, row)
-        return [Margin(0, self._seams[stride], True)]
+            has_rows = tones.codec.page == 1 and tones.count >= 8 * row >= 64
+            self._seams[stride] = seam_odds(tones, row) if has_rows else 0.0
+        return Margin(0, self._seams[stride], True)
 
     def heights(self, stride: int, offset: int) -> dict[int, float]:
         """Return the log-odds for the rows in a frame of one plane."""
@@ -128,13 +141,17 @@ def _guesses(
 ) -> Iterator[Guess]:
     source = reading.tones.source
     for stride, row in reading.rows.items():
-        for whole, score, is_shown in _filling(reading, name, stride, hints):
+        for whole, score, margin in _filling(reading, name, stride, hints):
+            seen = signs.in_picture(source, whole) if signs.in_picture else 0.0
+            if seen <= 2 * ABSENT:
+                continue
             options = {whole: 0.0}
             if whole.width == _widest(FORMATS[name], stride):
                 options |= dict(unpadded(source, whole))
-            # Padding would blur the signs, so they are read without it.
-            seen = signs.in_picture(source, [*options][-1]) if signs.in_picture else 0.0
-            if seen <= 2 * ABSENT:
+            if signs.in_picture and len(options) > 1:  # padding blurs the signs
+                seen = signs.in_picture(source, [*options][-1])
+            margin = margin or reading.at_start(stride)
+            if odds + seen <= 0 and name not in hints.formats and row.echo < 4:
                 continue
             for layout, padding in options.items():
                 doubt = ""
@@ -142,10 +159,10 @@ def _guesses(
                     doubt = f"the signs of {name} are faint"
                 elif signs.sheets and layout.depth > 1 and not hints.matches(layout):
                     doubt = "the frames may be one tall sheet"
-                total = row.score + score + padding + odds + seen
+                total = row.score + margin.score + score + padding + odds + seen
                 words = signs.words if odds + seen > 0 else ""
                 yield Guess(
-                    layout, total, row.echo, is_shown, False, layout.depth > 1, doubt, words
+                    layout, total, row.echo, margin.shown, False, layout.depth > 1, doubt, words
                 )
 
 
@@ -155,14 +172,14 @@ def _widest(codec: PixelFormat, stride: int) -> int:
 
 def _filling(
     reading: _Reading, name: str, stride: int, hints: Hints
-) -> Iterator[tuple[Layout, float, bool]]:
-    """Yield layouts with this stride that fill the file, their log-odds, and if margins show."""
+) -> Iterator[tuple[Layout, float, Margin | None]]:
+    """Yield layouts with this stride that fill the file, their log-odds, and any margin."""
     codec, size = FORMATS[name], reading.tones.source.size
     width = _widest(codec, stride)
     if not width or stride % codec.stride_step:
         return
     shapes = set()
-    is_planar = len(codec.planes(width, 1, stride)) > 1
+    is_planar = reading.tones.is_planar
     if is_planar or codec.page > 1:  # their signs in the picture tell the frames
         per_row = codec.frame_bytes(width, 8, stride) / 8
         for depth in divisors(size) if is_planar else (1,):
@@ -181,17 +198,13 @@ def _filling(
         if size % (frame := codec.frame_bytes(*sides, stride)) == 0
         and math.prod(sides) <= MAX_PLANE_PIXELS
     ]
-    if not fitting and (is_planar or codec.page > 1):
-        return
-    margins = reading.margins(stride)
-    at_start = next((margin.score for margin in margins if not margin.first), 0.0)
     for layout in fitting:
         is_cut = layout.depth > 1 and not is_planar  # with no sign of frames, as yet
         if not is_cut or (codec.bits >= 8 and codec.page == 1) or name in hints.formats:
-            yield layout, at_start - 5 * is_cut, True
+            yield layout, -5.0 * is_cut, None
     if is_planar or codec.page > 1:
         return
-    for margin in margins:
+    for margin in reading.margins(stride):
         rows, trailer = divmod(size - margin.first, stride)
         if not rows or (trailer and not reading.tones.is_pixel_a_word):
             continue
@@ -201,4 +214,4 @@ def _filling(
                     width, height, depth=rows // height, pixel_format=name, stride=stride
                 )
                 layout = replace(layout, offset=margin.first, trailer=trailer)
-                yield layout, margin.score + odds - 2 * bool(margin.first), margin.shown
+                yield layout, odds - 2 * bool(margin.first), margin

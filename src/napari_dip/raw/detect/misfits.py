@@ -21,7 +21,9 @@ def misfit(source: Bytes, layout: Layout) -> str:
     view = _View(source, layout)
     tests = (
         _columns_cycle,
+        _row_is_several,
         _values_are_fields,
+        _values_have_sides,
         _planes_differ,
         _channels_are_odd,
         _is_table,
@@ -79,6 +81,8 @@ def _columns_cycle(view: _View) -> str:
         steps = np.sort(lane_steps(tones, 0, 1, 8 // codec.bits))
         if steps[-1] > 1.5 * steps[:-1].mean() + 2:
             return "the picture jumps from each byte to the next"
+    if codec and distance(tones, 1, 0) > 3 * max(distance(tones, 0, 1), distance(tones, 8, 0)) + 8:
+        return "rows repeat in groups, as if a dither's bits were packed"
     turned = np.ascontiguousarray(tones.transpose(0, 2, 1))
     for period in (2, 3, 4, 5):
         across = lane_steps(tones, 2, 0, period)
@@ -86,6 +90,20 @@ def _columns_cycle(view: _View) -> str:
             down = lane_steps(turned, 2, 0, period)
             if down.max() / down.min() < 1 + (across.max() / across.min() - 1) / 3:
                 return f"one column in {period} is unlike the others, as if pixels were packed"
+    return ""
+
+
+def _row_is_several(view: _View) -> str:
+    """Find parts of a row that are more alike than the row and the next."""
+    layout = view.layout
+    if layout.order != "interleaved" or (layout.codec and layout.codec.page > 1):
+        return ""
+    rows = view.source.rows(layout, layout.height // 2 + np.arange(-8, 8))[None]
+    stride = layout.stride or layout.row_bytes
+    next_row = min(distance(rows, down, 0) for down in (1, 2, 4, 8))  # also in a dither
+    for parts in (2, 3, 4):
+        if stride % parts == 0 and 0.01 < distance(rows, 0, stride // parts) / next_row < 0.8:
+            return f"each row seems to be {parts} rows side by side"
     return ""
 
 
@@ -114,13 +132,24 @@ def _values_are_fields(view: _View) -> str:
     return ""
 
 
+def _values_have_sides(view: _View) -> str:
+    """Find levels that always have their brighter neighbor on one side: they are several pixels."""
+    codec, tones = view.layout.codec, view.tones[0].astype(np.int16)
+    if not codec or codec.bits not in (2, 4):
+        return ""
+    levels, slopes = tones[..., 1:-1], tones[..., 2:] - tones[..., :-2]
+    is_between = (levels > 0) & (levels < 255)
+    leaning = np.abs(np.bincount(levels[is_between], slopes[is_between])).sum()
+    is_lopsided = leaning > 0.5 * np.abs(slopes[is_between]).sum() + 2000
+    return "each level leans to one side, as if it held several pixels" * bool(is_lopsided)
+
+
 def _planes_differ(view: _View) -> str:
     """Find a cut across the frame where planes of other sizes would meet, and another texture."""
     layout, height = view.layout, view.layout.height
     if (
         layout.order != "interleaved"
-        or (layout.channels > 1
-        and not isinstance(layout.codec, Yuv))
+        or (layout.channels > 1 and not isinstance(layout.codec, Yuv))
         or height < 36
     ):
         return ""
@@ -137,7 +166,7 @@ def _planes_differ(view: _View) -> str:
             steps = np.abs(tones[..., 2:].astype(np.float32) - tones[..., :-2])
             over, under = np.sqrt(steps).mean(axis=(1, 2)) ** 2
             is_border = under < 1e-3 and abs(int(tones[1, 0, 0]) - 128) > 60
-            if over > 1.4 * under and not is_border:
+            if (over > 1.4 * under and not is_border) or (layout.codec and cut == height // 3):
                 return f"the picture changes in kind at row {cut}, as if other planes followed"
     return ""
 
@@ -160,11 +189,14 @@ def _channels_are_odd(view: _View) -> str:
     if max(rough) > max(45, 2.5 * sorted(rough)[-2]):
         return "one channel is noise"
     later = slice(1, 2 if layout.channels == 1 else 3)
-    if rough[0] > 2 * max(rough[later]) and max(abs(c.mean() - 128) for c in tones[later]) < 45:
+    spread = [channel.std() for channel in tones[:3]]
+    is_dull = rough[0] > 2 * max(rough[later]) or spread[0] > 2.2 * max(spread[later])
+    if is_dull and max(abs(c.mean() - 128) for c in tones[later]) < 45:
         return "the later planes are dull and near the middle, like chroma"
-    if len(tones) == 4 and layout.dtype == "uint8":
+    if len(tones) == 4 and layout.stored_dtype.itemsize == 1:
         first, last = (np.mean((tones[k] == 0) | (tones[k] == 255)) for k in (0, 3))
-        is_ramp = distance(tones[3], 1, 0) < 0.02 * min(rough) and np.ptp(tones[3]) > 32
+        slopes = np.sign(np.diff(tones[3].astype(np.int16)))
+        is_ramp = np.ptp(slopes) < 2 and np.ptp(tones[3]) > 32
         is_first = tones[0].min() == 255 > tones[3].min() and np.ptp(tones[1]) > 0
         if not tones[3].any() or is_first or (last < max(0.2, first - 0.1) and not is_ramp):
             return "the fourth channel does not look like alpha"
@@ -178,7 +210,7 @@ def _is_table(view: _View) -> str:
     columns = tones[:, : height // 8 * 8, : width // 2 * 2].reshape(count, -1, 8, width // 2, 2)
     blurred = columns.mean(axis=(2, 4))
     if (
-        blurred.std() < 4 or np.mean((tones == tones.min()) | (tones == tones.max())) > 0.6
+        blurred.std() < 4 or np.mean((tones == tones.min()) | (tones == tones.max())) > 0.4
     ):  # or ink
         return ""
     likeness = max(

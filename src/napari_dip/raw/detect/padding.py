@@ -7,6 +7,8 @@ import numpy as np
 
 from napari_dip.raw.detect import channels
 from napari_dip.raw.detect.sampling import Bytes, Values, spread
+from napari_dip.raw.formats.packed import Mipi
+from napari_dip.raw.formats.yuv import Yuv
 from napari_dip.raw.layout import Layout
 
 _WIDEST_ALIGNMENT = 512
@@ -21,8 +23,10 @@ def unpadded(source: Bytes, layout: Layout) -> Iterator[tuple[Layout, float]]:
     rows = source.rows(layout, np.unique([0, *spread(48, count), count - 1]), stride)
     has_small_pixels = codec is not None and codec.bits < 8
     padding = _flat_end(rows, 0.25 if has_small_pixels else 0.6)
-    if padding >= min(stride & -stride, _WIDEST_ALIGNMENT) or stride % 4:
-        padding = 0  # no alignment would need so much
+    # Where zeros are black, they may be a margin, unless an alignment needs just so many.
+    is_no_pixel = isinstance(codec, Mipi | Yuv) and not rows[0, -4:].any()
+    if (padding >= min(stride & -stride, _WIDEST_ALIGNMENT) or stride % 4) and not is_no_pixel:
+        padding = 0
     used = stride - padding
     if codec is None:
         if padding and (layout.channels == 1 or padding % (stride // layout.width) == 0):

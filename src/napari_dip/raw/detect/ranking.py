@@ -53,10 +53,14 @@ def rank_layouts(
                 search.vary(best, layout, odds, shows_channels=layout.channels > 1)
             for layout, odds in with_gaps(source, best.layout):
                 search.vary(best, layout, odds, shows_margin=True, shows_planes=True, doubt="")
-        if types[0].dtype.kind != "f" or hints.formats:
+        if types[0].dtype.kind != "f" or hints.formats or not best or best.echo < 10:
             for guess in device_guesses(source, hints):
                 search.add(guess)
-    seen = [guess.score for guess in search.guesses if guess.echo > _FAINTEST_ECHO]
+    seen = [
+        guess.score - hints.formats.get(guess.layout.pixel_format or "", 0)
+        for guess in search.guesses
+        if guess.echo > _FAINTEST_ECHO
+    ]
     if alternatives or not seen:
         floor = max(seen) - _MERE_FIT if seen else 20
         for dtype in dict.fromkeys([types[0].dtype, hints.dtype or types[0].dtype]):
@@ -142,7 +146,8 @@ def _reason(guess: Guess, hints: Hints) -> str:
         signs.append(guess.sign)
     if layout.stride:
         signs.append(f"each row is padded to {layout.stride:,} bytes")
-    if layout.pixel_format and layout.swapped() and layout.pixel_format not in hints.formats:
+    is_device = layout.pixel_format or layout.channels == 4  # frame buffers are mostly BGRA
+    if is_device and layout.swapped() and layout.pixel_format not in hints.formats:
         pair = "U and V" if isinstance(layout.codec, Yuv) else "red and blue"
         signs.append(f"{pair} may be the other way round")
     if guess.doubt:

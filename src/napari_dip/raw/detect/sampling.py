@@ -1,14 +1,17 @@
 """Looking at a bounded part of a file, however large it is."""
 
 import copy
+from collections.abc import Callable
 from functools import cached_property
-from typing import BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 import numpy as np
 
 from napari_dip.raw._kernels.differences import to_tones
 from napari_dip.raw.formats.base import PixelFormat
 from napari_dip.raw.layout import Layout
+
+Result = TypeVar("Result")
 
 _WHOLE_UP_TO = 1 << 24
 _PROBES = 1024
@@ -22,6 +25,7 @@ class Bytes:
 
     def __init__(self, file: BinaryIO, size: int) -> None:
         self._file, self._start, self.size = file, 0, size
+        self._measures: dict[object, Any] = {}
         self._whole: np.ndarray | None = None
         if size <= _WHOLE_UP_TO:
             self._whole = self.runs(START, size)[0]
@@ -36,6 +40,12 @@ class Bytes:
         """Short runs with content, each of whole groups of 2, 3, 4 or 5 bytes if there is room."""
         length = min(240, self.size // 60 * 60) or self.size // 12 * 12
         return self.runs(self.busy_starts(48, length, 60), length)
+
+    def measured(self, key: object, measure: Callable[[], Result]) -> Result:
+        """Take a measure once, for all the formats that need it."""
+        if key not in self._measures:
+            self._measures[key] = measure()
+        return self._measures[key]
 
     def part(self, start: int, size: int) -> "Bytes":
         """Return some of the bytes, as if they were a file."""
@@ -119,10 +129,10 @@ class Values:
 
 
 class Tones(Values):
-    """The bytes as a pixel format decodes them, whatever the rows: gray, green or luma.
+    """The bytes as a pixel format decodes them, whatever the rows: gray or luma.
 
-    A word of ``dtype`` gives ``per_word`` tones. Where groups of bytes start anew in each row, there
-    is a tone for each byte: the median of it and two near ones, which drops the bytes of low bits.
+    A word of ``dtype`` gives ``per_word`` tones. Where groups of bytes start anew in each row,
+    there is a tone for each byte: the median of three, which drops the bytes of low bits.
     """
 
     def __init__(self, source: Bytes, codec: PixelFormat) -> None:
@@ -131,7 +141,7 @@ class Tones(Values):
         self.dtype = np.dtype(f"V{1 if self._is_grouped else -(-codec.bits // 8)}")
         self.per_word = max(1, 8 // codec.bits)
         self.count = self.values_in(source.size)
-        is_planar = len(codec.planes(4, 4, None)) > 1
+        self.is_planar = is_planar = len(codec.planes(4, 4, None)) > 1
         self.is_pixel_a_word = codec.bits % 8 == 0 and codec.page == 1 and not is_planar
         self.key = (codec.bits, codec.white, getattr(codec, "shift", 0)) if is_planar else codec
 
@@ -154,7 +164,7 @@ class Tones(Values):
             return stored.clip(np.minimum(left, right), np.maximum(left, right))
         tones = self.codec.unpack(stored)
         if tones.ndim == 3:
-            tones = (tones[..., :3] @ np.array([1, 2, 1], np.uint16) >> 2).astype(np.uint8)
+            tones = (tones[..., 0] >> 2) + (tones[..., 1] >> 1) + (tones[..., 2] >> 2)
         elif tones.itemsize == 2:
             tones = (tones >> 2 + getattr(self.codec, "shift", 0)).astype(np.uint8)
         windows = np.lib.stride_tricks.sliding_window_view(tones, length, axis=1)

@@ -99,7 +99,10 @@ class Search:
     def _place_rows(self, values: Values) -> list[_Placed]:
         """Return the rows and margins that are worth a closer look, best first."""
         named = self._hints.numbers
-        rows = likely_rows(values, (side * count for side in named for count in (1, 3, 4)))
+        rows = values.source.measured(
+            ("rows", values.dtype.str, values.phase),
+            lambda: likely_rows(values, (side * count for side in named for count in (1, 3, 4))),
+        )
         promise = {
             row: found.score
             - 3 * max(0, math.log(row * row / values.count / 12))  # too few rows

@@ -117,7 +117,7 @@ def _are_floats(values: np.ndarray) -> bool:
     sizes = np.abs(words.view(values.dtype))
     usual = (sizes > 1e-20) & (sizes < 1e20)
     # Probabilities and decays fade out through ever smaller numbers.
-    fades = (sizes < 1e6).all() and 0.3 < usual.mean() < 0.9 and sizes.max(initial=0) > 1e-3
+    fades = words.size >= 8 and 0.3 < usual.mean() < 0.9 and 1e-3 < sizes.max() < 1e6
     if words.size < 8 or (usual.mean() < 0.9 and not fades):
         return False
     lanes = (words[usual] << 1 >> 1).astype(f"<u{values.itemsize}").view(np.uint8)

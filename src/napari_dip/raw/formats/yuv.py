@@ -1,11 +1,12 @@
 """Y′CbCr formats, after ITU-R BT.601 and BT.709."""
 
+from functools import cache
 from typing import Literal
 
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip.raw.formats.base import Frame, PixelFormat, Plane
+from napari_dip.raw.formats.base import Frame, Matrix, PixelFormat, Plane
 
 _RED_AND_BLUE = {"bt601": (0.299, 0.114), "bt709": (0.2126, 0.0722)}  # their shares of luma
 
@@ -65,27 +66,32 @@ class Yuv(PixelFormat):
         return stored ^ 128 if self.signed else stored.view(self.sample)
 
     def decode(self, stored: np.ndarray, frame: Frame) -> np.ndarray:
-        from napari_dip.raw._kernels.yuv import to_rgb  # reading plain files needs no numba
+        from napari_dip.raw._kernels.yuv import FRACTION, to_rgb  # plain files need no numba
 
         samples = np.require(self.samples(stored), requirements=["C", "A", "W"])
+        samples = samples >> self.shift if self.shift else samples
         height, width, size = frame.height, frame.width, self.sample.itemsize
         if frame.matrix == "none":
             luma, *chroma = self._components(samples, frame)
             chroma = [c.repeat(self.down, 0).repeat(self.across, 1) for c in chroma]
-            return np.dstack([luma, *(c[:height, :width] for c in chroma)]) >> self.shift
+            return np.dstack([luma, *(c[:height, :width] for c in chroma)])
         places = np.array(
             [(p.start // size + at, p.stride // size, step) for p, at, step in self.lanes(frame)]
         )
-        matrix = np.linalg.inv(self._from_rgb(frame))[:3] + [0, 0, 0, 0.5]  # to round
-        matrix[:, :3] /= 2**self.shift
-        rgb = np.empty((height, 3 * width), self.dtype)
-        arguments = places, self.across, self.down, matrix.astype(np.float32), float(self.white)
-        pool.for_bands(to_rgb, height, width // 4, samples, *arguments, rgb)
+        matrix = _to_rgb(self, frame.matrix, frame.full_range) * np.float32(2**FRACTION)
+        white, rgb = (
+            np.array([self.white], f"i{2 * size}"),
+            np.empty((height, 3 * width), self.dtype),
+        )
+        arguments = samples, places, self.across, self.down, matrix, white, rgb
+        pool.for_bands(to_rgb, height, width // 8, *arguments)
         return rgb.reshape(height, width, 3)
 
     def encode(self, pixels: np.ndarray, frame: Frame) -> np.ndarray:
         stored = np.zeros(self.frame_bytes(frame.width, frame.height, frame.stride), np.uint8)
-        matrix = np.eye(4) if frame.matrix == "none" else self._from_rgb(frame)
+        matrix = (
+            np.eye(4) if frame.matrix == "none" else self.from_rgb(frame.matrix, frame.full_range)
+        )
         # A chroma sample is the mean over the pixels that it covers.
         padding = [(0, -frame.height % self.down), (0, -frame.width % self.across), (0, 0)]
         whole = np.pad(pixels, padding, "edge").astype(np.float32)
@@ -110,16 +116,16 @@ class Yuv(PixelFormat):
         stored = samples.view(np.uint8)
         return [p.of(stored).view(self.sample)[:, at::step] for p, at, step in self.lanes(frame)]
 
-    def _from_rgb(self, frame: Frame) -> np.ndarray:
+    def from_rgb(self, matrix: Matrix, full_range: bool) -> np.ndarray:
         """Return the matrix from (R, G, B, 1) to (Y, U, V, 1)."""
-        red, blue = _RED_AND_BLUE[frame.matrix]
+        red, blue = _RED_AND_BLUE[matrix]
         luma, unit, top = (
             np.array([red, 1 - red - blue, blue]),
             2 ** (self.depth - 8),
             2**self.depth,
         )
         black, tones, colors = (
-            (0, top - 1, top - 1) if frame.full_range else (16 * unit, 219 * unit, 224 * unit)
+            (0, top - 1, top - 1) if full_range else (16 * unit, 219 * unit, 224 * unit)
         )
         return np.array([
             [*luma * tones / self.white, black],
@@ -127,3 +133,10 @@ class Yuv(PixelFormat):
             [*([1, 0, 0] - luma) / (2 - 2 * red) * colors / self.white, top / 2],
             [0, 0, 0, 1],
         ])  # fmt: skip
+
+
+@cache
+def _to_rgb(codec: Yuv, matrix: Matrix, full_range: bool) -> np.ndarray:
+    inverse = np.linalg.inv(codec.from_rgb(matrix, full_range))[:3]
+    inverse[:, 3] += 0.5  # to round
+    return inverse.astype(np.float32)

@@ -33,7 +33,7 @@ FIELDS = [
         "order", Order, "interleaved",
         "interleaved: RGBRGB... planar: all of R, then G, then B. lines: a row of each in turn.",
     ),
-    Parameter("bayer", Literal["none", Bayer], "none", "The colors of a mosaic's first 2×2 pixels."),
+    Parameter("bayer", Literal["none", Bayer], "none", "The colors of a mosaic's first 2×2 cell."),
     Parameter("matrix", Matrix, "bt601", "From YUV to RGB. none: the planes as they are stored."),
     Parameter("full_range", bool, False, "Y spans 0–255, as in JPEG, and not 16–235."),
 ]  # fmt: skip
@@ -109,7 +109,10 @@ def arithmetic(layout: Layout, size: int) -> str:
     factors = [layout.width, layout.height]
     factors += [n for n in (layout.channels, layout.depth, layout.stored_dtype.itemsize) if n > 1]
     if layout.codec or layout.stride:
-        factors = [layout.depth, layout.frame_bytes]
+        stride = layout.stride or layout.row_bytes
+        rows, spare = divmod(layout.frame_bytes, stride)
+        factors = [layout.frame_bytes] if spare else [stride, rows]
+        factors += [layout.depth] * (layout.depth > 1)
     terms = [f"{layout.offset:,}"] * bool(layout.offset) + [" × ".join(map(str, factors))]
     if layout.gap and layout.depth > 1:
         terms.append(f"{layout.depth - 1} × {layout.gap:,}")

@@ -318,8 +318,7 @@ class ImportRawImage(BaseDock):
             self.layer.reset_choices()
             self.layer.value = added[-1]
         self._follow()
-        if not self.busy:
-            self._on_edit()  # its preview may have been canceled
+        self._on_edit()  # its preview may have been canceled
         return added[0]
 
     def _on_prefer(self) -> None:

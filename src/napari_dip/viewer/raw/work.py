@@ -18,7 +18,7 @@ from napari_dip.viewer.reader import Source, layer_data
 
 @dataclass(frozen=True)
 class Survey:
-    """What is known of the file on view. ``problem`` says why its header or its bytes are no help."""
+    """What is known of the file on view. ``problem`` says what is wrong with it."""
 
     data_path: Path
     size: int
