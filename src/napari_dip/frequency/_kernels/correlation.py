@@ -43,7 +43,7 @@ def correlate(
     """
     height, width = plane.shape
     tall, before = len(rows) - height + 1, (len(cols) - width) // 2
-    stride = (len(cols) + _RUN) // _LANES * _LANES
+    stride = (len(cols) // _LANES + 1) * _LANES + _RUN
     ring, sums = np.zeros(tall * stride), np.empty(width + _RUN, np.float32)
     starts = np.empty(len(weights), np.int64)
     for row in range(start - tall + 1, stop):
