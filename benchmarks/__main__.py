@@ -8,15 +8,15 @@ from typing import Annotated
 import typer
 
 import napari_dip as dip
-from benchmarks.harness import Figure, Race, peak_bytes, photo, seconds, take_turns
+from benchmarks import harness
+from benchmarks.harness import SIDE, Figure, Race, peak_bytes, photo, seconds, take_turns
 
-SIDE = 2048
 TENFOLD_SIDE = 6480  # 10.01 times the pixels and, like 2048, with only small factors for the FFT
 MOST_GROWTH = 13
 TOPICS = [
     module.name
     for module in pkgutil.iter_modules([str(Path(__file__).parent)])
-    if module.name not in ("__main__", "harness")
+    if module.name not in ("__main__", "harness", "matrix")
 ]
 
 
@@ -33,9 +33,10 @@ def print_header(*titles: str) -> None:
 def run_race(race: Race) -> bool:
     ours, peer = race.prepare(SIDE)
     times = [*take_turns(ours), seconds(peer)] if race.once else take_turns(ours, peer)
+    threads = dip.thread_count()
     dip.set_thread_count(1)
     [alone] = take_turns(ours, budget=0.3)
-    dip.set_thread_count(None)
+    dip.set_thread_count(threads)
     ratio = times[1] / times[0]
     print_row(
         race.job,
@@ -69,10 +70,23 @@ def main(
     topics: Annotated[list[str] | None, typer.Argument(help=", ".join(TOPICS))] = None,
     only: Annotated[str, typer.Option(help="Only rows whose name has this text.")] = "",
     growth: Annotated[bool, typer.Option(help="Our growth at ten times the pixels.")] = False,
+    matrix: Annotated[bool, typer.Option(help="Every job on every type of picture.")] = False,
+    cpu_time: Annotated[bool, typer.Option(help="One thread a side, in CPU time.")] = False,
 ) -> None:
     """Time napari-dip and its peers in turn. Exits with 1 if a floor or a bound is missed."""
     if unknown := set(topics or ()) - set(TOPICS):
         raise typer.BadParameter(f"Unknown topic {unknown.pop()!r}. Valid: {', '.join(TOPICS)}.")
+    method = "both sides reuse freed memory" if harness.reuse_freed_memory() else "fresh memory"
+    if cpu_time:
+        harness.use_cpu_time()
+    method = f"{'one thread, CPU time' if cpu_time else f'{dip.thread_count()} threads'}, {method}"
+    if matrix:
+        from benchmarks.matrix import running
+
+        if not (cells := running.cells(topics or TOPICS, only)):
+            raise typer.BadParameter(f"No cell has {only!r} in its name.")
+        publish = not (topics or only or cpu_time)
+        raise typer.Exit(0 if running.run(cells, method, publish=publish) else 1)
     modules = [importlib.import_module(f"benchmarks.{topic}") for topic in topics or TOPICS]
     wanted = only.lower()
     races = [r for m in modules for r in getattr(m, "RACES", ()) if wanted in r.job.lower()]
@@ -80,7 +94,7 @@ def main(
     if not races and not figures:
         raise typer.BadParameter(f"No row has {only!r} in its name.")
     [copy] = take_turns(photo(SIDE).copy, budget=0.1)
-    print(f"{SIDE}×{SIDE}, {dip.thread_count()} threads; a plain copy takes {1000 * copy:.2f} ms")
+    print(f"{SIDE}×{SIDE}, {method}; a plain copy takes {1000 * copy:.2f} ms")
     met = []
     if growth:
         print_header("Job", "Time at 10× the pixels", "Memory")

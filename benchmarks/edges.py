@@ -1,42 +1,15 @@
 """Sobel and Canny against OpenCV, and the boundary benchmark against pyEdgeEval."""
 
-import cv2
 import numpy as np
 from skimage import segmentation
 
 import napari_dip as dip
 from benchmarks.harness import Figure, Race, Work, peak_bytes, photo
+from benchmarks.matrix.edges import AUTOMATIC_CANNY, CANNY, SOBEL
+from benchmarks.matrix.job import race
 
 BSDS_SHAPE = (321, 481)
 BSDS_REACH = 0.0075 * np.hypot(*BSDS_SHAPE)
-
-
-def sobel(side: int) -> tuple[Work, Work]:
-    image = photo(side)
-
-    def peer() -> np.ndarray:
-        d_col, d_row = (cv2.Sobel(image, cv2.CV_32F, *order) for order in ((1, 0), (0, 1)))
-        return cv2.magnitude(d_col, d_row, d_col)
-
-    return lambda: dip.edges.sobel(image, normalize=False), peer
-
-
-def canny(side: int) -> tuple[Work, Work]:
-    image = photo(side)
-    return (
-        lambda: dip.edges.canny(image, 1.4, 40, 100),
-        lambda: cv2.Canny(cv2.GaussianBlur(image, (0, 0), 1.4), 40, 100, L2gradient=True),
-    )
-
-
-def automatic_canny(side: int) -> tuple[Work, Work]:
-    """The peer cannot choose thresholds, so it is handed ours."""
-    image = photo(side)
-    thresholds = dip.edges.canny_thresholds(image)
-    return (
-        lambda: dip.edges.canny(image),
-        lambda: cv2.Canny(cv2.GaussianBlur(image, (0, 0), 1.4), *thresholds, L2gradient=True),
-    )
 
 
 def evaluation(side: int) -> tuple[Work, Work]:
@@ -76,9 +49,9 @@ def sobel_memory() -> float:
 
 
 RACES = [
-    Race("Sobel magnitude", "OpenCV", sobel, floor=2.5, goal=5),
-    Race("Canny with blur", "OpenCV", canny, floor=1, goal=1.5),
-    Race("Canny with automatic thresholds", "OpenCV", automatic_canny, floor=1, goal=1.5),
+    race(SOBEL, floor=2.5, goal=5),
+    race(CANNY, floor=1, goal=1.5),
+    race(AUTOMATIC_CANNY, floor=1, goal=1.5),
     Race("Edge evaluation, 481×321", "pyEdgeEval", evaluation, floor=20, goal=50, once=True),
 ]
 FIGURES = [Figure("Sobel's peak memory", sobel_memory, 1.5, "× input plus output")]

@@ -3,6 +3,8 @@
 A topic module lists ``RACES`` against peers, and ``FIGURES`` that have a bound of their own.
 """
 
+import ctypes
+import platform
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -11,7 +13,14 @@ from dataclasses import dataclass
 import numpy as np
 from skimage import data
 
+import napari_dip as dip
+
 Work = Callable[[], object]
+
+SIDE = 2048
+
+_M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4  # glibc's malloc.h
+_clock = time.perf_counter
 
 
 @dataclass(frozen=True)
@@ -44,11 +53,38 @@ def photo(side: int, *, color: bool = False) -> np.ndarray:
     return np.ascontiguousarray(np.pad(picture, padding, "symmetric")[:side, :side])
 
 
+def reuse_freed_memory() -> bool:
+    """Make malloc keep what is freed, and say whether it can.
+
+    Otherwise a large result may get fresh pages, whose faults can cost more than the work itself.
+    """
+    if platform.libc_ver()[0] != "glibc":
+        return False
+    mallopt = ctypes.CDLL(None).mallopt
+    return bool(mallopt(_M_MMAP_MAX, 0) and mallopt(_M_TRIM_THRESHOLD, 2**30))
+
+
+def use_cpu_time() -> None:
+    """Give each side one thread and count its CPU time, which a busy machine changes little."""
+    import cv2
+    import diplib  # it prints a banner
+
+    global _clock
+    _clock = time.process_time
+    dip.set_thread_count(1)
+    cv2.setNumThreads(1)
+    diplib.SetNumberOfThreads(1)
+
+
+def timed(work: Work) -> tuple[object, float]:
+    """Return one call's result and its seconds."""
+    start = _clock()
+    return work(), _clock() - start
+
+
 def seconds(work: Work) -> float:
     """Time one call."""
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
+    return timed(work)[1]
 
 
 def take_turns(*contenders: Work, budget: float = 1.0) -> list[float]:
