@@ -7,6 +7,8 @@ from skimage.data import astronaut, camera
 
 import napari_dip as dip
 from napari_dip import edges
+from napari_dip._core.operation import describe
+from napari_dip._core.parameters import Tones
 
 CAMERA = camera()
 DETECTORS = {
@@ -110,3 +112,10 @@ def test_threads_do_not_change_the_result(detect):
 def test_nan_is_refused(detect):
     with pytest.raises(ValueError, match="1 NaN"):
         detect(np.array([[0, np.nan], [0, 1]]))
+
+
+@pytest.mark.parametrize("function", [dip.edges.sobel, dip.edges.soft_canny])
+def test_a_map_that_is_not_normalized_is_a_quantity(function):
+    result = describe(function).result
+    assert result.given({"normalize": False}).tones is Tones.NONE
+    assert result.given({"normalize": True}).tones is result.given({}).tones is Tones.OWN

@@ -31,7 +31,9 @@ def to_gray(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) ->
     array([[76,  9]], dtype=uint8)
     """
     stack = Stack(image, rgb, value_range, finite=False)
-    return stack.map_planes(stack.visible_gray, stack.dtype, stack.plane_shape)
+    # A read-only result would be copied.
+    work = luma if stack.channel_shape == (3,) else stack.visible_gray
+    return stack.map_planes(work, stack.dtype, stack.plane_shape)
 
 
 def gray_plane(plane: np.ndarray) -> np.ndarray:

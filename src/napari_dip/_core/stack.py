@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from napari_dip._core import alpha, limits, pool, progress
+from napari_dip._core._kernels.extremes import extremes
 from napari_dip._core._kernels.luma import luma
 from napari_dip._core.errors import InputError
 from napari_dip._core.tones import (
@@ -69,6 +70,7 @@ class Stack:
         self.colors = 3 if self.channel_shape in ((3,), (4,)) else 1
         self.dtype = _working_dtype(self.data.dtype)
         self._given_range = None if value_range is None else as_limits(value_range)
+        self._known_extremes: Limits | None = None
         limits.check_plane(*self.plane_shape, name)
 
     @cached_property
@@ -216,7 +218,14 @@ class Stack:
                 progress.checkpoint()
                 yield self._read(index)[..., channels] if self.rgb else self._read(index)
 
-        return default_range(self.dtype, planes())
+        return default_range(self.dtype, planes(), self._extremes)
+
+    def _extremes(self, values: np.ndarray) -> Limits:
+        """Scan a single picture just once, for both its range and its NaNs."""
+        if self.lazy or values.size < self.data.size:
+            return extremes(values)
+        self._known_extremes = self._known_extremes or extremes(values)
+        return self._known_extremes
 
     def _read(self, index: Index) -> np.ndarray:
         if not self.lazy:
@@ -226,7 +235,8 @@ class Stack:
         return np.asarray(self.data[index].compute(scheduler="synchronous"))
 
     def _prepare(self, plane: np.ndarray) -> np.ndarray:
-        if self.finite:
+        may_fail = self.finite and plane.dtype.kind == "f"
+        if may_fail and not math.isfinite(sum(self._extremes(plane))):
             limits.require_finite(plane, self.name)
         if plane.dtype == bool and plane.view(np.uint8).max() > 1:  # Pillow's True is 255
             plane = plane.view(np.uint8) != 0

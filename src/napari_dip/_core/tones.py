@@ -1,7 +1,7 @@
 """The 0–255 tone scale, and which pixel values map to it."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -28,7 +28,11 @@ def as_limits(value_range: object) -> Limits:
     )
 
 
-def default_range(dtype: np.dtype, planes: Iterable[np.ndarray]) -> Limits:
+def default_range(
+    dtype: np.dtype,
+    planes: Iterable[np.ndarray],
+    extremes: Callable[[np.ndarray], Limits] = lambda plane: (plane.min(), plane.max()),
+) -> Limits:
     """Return the type's range if it has one, else 0–1 or 0–255 if all values fit, else their own.
 
     ``planes`` are read only if the type does not settle it. NaN and infinity do not count, nor
@@ -39,7 +43,7 @@ def default_range(dtype: np.dtype, planes: Iterable[np.ndarray]) -> Limits:
     low, high = np.inf, -np.inf
     sums = np.zeros(5)
     for plane in planes:
-        least, most = float(plane.min()), float(plane.max())
+        least, most = map(float, extremes(plane))
         if not np.isfinite(most - least):
             finite = plane[np.isfinite(plane)]
             least, most = float(finite.min(initial=np.inf)), float(finite.max(initial=-np.inf))

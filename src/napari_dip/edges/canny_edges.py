@@ -12,6 +12,7 @@ from napari_dip.edges._kernels.brightness import brightness
 from napari_dip.edges._kernels.hysteresis import follow_strong, highest_thresholds
 from napari_dip.edges._kernels.ridges import Ridges
 from napari_dip.edges.auto_threshold import high_threshold
+from napari_dip.edges.derivatives import is_normalized
 
 Sigma = Annotated[float, Range(0, 170, slider=(0, 8), step=0.1)]  # 170: a kernel of 1021 pixels
 Low = Annotated[float, Range(0, slider=(0, 200), step=1, unit="tone difference")]
@@ -154,7 +155,7 @@ def soft_canny(
     norm: Norm = "l2",
     rgb: Rgb = None,
     value_range: ValueRange = None,
-) -> ImageResult:
+) -> Annotated[ImageResult, is_normalized]:
     """Give each pixel the highest threshold up to which `canny` keeps it as an edge.
 
     Unless normalized, ``soft_canny(image) > t`` is ``canny(image, low=ratio * t, high=t)``, so one

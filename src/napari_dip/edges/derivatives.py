@@ -1,10 +1,12 @@
 """Sobel's operator: the two derivatives, their magnitude, and edges by percentile."""
 
 import math
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 import numpy as np
 
+from napari_dip._core import limits
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import (
     Image,
@@ -17,7 +19,7 @@ from napari_dip._core.parameters import (
 )
 from napari_dip._core.stack import Stack
 from napari_dip.edges._kernels.brightness import brightness
-from napari_dip.edges._kernels.sobel import derivative, magnitudes
+from napari_dip.edges._kernels.sobel import derivatives, magnitudes
 
 Percentile = Annotated[float, Range(0, 100, step=0.5)]
 
@@ -49,27 +51,31 @@ def gradients(
     >>> d_col[0].tolist(), d_row[0].tolist()
     ([0.0, 40.0, 40.0], [0.0, 0.0, 0.0])
     """
-    stack = Stack(image, rgb, value_range)
+    stack, in_tones = Stack(image, rgb, value_range), value_range is not None
+
+    def differentiate(plane: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        gray, unit = brightness(stack, plane) if in_tones else (stack.visible_gray(plane), 1.0)
+        d_row, d_col = derivatives(gray)
+        return (d_row, d_col) if unit == 1 else (d_row * np.float32(unit), d_col * np.float32(unit))
 
     def along(axis: int) -> np.ndarray:
-        def differentiate(plane: np.ndarray) -> np.ndarray:
-            gray, unit = (
-                (stack.visible_gray(plane), 1.0)
-                if value_range is None
-                else brightness(stack, plane)
-            )
-            result = derivative(gray, axis)
-            return result if unit == 1 else result * np.float32(unit)
+        return stack.map_planes(lambda p: differentiate(p)[axis], np.float32, stack.plane_shape)
 
-        return stack.map_planes(differentiate, np.float32, stack.plane_shape)
+    if stack.lazy or stack.leading:
+        return along(0), along(1)
+    limits.check_memory((2, *stack.plane_shape), np.float32)
+    return differentiate(stack.plane())
 
-    return along(0), along(1)
+
+def is_normalized(arguments: Mapping[str, Any]) -> bool:
+    """Say whether a result runs from 0 to 1. Otherwise it is a quantity."""
+    return bool(arguments.get("normalize", True))
 
 
 @operation
 def sobel(
     image: Image, *, normalize: bool = True, rgb: Rgb = None, value_range: ValueRange = None
-) -> ImageResult:
+) -> Annotated[ImageResult, is_normalized]:
     """Measure the strength of edges: the magnitude √(d_row² + d_col²) of the `gradients`.
 
     Parameters

@@ -3,32 +3,68 @@
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.simd import Array, Value, simd, span
 from napari_dip._core.jit import kernel
+
+_VECTOR_BYTES = 32
 
 
 def luma(plane: np.ndarray) -> np.ndarray:
     """Weigh the first three channels of an ``(H, W, C)`` plane, keeping its dtype."""
     gray = np.empty(plane.shape[:2], plane.dtype)
-    weigh = _weigh_bytes if plane.dtype == np.uint8 else _weigh
-    pool.for_bands(weigh, *gray.shape, plane, gray)
+    if plane.dtype.char in "BHf" and gray[0].nbytes >= _VECTOR_BYTES:
+        rows = np.ascontiguousarray(plane).reshape(len(plane), -1)
+        pool.for_bands(_weigh, *gray.shape, rows, tuple(range(plane.shape[2])), gray)
+    else:
+        pool.for_bands(_weigh_any, *gray.shape, plane, gray)
     return gray
 
 
 @kernel
-def _weigh_bytes(plane: np.ndarray, gray: np.ndarray, start: int, stop: int) -> None:
+def _weigh(
+    rows: np.ndarray, channels: tuple[int, ...], gray: np.ndarray, start: int, stop: int
+) -> None:
+    """The length of ``channels`` is known at compile time, and so is where each color lies."""
     for row in range(start, stop):
-        pixels, out = plane[row], gray[row]
-        for col in range(out.size):
-            total = 299 * pixels[col, 0] + 587 * pixels[col, 1] + 114 * pixels[col, 2]
-            out[col] = np.uint32(total + 500) // np.uint32(1000)
+        _weigh_row(rows[row], channels, gray[row])
 
 
-def _weigh(plane: np.ndarray, gray: np.ndarray, start: int, stop: int) -> None:
+@simd
+def _weigh_row(pixels: Array, channels: tuple[Value, ...], gray: Array) -> None:
+    lanes, count = _VECTOR_BYTES // gray.dtype.itemsize, len(channels)
+
+    def weigh(col: Value) -> None:
+        parts = [pixels.load(lanes, col * count + at * lanes) for at in range(count)]
+        first = parts[0].take(range(2 * lanes), parts[1])
+        second = parts[2].take(range(2 * lanes), parts[-1])
+        gray[col] = _weighed(
+            *(first.take(range(at, count * lanes, count), second) for at in range(3))
+        )
+
+    for col in span(0, gray.shape[0] - lanes, lanes):
+        weigh(col)
+    weigh(gray.shape[0] - lanes)
+
+
+def _weighed(*colors: Value) -> Value:
+    dtype = colors[0].dtype
+    red, green, blue = (color.astype(f"{dtype.kind}{2 * dtype.itemsize}") for color in colors)
+    if dtype.kind == "f":
+        return green + (299 * (red - green) + 114 * (blue - green)) / 1000
+    if dtype == np.uint16:
+        total = 299 * red + 587 * green + 114 * blue + 500
+        return (total.astype(np.uint64) * (2**38 // 1000 + 1)) >> 38  # over 1000, exactly
+    # An eighth of that total fits in 16 bits.
+    eighth = 37 * red + 73 * green + 14 * blue + ((3 * (red + green) + 2 * blue + 500) >> 3)
+    return ((eighth.astype(np.uint32) * (2**22 // 125 + 1)) >> 16).astype(np.uint16) >> 6
+
+
+def _weigh_any(plane: np.ndarray, gray: np.ndarray, start: int, stop: int) -> None:
     rows_at_once = max(1, (1 << 15) // gray.shape[1])
     for first in range(start, stop, rows_at_once):
         rows = slice(first, min(first + rows_at_once, stop))
         red, green, blue = (plane[rows, :, channel].astype(np.float64) for channel in range(3))
-        # Whole weights keep a gray pixel's value exact, and round halves as the byte kernel does.
+        # Whole weights keep a gray pixel's value exact, and round halves as the kernel does.
         with np.errstate(invalid="ignore"):
             luma = green + (299 * (red - green) + 114 * (blue - green)) / 1000
         gray[rows] = luma if gray.dtype.kind == "f" else np.floor(luma + 0.5)

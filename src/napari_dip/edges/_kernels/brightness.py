@@ -20,22 +20,23 @@ def brightness(stack: Stack, plane: np.ndarray) -> tuple[np.ndarray, float]:
     black, white = stack.value_range
     if stack.opacity(plane) is not None:
         plane = stack.visible_gray(plane)
-    is_color = plane.ndim == 3 and stack.colors == 3
     if plane.dtype == np.uint8 and (black, white) == BYTE_RANGE:
         return gray_plane(plane), 1.0
-    if plane.dtype == np.uint16 and (black, white) == (0, 65535):
-        colors = plane[..., : stack.colors] if plane.ndim == 3 else plane
-        if colors[0].max() <= 255 and colors.max() <= 255:  # bytes in a wider type
-            return gray_plane(frozen(colors, np.uint8)), 255 / 65535
+    colors = stack.without_alpha(plane)
+    is_deep = plane.dtype == np.uint16 and (black, white) == (0, 65535)
+    if is_deep and colors[0].max() <= 255 and colors.max() <= 255:  # bytes in a wider type
+        return gray_plane(frozen(colors, np.uint8)), 255 / 65535
     height, width = stack.plane_shape
-    pixels = plane.reshape(height, width, -1)
+    pixels = frozen(colors).reshape(height, -1)
+    # A tuple's length is known at compile time, so the loop over columns can be vectorized.
+    channels = tuple(range(colors.shape[2]))
     scale = black, 255 / (white - black)
-    whole = np.empty((height, width, 3 if is_color else 1), np.uint8)
+    whole = np.empty((height, pixels.shape[1]), np.uint8)
     if all(pool.for_bands(_whole_tones, height, width, pixels, *scale, whole)):
-        return gray_plane(frozen(whole)), 1.0
+        return gray_plane(frozen(whole.reshape(height, width, -1))), 1.0
     del whole
     gray = np.empty((height, width), np.float32)
-    pool.for_bands(_gray_tones, height, width, pixels, *scale, gray)
+    pool.for_bands(_gray_tones, height, width, pixels, channels, *scale, gray)
     return frozen(gray), 1.0
 
 
@@ -45,12 +46,11 @@ def _whole_tones(
 ) -> bool:
     """Fill in the tones as bytes, or give up at the first row with one that is not whole."""
     for row in range(start, stop):
-        is_whole = True
-        for color in range(whole.shape[2]):
-            for col in range(whole.shape[1]):
-                tone = _tone(pixels[row, col, color], black, gain)
-                whole[row, col, color] = np.int32(tone + 0.5)
-                is_whole &= abs(tone - np.rint(tone)) <= _FLOAT32_NOISE * tone
+        is_whole, values, out = True, pixels[row], whole[row]
+        for at in range(out.size):
+            tone = _tone(values[at], black, gain)
+            out[at] = np.int32(tone + 0.5)
+            is_whole &= abs(tone - np.rint(tone)) <= _FLOAT32_NOISE * tone
         if not is_whole:
             return False
     return True
@@ -58,15 +58,23 @@ def _whole_tones(
 
 @kernel
 def _gray_tones(
-    pixels: np.ndarray, black: float, gain: float, gray: np.ndarray, start: int, stop: int
+    pixels: np.ndarray,
+    channels: tuple[int, ...],
+    black: float,
+    gain: float,
+    gray: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
+    count = len(channels)
     for row in range(start, stop):
-        for col in range(gray.shape[1]):
-            tone = _tone(pixels[row, col, 0], black, gain)
-            if pixels.shape[2] >= 3:
-                tone = 0.299 * tone + 0.587 * _tone(pixels[row, col, 1], black, gain)
-                tone += 0.114 * _tone(pixels[row, col, 2], black, gain)
-            gray[row, col] = tone
+        values, out = pixels[row], gray[row]
+        for col in range(out.size):
+            tone = _tone(values[count * col], black, gain)
+            if count == 3:
+                tone = 0.299 * tone + 0.587 * _tone(values[count * col + 1], black, gain)
+                tone += 0.114 * _tone(values[count * col + 2], black, gain)
+            out[col] = tone
 
 
 @kernel(inline=True)

@@ -54,7 +54,8 @@ class Ridges:
         if squares is None:
             self._fill(np.empty((0, 0), np.float32), classes, *limits)
         else:
-            _classify(squares.ravel(), classes.ravel(), *limits)
+            values, out = squares.ravel(), classes.ravel()
+            pool.for_bands(lambda a, b: _classify(values[a:b], out[a:b], *limits), out.size, 1)
         return classes
 
     def _fill(

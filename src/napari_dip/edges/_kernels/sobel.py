@@ -14,13 +14,11 @@ from napari_dip._core.jit import kernel
 _ONE = np.float32(1)
 
 
-def derivative(gray: np.ndarray, axis: int) -> np.ndarray:
-    """Return the float32 derivative along an axis."""
-    result = np.empty(gray.shape, np.float32)
-    pool.for_bands(
-        lambda *band: _derivative(gray, _buffers(gray), axis, result, *band), *gray.shape
-    )
-    return result
+def derivatives(gray: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the float32 derivatives down the rows and along the columns."""
+    pair = np.empty(gray.shape, np.float32), np.empty(gray.shape, np.float32)
+    pool.for_bands(lambda *band: _derivatives(gray, _buffers(gray), *pair, *band), *gray.shape)
+    return pair
 
 
 def magnitudes(gray: np.ndarray, unit: float | None) -> np.ndarray:
@@ -45,16 +43,20 @@ def _buffers(gray: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _derivative(
-    gray: np.ndarray, buffers: np.ndarray, axis: int, result: np.ndarray, start: int, stop: int
+def _derivatives(
+    gray: np.ndarray,
+    buffers: np.ndarray,
+    d_row: np.ndarray,
+    d_col: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
     sums, differences = buffers[0], buffers[1]
     for row in range(start, stop):
         _filter_down(gray, row, sums, differences)
-        out = result[row]
-        for col in range(out.size):
-            d_row, d_col = _filter_across(sums, differences, col)
-            out[col] = d_col if axis else d_row
+        down, across = d_row[row], d_col[row]
+        for col in range(down.size):
+            down[col], across[col] = _filter_across(sums, differences, col)
 
 
 @kernel(fastmath={"contract"})

@@ -1,0 +1,41 @@
+"""The kernels that nearly every operation starts with: gray, and the least and the most."""
+
+import numpy as np
+import pytest
+
+import napari_dip as dip
+from napari_dip._core.stack import Stack
+
+RNG = np.random.default_rng(0)
+
+
+def test_gray_of_every_byte_color():
+    green, blue = np.indices((256, 256))
+    for red in range(256):
+        image = np.dstack([np.full_like(blue, red), green, blue])
+        wanted = (299 * red + 587 * green + 114 * blue + 500) // 1000
+        assert np.array_equal(dip.to_gray(image.astype(np.uint8)), wanted)
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+@pytest.mark.parametrize("width", [1, 8, 16, 33, 701])
+def test_gray_of_deep_colors(width, channels):
+    image = RNG.integers(0, 65536, (200, width, channels))
+    image[0], image[..., 3:] = 65535, 65535
+    total = image[..., :3] @ [299, 587, 114]
+    assert np.array_equal(dip.to_gray(image.astype(np.uint16)), (total + 500) // 1000)
+    assert np.array_equal(dip.to_gray(image.astype(np.float32)), (total / 1000).astype(np.float32))
+
+
+@pytest.mark.parametrize("at", [0, 31, 150_001, -33, -1])
+def test_one_value_of_a_large_picture_is_found(at):
+    image = RNG.uniform(300, 400, (521, 523)).astype(np.float32)
+    image.flat[at] = -7
+    assert Stack(image).value_range == (-7, image.max())
+    image.flat[at] = 900
+    assert Stack(image).value_range == (image.min(), 900)
+    for bad in (np.nan, np.inf, -np.inf):
+        image.flat[at] = bad
+        with pytest.raises(dip.InputError, match="1 NaN or infinite value;"):
+            Stack(image).plane()
+        assert Stack(image).value_range[1] == image[np.isfinite(image)].max()
