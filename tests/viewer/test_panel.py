@@ -53,11 +53,12 @@ def test_a_chart_is_measured_into_a_panel_file_that_is_then_used(viewer, user, r
         user.click(widget.save)
     assert (tmp_path / "chart.bin").stat().st_size == 15_000
     photo = viewer.add_image(chart.data // 2 + 30)
-    corners = viewer.add_points([[0, 0], [299, 0], [0, 399], [299, 399]])
-    run(widget, method="measure_chart", photo=photo, corners=corners)
-    assert widget.panel["Measured"].frame["red"].tolist() == [30, 157]
+    user.click(widget.measure)
+    viewer.reset_view()
+    for corner in [(0, 0), (299, 0), (0, 399), (299, 399)]:
+        user.click_canvas(photo, corner)
     with user.choosing(tmp_path / "mine.yaml"):
-        user.click(widget.save)
+        user.click(widget.measure)
     assert widget.device.value == tmp_path / "mine.yaml"
     _, view = run(widget, image=photo)
     assert np.unique(view.data[0]).tolist() == [30, 157]

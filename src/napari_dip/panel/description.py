@@ -176,7 +176,7 @@ def _as_color(value: Any, name: str) -> Color:
 
 def _read(top: Any, name: str) -> Panel:
     entries = _folded(top, 1, 'A panel file has lines such as "version: 1" and "width: 800".')
-    version = entries.get("version")
+    version = _plain(entries.get("version"))
     if isinstance(version, bool) or version != VERSION:
         is_newer = isinstance(version, int) and version > VERSION
         advice = "Upgrade napari-dip to read it" if is_newer else f'Write "version: {VERSION}"'
@@ -226,11 +226,15 @@ def _check_keys(entries: Entries, needed: tuple[str, ...], optional: Iterable[st
 
 
 def _plain(value: Any) -> Any:
-    """Read 0b10 and 0x2 as numbers, and other text in lower case."""
+    """Read 0b10, 0x2 and "2" as numbers, and other text in lower case."""
     if not isinstance(value, str):
         return value
     text = value.strip().lower()
-    return int(text, 0) if re.fullmatch(r"0b[01]{1,16}|0x[0-9a-f]{1,4}", text) else text
+    return (
+        int(text, 0)
+        if re.fullmatch(r"0|[1-9][0-9]{0,8}|0b[01]{1,16}|0x[0-9a-f]{1,4}", text)
+        else text
+    )
 
 
 def _at(line: int, build: Callable[..., Built], /, *args: Any, **kwargs: Any) -> Built:

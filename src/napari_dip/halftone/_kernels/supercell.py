@@ -56,7 +56,7 @@ def _rank_cells(a: int, b: int, n: int, dot: int, tile: np.ndarray) -> None:
             turn = 0.7548776662 * (a * across - b * down) + 0.5698402910 * (b * across + a * down)
             fraction = (turn / norm + 0.5) % 1
             # Dots of a pixel or two lean every way, or their harmonics would rival the ruling.
-            lean = 1e-9 * (n * n < 36 * norm) * np.exp(2j * np.pi * 7 * fraction) / n
+            lean = 1e-9 * (n * n < 36 * norm) * np.exp(5000j * fraction**2) / n
             count = 0
             for row in range(y - reach, y + reach):
                 for col in range(x - reach, x + reach):

@@ -1,14 +1,15 @@
 """Prepare for Panel."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
+from magicgui import widgets
 
 from napari_dip import panel
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import describe
 from napari_dip._core.wording import counted
 from napari_dip.halftone.tone import DISPLAY_GAMMA
@@ -21,10 +22,10 @@ from napari_dip.viewer.dock import (
     Output,
     Request,
     Stage,
-    Table,
     Traced,
     call,
 )
+from napari_dip.viewer.dock.layer_list import add_layer
 from napari_dip.viewer.dock.notices import ask_and_save
 from napari_dip.viewer.dock.sources import RECORD_KEY, read_layer, visible_index
 from napari_dip.viewer.halftone.base import file_name
@@ -37,6 +38,7 @@ _FORMATS = (
     "The panel's bytes (*.bin);;Indexed PNG (*.png);;Indexed BMP (*.bmp);;C header (*.h);;"
     "MicroPython module (*.py)"
 )
+_CORNERS_KEY = "dip_chart_corners"
 _GAP = 0.03  # between the photo and the panel, as a share of the photo's size
 _RENDER = describe(panel.render).described_parameters
 # A widget's `panel` is its tabs, so the control has another name.
@@ -50,18 +52,21 @@ class PrepareForPanel(Dock):
     methods = {
         "render": Method("picture", _DEVICE, _FIT, panel.render, without=["panel"]),
         "chart": Method("test chart", _DEVICE, panel.chart, without=["panel"]),
-        "measure_chart": Method("measure a chart", _DEVICE, panel.measure_chart, without=["panel"]),
     }
-    tailored = ("render", "chart", "measure_chart")
+    tailored = ("render", "chart")
     controls = {"device": PanelControl, "kernel": KERNEL_EDITOR}
     advanced = ("center", "zoom", "kernel")
 
     def __init__(self, napari_viewer: Any) -> None:
         self._frame = CropFrame(self)
-        self._measured: panel.Panel | None = None
         super().__init__(napari_viewer)
         self.one_to_one = one_to_one_button(self)
-        self.add_buttons(self.one_to_one)
+        self.measure = widgets.PushButton(
+            text="Measure chart…",
+            tooltip="With a photo of the test chart as the image, make a panel file of its colors.",
+        )
+        self.measure.changed.connect(self._on_measure)
+        self.add_buttons(self.one_to_one, self.measure)
         self.bar.say("Tick preview to see the panel, and to drag the crop.")
 
     def on_open(self) -> None:
@@ -76,9 +81,7 @@ class PrepareForPanel(Dock):
         chosen = request["device"]
         device = panel.as_panel(chosen)
         made = request.call(panel=chosen)
-        if request.name == "measure_chart":
-            yield from self._measurement(made.data)
-        elif request.name == "chart":
+        if request.name == "chart":
             yield NewLayer(made, name=f"{device.name} test chart", rgb=True)
             yield Message("Save this, show it on the panel, and photograph it in even light.")
         else:
@@ -107,35 +110,39 @@ class PrepareForPanel(Dock):
 
         ask_and_save(self.native, file_name(layer, ".bin"), _FORMATS, save)
 
-    def _measurement(self, measured: panel.Panel) -> Iterator[Output]:
-        names = pd.Index([ink.name for ink in measured.inks], name="ink")
-        yield Table("Measured", pd.DataFrame(measured.measured, names, ["red", "green", "blue"]))
-        yield _Measured(self, measured)
-        yield Message("Save these colors as a panel file, to use them from now on.")
+    def _on_measure(self) -> None:
+        self.method.value = "render"  # which shows the image
+        corners = [layer for layer in self.viewer.layers if layer.metadata.get(_CORNERS_KEY)]
+        if self.image.value is None:
+            self.bar.fail(InputError("Open a photo of the panel showing its test chart first."))
+        elif not corners:
+            self.preview.value = False
+            options = {"name": "chart corners", "metadata": {_CORNERS_KEY: True}}
+            size = self.image.value.extent.world[:, -2:].max() / 60
+            add_layer(self.viewer, "points", None, options | {"size": size}).mode = "add"
+            self.bar.say("Click the chart's four corners, then Measure chart again.")
+        else:
+            photo = read_layer(self.image.value)
+            photo = photo.plane(visible_index(self.viewer, photo))
+            try:
+                inputs = {
+                    "photo": photo,
+                    "corners": read_layer(corners[0]),
+                    "panel": self.device.value,
+                }
+            except InputError as error:
+                self.bar.fail(error)
+            else:
+                self.submit(lambda: call(panel.measure_chart, **inputs).data, self._save_measured)
 
-    def _on_save(self) -> None:
-        measured = self._measured
-        if self.method.value != "measure_chart" or measured is None:
-            super()._on_save()
-            return
-
+    def _save_measured(self, measured: panel.Panel) -> None:
         def save(path: Path) -> None:
             measured.save(path)
-            self.device.value, self.method.value = path, "render"
-            self.bar.say(f"Saved {path.name}, and chose it as the panel.")
+            self.device.value = path
+            colors = ", ".join(f"{ink.name} {ink.measured}" for ink in measured.inks)
+            self.bar.say(f"Saved {path.name}, and chose it as the device: {colors}.")
 
         ask_and_save(self.native, f"my-{measured.name}.yaml", "Panel file (*.yaml)", save)
-
-
-@dataclass
-class _Measured:
-    """Keeps a measured panel for Save."""
-
-    widget: PrepareForPanel
-    measured: panel.Panel
-
-    def show(self, _stage: Stage) -> None:
-        self.widget._measured = self.measured
 
 
 class _Simulation(TrueTones):
