@@ -167,7 +167,9 @@ def _measure(
         source, opacity = original.visible_colors(whole), original.opacity(whole)
         planes = [stack.visible_colors(stack.plane(index)) for stack, _ in matches]
         # Only visible pixels count, and the weights' mean is 1.
-        weights = None if opacity is None else (opacity > 0) / max(np.mean(opacity > 0), 1e-30)
+        weights = (
+            None if opacity is None else (opacity > 0) / max(float(np.mean(opacity > 0)), 1e-30)
+        )
         sources = {n: with_colors(source, n) for n in {plane.shape[2] for plane in planes}}
 
         def on_band(rows: slice) -> np.ndarray:
