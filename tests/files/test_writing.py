@@ -100,6 +100,8 @@ def test_a_pictures_black_and_white_reach_the_file(tmp_path):
     for white, expected in ((1, [0, 51, 255]), (255, [0, 51, 255]), (4095, [0, 13107, 65535])):
         [path] = write(tmp_path / "a.png", Picture(floats * white, value_range=(0, white)))
         assert opencv(path).tolist() == [expected]
+    write(path, Picture(np.uint16([[0, 819, 4095]]), value_range=(0, 4095)))
+    assert opencv(path).tolist() == [[0, 13107, 65535]]
     with pytest.warns(dip.InputWarning, match="1 values were clipped"):
         write(path, Picture(floats, value_range=(0, 0.5)))
 

@@ -77,8 +77,14 @@ def test_every_methods_result_saves_to_every_format(viewer, open_widget, run, tm
         sources[0].data = sources[0].data[::4, ::4]
     widget = open_widget(name)
     for method in [m for m in widget.methods if m != "measure_chart"]:  # it gives no picture
-        results = run(widget, method=method)
-        assert results, f"{method}: {widget.status.value}"
+        chosen = {"method": method}
+        if method == "watershed":
+            markers = np.zeros(sources[0].data.shape[:2], np.int32)
+            markers[5, 5], markers[-5, -5] = 1, 2
+            chosen["markers"] = viewer.add_labels(markers)
+            viewer.layers.selection.active = sources[0]
+        results = run(widget, **chosen)
+        assert results or widget.panel.views, f"{method}: {widget.status.value}"
         for layer in results:
             if isinstance(layer, ImageLayer | Labels):
                 check_every_format(layer, tmp_path)
@@ -285,3 +291,9 @@ def test_large_labels_can_be_painted(tmp_path, monkeypatch, name, shape):
     layer = Labels(data, **settings)
     layer.paint((0,) * len(shape), 7)
     assert (layer.data.max(), dip.files.read(path).max()) == (7, 0)
+
+
+def test_a_sensors_colors_span_a_png(tmp_path):
+    layer = ImageLayer(COLOR.astype("u2") * 4, contrast_limits=(0, 1020))
+    saving.write_layer(tmp_path / "a.png", *layer.as_layer_data_tuple()[:2], as_shown=False)
+    np.testing.assert_array_equal(seen_by_others(tmp_path / "a.png"), COLOR.astype("u2") * 257)

@@ -31,6 +31,7 @@ def convert(
     """
     from napari_dip import files, raw
     from napari_dip.files import writing
+    from napari_dip.files.formats import format_of
     from napari_dip.raw import headers
 
     value_range, from_picture = parse_range(scaling), files.is_picture(source)
@@ -44,6 +45,8 @@ def convert(
     if target.exists() and any(map(target.samefile, (source, headers.data_path_of(source)))):
         raise InputError(f"{target.name} is the source itself; choose another name.")
     picture = replace(picture, dpi=picture.dpi if dpi is None else (dpi, dpi))
+    if format_of(target) != "pnm":  # the others would scale 10 or 12 bits to their own white
+        picture = replace(picture, value_range=None)
     if to_raw:
         picture = writing.scaled(picture, value_range)
         options = writing.raw_options(picture) | (fields if from_picture else {})

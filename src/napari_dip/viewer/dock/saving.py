@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from napari.utils import history, notifications
 from qtpy.QtWidgets import QFileDialog, QMessageBox, QWidget
 
@@ -43,6 +44,10 @@ def write_layer(path: Path, data: Any, state: dict[str, Any], *, as_shown: bool)
         picture = shown.with_mask_as_bits(picture)
     if as_shown:
         picture = shown.as_shown(picture, state, in_color=not is_raw)
+    elif format_of(path) == "png" and picture.rgb and picture.stack.dtype == np.uint16:
+        black, white = state["contrast_limits"]
+        if white < 2**14:  # a sensor's colors, which would be all but black
+            picture = fitting.as_shown(picture, (black, white), np.uint16)
     return write(path, picture, compact=True)
 
 
