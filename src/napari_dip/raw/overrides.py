@@ -54,7 +54,8 @@ def overridden_layout(path: Path, **fields: Any) -> Layout | None:
 def _spelled(given: dict[str, Any]) -> tuple[Layout, dict[str, Any]]:
     """Check the fields; return them as `Layout` spells them, with those that they imply."""
     stride = given.get("stride")
-    plain = Layout(**{"width": 4, "height": 1} | given | {"stride": None})
+    fields: dict[str, Any] = {"width": 4, "height": 1, **given, "stride": None}
+    plain = Layout(**fields)
     if stride is not None:
         plain = replace(plain, width=given.get("width") or _narrowest(plain), stride=stride)
         if "width" not in given:  # as many pixels as there is room for
@@ -92,8 +93,8 @@ def _adapted(guess: Layout, given: dict[str, Any], size: int) -> Iterator[Layout
             yield _filled(layout, given, size)
             return
     # The guess found the bytes of a row, whatever they are now taken to be.
-    eight = replace(base, **given | {"width": 8, "stride": None})
-    width, spare = divmod(8 * guess.row_bytes, eight.row_bytes)
+    eight: dict[str, Any] = {**given, "width": 8, "stride": None}
+    width, spare = divmod(8 * guess.row_bytes, replace(base, **eight).row_bytes)
     with suppress(InputError) if "height" in given else nullcontext():
         yield _filled(replace(base, **given, width=guess.width if spare else width), given, size)
 

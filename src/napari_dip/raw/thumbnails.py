@@ -54,11 +54,8 @@ def bytes_at(path: Path, layout: Layout, row: int, col: int) -> str:
         for span in locate(layout, shown_frame(layout, size), row, col):
             follows = runs and runs[-1].stop == span.start
             runs.append(range(runs.pop().start, span.stop) if follows else span)
-        parts = [
-            f"hex {_read(file, size, run.start, len(run)).tobytes().hex(' ').upper()} at {run.start:,}"
-            for run in runs
-            if run.stop <= size
-        ]
+        held = {r.start: _read(file, size, r.start, len(r)) for r in runs if r.stop <= size}
+    parts = [f"hex {bytes(stored).hex(' ').upper()} at {at:,}" for at, stored in held.items()]
     return f"x {col}, y {row}: {'; '.join(parts) or 'past the end of the file'}"
 
 

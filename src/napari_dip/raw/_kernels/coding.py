@@ -8,7 +8,7 @@ from napari_dip._core.jit import kernel
 
 
 @kernel(inline=True)
-def _count(counts: np.ndarray, symbol: int, prior: float) -> float:
+def _count(counts: np.ndarray, symbol: int | np.int64, prior: float) -> float:
     """Return a symbol's chance by the counts so far, whose last is their sum, and count it."""
     chance = (counts[symbol] + prior) / (counts[-1] + prior * (counts.size - 1))
     counts[symbol] += 1

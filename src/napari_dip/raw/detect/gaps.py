@@ -52,8 +52,12 @@ def _cut(source: Bytes, layout: Layout, depth: int) -> Iterator[tuple[Layout, fl
                 continue
             if offset > step / 8:
                 continue
+            is_blank = np.ptp(source.runs(START, offset)) == 0  # it may be the background
             shown = min(header_odds(part, row, margin.first) for part in parts)
-            if (shown > 0 and margin.score > -6) or (not is_whole_rows and margin.score > 0):
+            shown -= 3 * is_blank
+            if (shown > 0 and margin.score > -6) or (
+                not (is_whole_rows or is_blank) and margin.score > 0
+            ):
                 frames = replace(layout, width=width, height=height, depth=depth, trailer=0)
                 yield replace(frames, offset=offset, gap=offset), 9 + max(shown, 0) + margin.score
 
@@ -62,7 +66,9 @@ def _widths(frame: Values, layout: Layout) -> set[int]:
     """Find the width in one frame. Over the whole file, one that divides its size was preferred."""
     run = frame.runs(np.array([frame.count // 3]), min(frame.count // 2, 1 << 16))[None]
     near = range(max(layout.width - 8, 8), layout.width + 9)
-    return {layout.width, *sorted(near, key=lambda w: distance(run, 0, w * layout.channels))[:3]}
+    steps = {w: distance(run, 0, w * layout.channels) for w in (*near, layout.width)}
+    closest = sorted(steps, key=steps.__getitem__)[:3]
+    return {layout.width, *(w for w in closest if steps[w] < steps[layout.width])}
 
 
 def _is_header(start: np.ndarray) -> bool:

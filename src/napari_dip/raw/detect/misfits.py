@@ -160,8 +160,8 @@ def _planes_differ(view: _View) -> str:
     changes = np.abs(np.diff(rows.reshape(len(cuts), 8, -1).astype(np.float32), axis=1))
     for cut, jumps in zip(cuts.tolist(), np.median(changes, axis=2), strict=True):
         if jumps[3] > 2.2 * np.sort(np.delete(jumps, 3))[-2] + 1.5:
-            spans = ((0, cut), (cut, height))
-            parts = [view.numbers(np.linspace(*span, 16, False).astype(np.int64)) for span in spans]
+            spans = (np.arange(16) * cut // 16, cut + np.arange(16) * (height - cut) // 16)
+            parts = [view.numbers(span) for span in spans]
             tones = view.to_tones(np.stack(parts))[:, 0]
             steps = np.abs(tones[..., 2:].astype(np.float32) - tones[..., :-2])
             over, under = np.sqrt(steps).mean(axis=(1, 2)) ** 2

@@ -47,7 +47,7 @@ def _crosses_middle(numbers: np.ndarray) -> bool:
     left, right = numbers[:, :-2], numbers[:, 2:]
     crosses = (left ^ right) < 0
     jumps = np.abs(left[crosses].astype(np.float64) - right[crosses]) / 2.0 ** (8 * left.itemsize)
-    return np.count_nonzero(jumps > 7 / 8) > np.count_nonzero(jumps < 1 / 8)
+    return bool(np.count_nonzero(jumps > 7 / 8) > np.count_nonzero(jumps < 1 / 8))
 
 
 def _from_bytes(source: Bytes) -> list[ValueType]:

@@ -30,6 +30,8 @@ def bit_fields(source: Bytes, codec: BitFields) -> float:
         return ABSENT  # 8 bits stretched to 16, or small numbers in the other byte order
     colors = codec.unpack(runs)
     finest = 255 / (2 ** min(bits for _, bits in codec.fields) - 1)
+    if has_period and tints.size < 8:
+        return ABSENT
     if has_period and steps_in(colors.reshape(len(runs), -1), 3).item() > 0.5 * finest + 6:
         return ABSENT
     pairs = (words[:, lag:] != words[:, :-lag]) & is_tinted[:, lag:] & is_tinted[:, :-lag]
