@@ -115,8 +115,13 @@ def test_view_shows_raw_files_and_pictures(make_napari_viewer, monkeypatch):
     viewer, shown = make_napari_viewer(), []
     monkeypatch.setattr(napari, "Viewer", lambda: viewer)
     monkeypatch.setattr(napari, "run", lambda: shown.extend(viewer.layers))
-    command("view flat.raw cat.png --width 600")
-    assert [layer.data.shape for layer in shown] == [(400, 600), CAT.shape]
+    Path("dump").write_bytes(bytes(600 * 50))
+    tags = Image.Exif()
+    tags[0x0112] = 6
+    Image.fromarray(CAT).save("phone.jpg", exif=tags)
+    command("view flat.raw cat.png dump phone.jpg --width 600")
+    shapes = [(400, 600), CAT.shape, (50, 600), (451, 300, 3)]
+    assert [layer.data.shape for layer in shown] == shapes
 
 
 def test_info_needs_neither_napari_nor_qt():
