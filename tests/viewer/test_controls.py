@@ -100,6 +100,16 @@ def test_a_preview_waits_behind_another_tab(user, viewer):
     assert len(viewer.layers) == 2
 
 
+def test_the_menu_brings_a_widget_from_behind_and_opens_none_twice(user, viewer):
+    history, _ = user.open("History"), user.open("Halftone")
+    for is_shown in (True, False, True):
+        dock = viewer.window.dock_widgets["History (Napari-dip)"].native.parent()
+        dock.setVisible(not dock.isVisible())  # as napari's menus do
+        user.settle()
+        assert history.native.visibleRegion().isEmpty() != is_shown
+    assert len(set(map(id, viewer.window.dock_widgets.values()))) == 2
+
+
 def test_the_camera_moves_only_for_a_result_out_of_view(viewer, run):
     viewer.add_image(PICTURE)
     viewer.window.add_dock_widget(widget := Steps(viewer))

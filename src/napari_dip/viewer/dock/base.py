@@ -94,6 +94,9 @@ class BaseDock(widgets.Container):
                 event.connect(listener)
             self.on_open()
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} widget>"  # magicgui's fails on two controls of one name
+
     def _close(self, viewer_lives: bool) -> None:
         if self.is_open:
             self.is_open = False

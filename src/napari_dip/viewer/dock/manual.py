@@ -38,6 +38,7 @@ def show_page(parent: Any, page: str) -> None:
     window = QDialog(parent, windowTitle="napari-dip manual")
     window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     browser = _Browser(openExternalLinks=True, searchPaths=[str(folder())])
+    browser.setStyleSheet("QTextBrowser { color: black; background: white; }")  # for its links
     browser.document().setDocumentMargin(12)
     browser.setSource(QUrl(page))
     QVBoxLayout(window).addWidget(browser)

@@ -22,7 +22,7 @@ class TabPlace(QObject):
         super().__init__(widget)
         self._viewer = weakref.ref(viewer)
         self._names: list[str] = []
-        self._is_placed = False
+        self._is_placed = self._was_hidden = False
         # napari is still laying the dock out while it shows it.
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self.bring_to_front)
@@ -32,8 +32,15 @@ class TabPlace(QObject):
         if event.type() == QEvent.Type.ParentChange:
             self._is_placed = False
             self._take_names(widget.parent())
-        elif event.type() == QEvent.Type.Show and not self._is_placed:
+        elif event.type() == QEvent.Type.Show and (self._was_hidden or not self._is_placed):
+            self._was_hidden = False
             self._soon.start()
+        elif event.type() == QEvent.Type.Hide and self._is_placed and widget.parent() is not None:
+            dock = widget.parent()
+            self._was_hidden = dock.isHidden()
+            # napari's menus hide an open widget, though whoever picks one behind a tab wants it.
+            if self._was_hidden and not dock.isFloating() and dock.geometry().right() < 0:
+                self._soon.start()
         return False
 
     def bring_to_front(self) -> None:
