@@ -38,6 +38,22 @@ def test_touching_objects_of_any_size_on_uneven_light(side, radius):
     assert (found.objects, found.diameter) == ("dark", pytest.approx(2 * radius, rel=0.25))
 
 
+@pytest.mark.parametrize(
+    ("count", "radius", "contrast"), [(1, 5, 4), (1, 15, -2), (5, 15, 1.5), (7, 5, 3)]
+)
+def test_a_few_objects_in_heavy_noise(count, radius, contrast):
+    row, col = np.mgrid[:400, :500]
+    objects = (np.hypot(row - 90, col % 64 - 32) < radius) & (col < 64 * count)
+    assert morphology.segment(np.random.default_rng(0).normal(contrast * objects)).max() == count
+
+
+@pytest.mark.parametrize(("period", "across"), [(8, 30), (12, 60), (30, 50)])
+def test_objects_that_fill_the_picture(period, across):
+    row, col = np.mgrid[: period * across, : period * across] % period - (period - 1) / 2
+    picture = np.random.default_rng(0).normal(30 * (np.hypot(row, col) < 0.36 * period))
+    assert morphology.segment(picture).max() == across**2
+
+
 def test_the_result_does_not_depend_on_the_threads(threads):
     coins = pictures.coins()
     whole = morphology.segment(np.array([coins, coins]))
@@ -93,7 +109,9 @@ def test_ink_under_a_shadow_and_a_stain():
     paper = (90 + col / 2) * (1 - 0.4 * np.exp(-((row - 80) ** 2 + (col - 200) ** 2) / 1500))
     page = np.random.default_rng(0).normal(ndimage.gaussian_filter(paper * (1 - 0.6 * ink), 0.6), 3)
     for copy in page, page / 255, (page * 16).astype(np.uint16):
-        assert mask_f(ink, morphology.binarize_page(copy)) > 0.95
+        found = morphology.binarize_page(copy)
+        assert found[ink].mean() > 0.99
+        assert ndimage.binary_dilation(ink)[found].all()
     assert_array_equal(morphology.binarize_page(~ink, invert=True), ~ink)
 
 

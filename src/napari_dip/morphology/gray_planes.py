@@ -52,10 +52,11 @@ def resized(
 
 def ground(plane: np.ndarray, side: float, sigma: float) -> np.ndarray:
     """Estimate what lies under bright things narrower than ``side``: a smoothed opening."""
-    cells = np.ones((min(int(side), 1023) | 1,) * 2, bool)
-    opened = extreme(extreme(blur(plane, sigma), cells, np.minimum), cells, np.maximum)
-    # Smoothing must not spread a dark thing, or the ground beside it would count as bright.
-    return np.maximum(enhance.mean(opened, len(cells) // 2 | 1), opened)
+    side = min(int(side), 1001) | 1
+    eroded = extreme(blur(plane, sigma), np.ones((side, side), bool), np.minimum)
+    # No blur may spread a dark thing, or the ground beside it would count as bright.
+    opened = extreme(eroded, np.ones((side + 2 * round(2 * sigma),) * 2, bool), np.maximum)
+    return np.maximum(enhance.mean(opened, side // 2 | 1), opened)
 
 
 def sample(plane: np.ndarray) -> np.ndarray:

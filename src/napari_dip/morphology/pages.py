@@ -77,7 +77,7 @@ def _ink(tones: np.ndarray) -> np.ndarray:
     spread = np.sqrt(
         np.maximum(blur(rim * smooth * smooth, 0.45 * width) / weight - mean * mean, 0)
     )
-    mask = blur(dark, 0.7) > np.maximum(mean - 0.45 * spread, 0.4 * usual)
+    mask = blur(dark, 0.6) > np.maximum(mean - 0.45 * spread, 0.4 * usual)
     blots, outline = label(mask), mask & ~erode(mask, cross)
     areas = np.bincount(blots[mask], minlength=1)
     sharp = means_by_label(blots[outline], rim[outline], areas.size - 1)

@@ -51,6 +51,7 @@ class _Survey(NamedTuple):
     count: int  # of the pieces about that large
     fit: float  # to ellipses, from 0 to 1
     level: float
+    is_clear: bool  # it took no blur to stand out from the noise
 
 
 @operation
@@ -136,8 +137,8 @@ def estimate_objects(
     --------
     >>> from skimage import data
     >>> found = estimate_objects(data.coins())
-    >>> found.objects, round(found.diameter, -1)
-    ('bright', 40.0)
+    >>> found.objects, round(found.diameter)
+    ('bright', 42)
     """
     stack = Stack(image, rgb, value_range)
     return _estimate(float_tones(stack, stack.single_plane("estimate_objects")), objects, None)
@@ -169,6 +170,12 @@ def _bright(tones: np.ndarray, objects: str) -> np.ndarray:
 def _estimate(tones: np.ndarray, objects: Polarity, diameter: float | None) -> Estimate:
     if objects != "auto" and diameter:
         return Estimate(objects, diameter)
+    side, found = _best_survey(tones, objects)
+    return Estimate("dark" if side == "dark" else "bright", diameter or 2 * max(2.0, found.radius))
+
+
+def _best_survey(tones: np.ndarray, objects: Polarity) -> tuple[str, _Survey]:
+    """Return the side that holds the objects and its survey, in the picture's own pixels."""
     step = max(1, round(np.sqrt(tones.size) / _SURVEY_SIDE))
     small = zoomed(tones, 1 / step)
     sides = ("bright", "dark") if objects == "auto" else (objects,)
@@ -182,41 +189,56 @@ def _estimate(tones: np.ndarray, objects: Polarity, diameter: float | None) -> E
         inner = _survey(_bright(small, side), found.radius / 3)
         if inner.count >= 20 and inner.fit > 0.7 and inner.level > 0.4 * found.level:
             found = inner
-    if step > 2 and found.radius < 3:  # too small to see from afar: look at the busiest part
+    if step > 1 and (found.radius < 3 or not found.is_clear):  # look closer, at the busiest part
         detail = blur(abs(small - blur(small, 2)), _SURVEY_SIDE / 24)
         middle = np.multiply(np.unravel_index(detail.argmax(), detail.shape), step)
-        size = np.minimum(tones.shape, round(np.sqrt(tones.size) / 3))
+        size = np.minimum(tones.shape, round(np.sqrt(tones.size) / min(step, 3)))
         top, left = np.clip(middle - size // 2, 0, tones.shape - size)
-        return _estimate(tones[top : top + size[0], left : left + size[1]], objects, diameter)
-    width = diameter or 2 * max(2.0, step * found.radius)
-    return Estimate("dark" if side == "dark" else "bright", width)
+        closer = _best_survey(tones[top : top + size[0], left : left + size[1]], objects)
+        if closer[1].is_clear:
+            return closer
+    return side, found._replace(radius=step * found.radius)
 
 
 def _flattened(tones: np.ndarray, side: float) -> np.ndarray:
     """Subtract the background, so that the noise on it centers on 0."""
     flat = tones - ground(tones, side, 2)
-    smooth = blur(flat, 1)
-    values = sample(smooth)
-    # An opening lies a few times the noise below the ground. More is objects that cover it.
-    noise = quantile(abs(sample(smooth) - sample(blur(smooth, 2))), 0.5)
-    return flat - min(quantile(values[values <= otsu(values)], 0.5), 6 * noise)
+    values = sample(blur(flat, 1))
+    return flat - max(quantile(values[values <= otsu(values)], 0.5), 0)
 
 
 def _survey(tones: np.ndarray, side: float) -> _Survey:
     """Threshold and split, roughly, what is bright and narrower than ``side``."""
-    flat = blur(_flattened(tones, side), 1)
-    level = 0.9 * otsu(np.minimum(flat, quantile(flat, 0.9997)))
+    flat = _flattened(tones, side)
+    white = 0.74 * quantile(
+        abs(sample(np.diff(np.diff(np.pad(tones, (0, 1), "edge"), axis=0), axis=1))), 0.5
+    )
+    for sigma in (1, 2, 4):  # blur until something stands out
+        flat = blur(flat, sigma)
+        level = 0.9 * otsu(np.minimum(flat, quantile(flat, 0.9997)))
+        noise = 1.9 * quantile(abs(sample(flat) - sample(blur(flat, 2.5 * sigma))), 0.5)
+        noise = min(noise, 1.2 * white / sigma)  # or small objects, close together, would be noise
+        is_clear = level > 2.5 * noise and sigma == 1
+        if level > 2.5 * noise:
+            break
+        level = max(
+            quantile(sample(flat), 0.5) + 4.5 * noise, 0.4 * float(flat.max())
+        )  # Otsu split the noise
+        if flat.max() > 1.5 * level:
+            break
     mask = fill_holes(flat > level, smaller_than=flat.size // 1000)
     depth = distance(np.pad(mask, 1))[1:-1, 1:-1]
     pieces = LabelPlane(basins(np.log1p(depth), mask, 0.2)).objects
     areas = pieces.moments.area
     if not (kept := areas >= 10).any():
-        return _Survey(2.0, 0, 0.0, level)
+        return _Survey(2.0, 0, 0.0, level, False)
     pixels, starts = pieces.pixels(mask.shape[1])
     radii = np.maximum.reduceat(depth.ravel()[pixels], starts)[kept]
-    radius = float(np.quantile(radii, 0.65, weights=radii, method="inverted_cdf"))
+    radius = float(np.quantile(radii, 0.6, weights=radii, method="inverted_cdf"))
     fit = float(np.average(ellipse_fits(pieces)[kept], weights=areas[kept]))
-    return _Survey(radius, int(np.sum(radii > radius / 2)), fit, level)
+    border = np.concatenate([mask[0], mask[-1], mask[:, 0], mask[:, -1]]).mean()
+    fit -= 0.3 * border**4  # what lies all around the picture is ground
+    return _Survey(radius, int(np.sum(radii > radius / 2)), fit, level, is_clear)
 
 
 def _find(tones: np.ndarray, radius: float) -> np.ndarray:
@@ -224,11 +246,13 @@ def _find(tones: np.ndarray, radius: float) -> np.ndarray:
     radius *= zoom
     flat = _flattened(zoomed(tones, zoom), 10 * radius)
     fine = blur(flat, 0.1 * radius)
-    mask, peak = _foreground(flat, fine, radius)
+    coarse = blur(flat, 0.25 * radius)
+    grain = 1.48 * quantile(abs(sample(fine) - sample(coarse)), 0.5)
+    mask, peak = _foreground(fine, coarse, grain, radius)
     relief = blur(distance(mask), 0.1 * radius) / radius + 0.5 * blur(flat, 0.15 * radius) / peak
     progress.checkpoint()
     labels = join_ellipses(basins(relief, mask, 0.1))
-    labels = _without_doubtful(labels, fine, radius)
+    labels = _without_doubtful(labels, fine, coarse > 4 * grain, radius)
     # Back at full size, the outline is interpolated, and each pixel takes the nearest number.
     cover = resized(blur(labels > 0, 0.7), tones.shape)
     grown = np.where(labels, labels, gray_dilate(labels))
@@ -239,29 +263,34 @@ def _find(tones: np.ndarray, radius: float) -> np.ndarray:
     return in_raster_order(grown.take(cols, 1).take(rows, 0) * (cover > 0.4))
 
 
-def _foreground(flat: np.ndarray, fine: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray]:
+def _foreground(
+    fine: np.ndarray, coarse: np.ndarray, grain: float, radius: float
+) -> tuple[np.ndarray, np.ndarray]:
     """Return the objects' mask, and the highest tone near each pixel."""
-    coarse, values = blur(flat, 0.25 * radius), sample(fine)
+    values = sample(fine)
     level = otsu(np.sqrt(np.clip(values, 0, max(quantile(values, 0.998), 0)))) ** 2
     noise = 1.48 * quantile(abs(values[values <= max(level, values.min())]), 0.5)
-    level = min(level, max(20 * noise, 0.4 * level))  # or bright objects would hide dim ones
+    noise = min(noise, 3 * grain)  # where objects cover the ground, that was not noise
+    level = min(level, max(12 * noise, 0.3 * level))  # or bright objects would hide dim ones
     floor = max(
-        0.6 * level,
+        0.5 * level,
         min(level, 4 * noise),
         2.5 * noise,
-        0.02 * quantile(values, 0.9999),
+        0.01 * quantile(values, 0.9999),
     )
-    floor = min(floor, level)
     peak = blur(gray_dilate(coarse, footprint("disk", round(radius))), 0.25 * radius)
     grooved = fine - np.maximum(coarse - fine, 0)  # dark lines between neighbors count double
     mask = grooved > np.maximum(0.38 * peak, floor)
     return fill_holes(mask, smaller_than=round(2 * radius**2)), np.maximum(peak, max(level, 1e-30))
 
 
-def _without_doubtful(labels: np.ndarray, fine: np.ndarray, radius: float) -> np.ndarray:
-    """Clear specks; haze, whose outline is far softer than the others'; and ragged dirt."""
+def _without_doubtful(
+    labels: np.ndarray, fine: np.ndarray, sure: np.ndarray, radius: float
+) -> np.ndarray:
+    """Clear specks; what has no ``sure`` pixel; haze, with a far softer outline; and ragged dirt."""
     areas = np.bincount(labels.ravel())
     kept = areas >= 0.14 * np.pi * radius**2
+    kept &= np.bincount(labels[sure], minlength=areas.size) > 0
     rows, cols = np.nonzero((labels > 0) & (gray_erode(labels, footprint("cross")) == 0))
     owners, padded = labels[rows, cols], np.pad(fine, 1, "edge")
     slope = np.hypot(
@@ -272,8 +301,7 @@ def _without_doubtful(labels: np.ndarray, fine: np.ndarray, radius: float) -> np
     objects, fits = LabelPlane(labels).objects, np.ones(areas.size)
     fits[objects.numbers] = ellipse_fits(objects)
     if (outlines := crisp[owners[kept[owners]]]).any():
-        strong = np.quantile(outlines, 0.5, weights=outlines, method="inverted_cdf")
-        least = np.maximum(0.45 * np.median(outlines), 0.5 * strong * (fits < 0.85))
+        least = 0.45 * np.median(outlines)
         kept &= (crisp >= least) | (crisp == 0)  # deep in a clump, an object has no outline
         if np.median(fits[owners[kept[owners]]]) > 0.7:  # among round objects, a ragged one is dirt
             kept &= fits > 0.6
