@@ -147,11 +147,8 @@ def _values_have_sides(view: _View) -> str:
 def _planes_differ(view: _View) -> str:
     """Find a cut across the frame where planes of other sizes would meet, and another texture."""
     layout, height = view.layout, view.layout.height
-    if (
-        layout.order != "interleaved"
-        or (layout.channels > 1 and not isinstance(layout.codec, Yuv))
-        or height < 36
-    ):
+    has_planes = layout.channels == 1 or layout.order == "planar" or isinstance(layout.codec, Yuv)
+    if not has_planes or height < 36:
         return ""
     cuts = np.array(
         [height // 3, height // 2, 2 * height // 3, round(2 * height / 3 - 0.4), 4 * height // 5]

@@ -1,7 +1,7 @@
 """Y′CbCr formats, after ITU-R BT.601 and BT.709."""
 
-from functools import cache
-from typing import Literal
+from functools import lru_cache
+from typing import Any, Literal
 
 import numpy as np
 
@@ -66,25 +66,16 @@ class Yuv(PixelFormat):
         return stored ^ 128 if self.signed else stored.view(self.sample)
 
     def decode(self, stored: np.ndarray, frame: Frame) -> np.ndarray:
-        from napari_dip.raw._kernels.yuv import FRACTION, to_rgb  # plain files need no numba
-
-        samples = np.require(self.samples(stored), requirements=["C", "A", "W"])
-        samples = samples >> self.shift if self.shift else samples
-        height, width, size = frame.height, frame.width, self.sample.itemsize
+        samples = self.samples(stored) >> self.shift if self.shift else self.samples(stored)
+        samples = samples if samples.flags.carray else samples.copy()  # so one kernel serves all
+        height, width = frame.height, frame.width
         if frame.matrix == "none":
             luma, *chroma = self._components(samples, frame)
             chroma = [c.repeat(self.down, 0).repeat(self.across, 1) for c in chroma]
             return np.dstack([luma, *(c[:height, :width] for c in chroma)])
-        places = np.array(
-            [(p.start // size + at, p.stride // size, step) for p, at, step in self.lanes(frame)]
-        )
-        matrix = _to_rgb(self, frame.matrix, frame.full_range) * np.float32(2**FRACTION)
-        white, rgb = (
-            np.array([self.white], f"i{2 * size}"),
-            np.empty((height, 3 * width), self.dtype),
-        )
-        arguments = samples, places, self.across, self.down, matrix, white, rgb
-        pool.for_bands(to_rgb, height, width // 8, *arguments)
+        to_rgb, *arguments = _conversion(self, frame)
+        rgb = np.empty((height, 3 * width), self.sample)
+        pool.for_bands(to_rgb, height, width // 8, samples, *arguments, rgb)
         return rgb.reshape(height, width, 3)
 
     def encode(self, pixels: np.ndarray, frame: Frame) -> np.ndarray:
@@ -135,8 +126,17 @@ class Yuv(PixelFormat):
         ])  # fmt: skip
 
 
-@cache
-def _to_rgb(codec: Yuv, matrix: Matrix, full_range: bool) -> np.ndarray:
-    inverse = np.linalg.inv(codec.from_rgb(matrix, full_range))[:3]
-    inverse[:, 3] += 0.5  # to round
-    return inverse.astype(np.float32)
+@lru_cache(16)
+def _conversion(codec: Yuv, frame: Frame) -> tuple[Any, ...]:
+    """Return the kernel, and those of its arguments that all frames of a film share."""
+    from napari_dip.raw._kernels.yuv import FRACTION, to_rgb  # plain files need no numba
+
+    size = codec.sample.itemsize
+    places = [(p.start // size + at, p.stride // size, step) for p, at, step in codec.lanes(frame)]
+    matrix = np.linalg.inv(codec.from_rgb(frame.matrix, frame.full_range))[:3]
+    matrix[:, 3] += 0.5  # to round
+    fixed, white = (
+        (matrix * 2**FRACTION).astype(np.float32),
+        np.array([codec.white], f"i{2 * size}"),
+    )
+    return to_rgb, np.array(places), codec.across, codec.down, fixed, white
