@@ -196,7 +196,10 @@ def _interpreted(samples: np.ndarray, page: Any, is_lut: bool) -> tuple[np.ndarr
         return (samples, True, None) if samples.shape[-1] > 1 else (samples[..., 0], False, None)
     if samples.dtype == bool and (kind != _BLACK_IS_ZERO or page.compression in _FAX):
         samples = samples.view(np.uint8)  # a scanned page, where others' bits are a mask
-    if samples.dtype == np.uint8 and white < 255:
+    if samples.dtype == np.uint8 and white == 1:
+        white = 255
+        np.negative(samples, samples)  # 1 wraps around, several times as fast as a product
+    elif samples.dtype == np.uint8 and white < 255:
         samples *= np.uint8(255 // white)
         white *= 255 // white
     if samples.dtype.kind == "u" and white < np.iinfo(samples.dtype).max:

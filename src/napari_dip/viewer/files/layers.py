@@ -42,7 +42,8 @@ def add_layer(viewer: Any, found: LayerData) -> Any:
 def layer_data(picture: Picture, path: FilePath) -> LayerData:
     """Return the data, the settings and the type of a picture's layer."""
     path, count = Path(path), len(picture.axes)
-    known = {"path": str(path.absolute()), "layout": picture.layout, FILE_KEY: file_facts(picture)}
+    facts = file_facts(picture) | {"folder": str(path.absolute().parent)}
+    known = {"path": str(path.absolute()), "layout": picture.layout, FILE_KEY: facts}
     settings: dict[str, Any] = {
         "name": path.stem,
         "metadata": {key: value for key, value in known.items() if value is not None},
