@@ -31,6 +31,7 @@ nav:
       - other-tools.md
       - published-values.md
       - performance.md
+      - speed-matrix.md
       - api.md
   - contributing.md
 hooks: [scripts/api_reference.py]

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import napari
-from PIL import Image
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
 from skimage import data
 
+import napari_dip as dip
 from napari_dip.viewer.demo import settle
 
 FOLDER = Path(__file__).resolve().parents[1] / "docs" / "images"
@@ -62,19 +64,55 @@ def history(viewer: Any) -> None:
     viewer.scene.camera.update({"center": (255.75, 255.75), "zoom": 1})
 
 
+def compare(viewer: Any) -> None:
+    """Show a sweep of Canny's threshold, scored against the truth."""
+    viewer.open_sample("napari-dip", "boundaries")
+    sweep = {"operation": "edges.canny", "vary": "high", "over": "60, 90, 120, 160, 200"}
+    run(viewer, "Compare Layers", method="sweep", reference=viewer.layers["true edges"], **sweep)
+
+
+def panel_simulations() -> Image.Image:
+    """Draw a face, a sky and a chart, each above its simulation."""
+    chart = Image.new("RGB", (800, 480), "white")
+    draw = ImageDraw.Draw(chart)
+    for row, color in enumerate(["black", "red", "blue", "gray", "darkorange", "teal"]):
+        draw.text((30, 35 + 70 * row), color, color, ImageFont.load_default(44))
+        draw.rectangle((300, 35 + 70 * row, 770 - 60 * row, 85 + 70 * row), color)
+    columns = []
+    for photo in (data.astronaut()[:307], data.rocket()[:384], np.asarray(chart)):
+        photo = dip.geometry.resize(photo, (480, 800), interpolation="bilinear")
+        looks = dip.panel.simulate(dip.panel.render(photo, "spectra6-7.3"), "spectra6-7.3")
+        columns.append(np.vstack([photo, looks]))
+    sheet = np.hstack(columns)
+    return Image.fromarray(
+        dip.geometry.resize(sheet, (480, 1200), interpolation="area", linear_light=True)
+    )
+
+
 SCENES = {
     "raw": raw,
     "halftoning": lambda viewer: run(viewer, "Compare Halftones", "camera"),
-    "morphology": lambda viewer: run(viewer, "Count and Classify", "shapes"),
+    "morphology": lambda viewer: run(
+        viewer,
+        "Count and Classify",
+        "shapes",
+        show_classes=True,
+        show_centroids=True,
+        show_holes=True,
+    ),
     "geometry": lambda viewer: run(viewer, "Overlay", "perspective"),
     "frequency": lambda viewer: run(viewer, "Remove Periodic Noise", "stripes"),
     "edges": edges,
     "structured-edges": lambda viewer: run(viewer, "Edges", "astronaut", method="structured_edges"),
     "history": history,
+    "compare": compare,
 }
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or SCENES:
+    for name in sys.argv[1:] or [*SCENES, "panels"]:
+        if name == "panels":
+            panel_simulations().save(FOLDER / "panels.png", optimize=True)
+            continue
         window = napari.Viewer()
         window.window.resize(1366, 768)
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
