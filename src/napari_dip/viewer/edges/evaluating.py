@@ -76,7 +76,7 @@ class EvaluateEdges(Dock):
         if not request["truth"]:
             raise InputError(
                 "Tick the true edges: open a BSDS .mat file, paint a Labels layer, or try File > "
-                "Open Sample > napari-dip > Scene with true edges."
+                "Open Sample > Napari-dip > Scene with true edges."
             )
         maps = request["edge_maps"]
         pairs = list(zip(maps, own_truths(maps, request["truth"], request["pairs"]), strict=True))

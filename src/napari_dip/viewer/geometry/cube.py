@@ -140,7 +140,7 @@ def _render(request: Request, widget: CubeCamera) -> Iterator[Output]:
     faces = request["faces"]
     if not faces:
         raise InputError(
-            "Tick one to six pictures as faces; try File > Open Sample > napari-dip > Cube faces."
+            "Tick one to six pictures as faces; try File > Open Sample > Napari-dip > Cube faces."
         )
     camera, pose = _camera(request, request["shape"]), _pose(request)
     seen = request.call(camera=camera, pose=pose, **nearest_for_labels(*faces))
