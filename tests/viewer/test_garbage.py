@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from napari_dip.viewer import reader
+from napari_dip.viewer import garbage, reader
 from napari_dip.viewer.dock.runner import Job, Runner
 from napari_dip.viewer.garbage import _collector, submit_without_collecting
 
@@ -42,7 +42,7 @@ def threshold(qtbot):
     before = gc.get_threshold()
     gc.set_threshold(1234)
     yield 1234
-    gc.set_threshold(*before)
+    gc.set_threshold(before[0])
 
 
 def test_a_widgets_thread_never_collects(qtbot, collecting_threads):
@@ -103,3 +103,10 @@ def test_collection_resumes_in_a_script_with_no_event_loop(qtbot, threshold):
     allocate()
     assert cycle() is None
     qtbot.waitUntil(lambda: gc.get_threshold()[0] == threshold)
+
+
+def test_a_full_collection_waits_for_the_end_of_the_edits(qtbot, monkeypatch):
+    monkeypatch.setattr(garbage, "_QUIET_MILLISECONDS", 1)
+    garbage.postpone_full_collection()
+    postponed = gc.get_threshold()[2]
+    qtbot.waitUntil(lambda: gc.get_threshold()[2] * 100 <= postponed)

@@ -28,7 +28,7 @@ while any(widget.busy for widget in widgets):
         turns_while_compiling += 1
 assert turns_while_compiling > 10, turns_while_compiling
 results = [layer for layer in viewer.layers if not layer.metadata.get("dip_view_only")]
-assert len(results) == 3 + len(widgets[1].halftones.value), results
+assert set(results[2:]) == {widget.result for widget in widgets}, results
 viewer.close()
 """
 

@@ -19,6 +19,8 @@ Result = TypeVar("Result")
 
 _TICK_MILLISECONDS = 100
 _TICKS_PER_FULL_COLLECTION = 300  # a full one pauses the window noticeably
+_QUIET_MILLISECONDS = 3000
+_RARELY = 2000  # young collections for each full one; it also ends a wait that no timer ends
 
 
 def submit_without_collecting(executor: Executor, work: Callable[[], Result]) -> Future[Result]:
@@ -34,6 +36,11 @@ def submit_without_collecting(executor: Executor, work: Callable[[], Result]) ->
     return future
 
 
+def postpone_full_collection() -> None:
+    """From the GUI thread, keep that pause out of a run of edits, until they have stopped."""
+    _collector().postpone()
+
+
 class _Collector:
     """Stands in for automatic collection, which a first threshold of 0 turns off."""
 
@@ -44,6 +51,17 @@ class _Collector:
         self._ticks = count(1)
         self._timer = QTimer(QCoreApplication.instance())
         self._timer.timeout.connect(self._collect)
+        self._usual_full = gc.get_threshold()[2]
+        self._quiet = QTimer(QCoreApplication.instance(), singleShot=True)
+        self._quiet.timeout.connect(lambda: self._set_full(self._usual_full))
+
+    def postpone(self) -> None:
+        self._set_full(_RARELY)
+        self._quiet.start(_QUIET_MILLISECONDS)
+
+    def _set_full(self, threshold: int) -> None:
+        with self._lock:
+            gc.set_threshold(*gc.get_threshold()[:2], threshold)
 
     def hold(self) -> None:
         with self._lock:
