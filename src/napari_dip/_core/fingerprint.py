@@ -62,7 +62,8 @@ def _definition(value: Any, names: tuple[str, ...], seen: dict[Any, Any]) -> Ite
         names = tuple(name for code in codes for name in code.co_names)
         # The file holds what no name leads to, such as the overloads of a stub.
         yield _of_file(value.__code__.co_filename)
-        used = [(c.co_code, [k for k in c.co_consts if not inspect.iscode(k)]) for c in codes]
+        used: list[Any] = []
+        used += [(c.co_code, [k for k in c.co_consts if not inspect.iscode(k)]) for c in codes]
         used += [value.__globals__.get(name) for name in names]
         used += [cell.cell_contents for cell in value.__closure__ or ()]
         yield from _parts([used, names, value.__defaults__], names, seen)

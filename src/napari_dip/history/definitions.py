@@ -35,7 +35,7 @@ def definitions(operations: list[Operation], literal: Callable[[Any], str]) -> l
             found[name] = f"{name} = {literal(value)}"
         else:
             source = textwrap.dedent(inspect.getsource(function))
-            scope = function.__globals__ | inspect.getclosurevars(function).nonlocals
+            scope = {**function.__globals__, **inspect.getclosurevars(function).nonlocals}
             own = function.__code__.co_varnames
             for node in ast.walk(ast.parse(source)):
                 if isinstance(node, ast.Name) and node.id in scope and node.id not in own:

@@ -142,7 +142,7 @@ def _settle_range(arguments: dict[str, Any], name: str, value: Value) -> None:
 
 
 def _is_file_spacing(spacing: Any, picture: files.Picture) -> bool:
-    own = picture.spacing
+    own = picture.spacing or ()
     return bool(spacing and own and len(spacing) <= len(own)) and np.allclose(
         spacing, own[-len(spacing) :], rtol=1e-9, atol=0
     )

@@ -31,7 +31,7 @@ class MyOperations(Dock):
         super().on_close(viewer_lives)
 
     def _on_declared(self) -> None:
-        on_gui_thread(lambda: self._on_declared in operation.listeners and self._refresh())
+        on_gui_thread(lambda: self._refresh() if self.is_open else None)
 
     def _refresh(self) -> None:
         methods = {

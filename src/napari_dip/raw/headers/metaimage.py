@@ -69,7 +69,8 @@ def parse(path: Path, lines: list[str], data_path: Path) -> Header:
         if len(sides) < 3 or channels > 1:
             raise fields.wrong("DimSize", f"a side for the channels, as the order is {order}")
         channels = sides.pop(axis)
-        for values in (spacing, origin, vectors, *vectors):
+        del vectors[axis : axis + 1]
+        for values in (spacing, origin, *vectors):
             del values[axis : axis + 1]
     width, height, leading = split_sides(sides)
     is_packed = "NapariDipElementType" in fields
