@@ -54,6 +54,15 @@ def test_objects_that_fill_the_picture(period, across):
     assert morphology.segment(picture).max() == across**2
 
 
+@pytest.mark.parametrize("noise", [0, 1, 5])
+def test_shading_beside_a_few_objects_is_no_object(noise):
+    row, col = np.mgrid[-100:100, -140:140]
+    objects = 100 * (np.hypot(row - 50, abs(col) - 60) < 15)
+    for light in col / 3 + row / 4, -(row**2 + col**2) / 400, (row**2 + col**2) / 400:
+        picture = np.random.default_rng(0).normal(light + objects, noise)
+        assert morphology.segment(picture).max() == 2
+
+
 def test_the_result_does_not_depend_on_the_threads(threads):
     coins = pictures.coins()
     whole = morphology.segment(np.array([coins, coins]))

@@ -44,27 +44,24 @@ def correct_objects(
     [[4, 4, 4, 4, 5]]
     """
     stack = LabelStack(labels, rgb)
-    shape, depth = stack.stack.data.shape, len(stack.indices(volume)[0])
-    pixels = _as_indices(at, shape)
+    shape = stack.stack.data.shape
+    pixels, depth = _as_indices(at, shape), len(shape) - 2 - volume
     if action == "merge" and len({pixel[:depth] for pixel in pixels}) > 1:
         raise InputError("These objects lie in different planes; merge objects of one plane.")
-    result = np.empty(shape, stack.result_dtype)
-    for index in stack.indices(volume):
-        result[index] = stack.read(index)
-    if empty := [pixel for pixel in pixels if not result[pixel]]:
-        raise InputError(f"There is no object at {empty[0]}; choose a pixel inside one.")
-    for pixel in pixels:
-        part = result[pixel[:depth]]
-        own = part == result[pixel]
-        if action == "split":
-            part[_smaller_part(own, pixel[depth:])] = part.max() + 1
-        else:
-            part[own] = 0 if action == "delete" else result[pixels[0]]
-    if stack.stack.lazy:
-        import dask.array as da
 
-        return da.from_array(result, name=False)
-    return result
+    def correct(index: tuple[int, ...], part: np.ndarray) -> np.ndarray:
+        here = [pixel[depth:] for pixel in pixels if pixel[:depth] == index]
+        if empty := [index + pixel for pixel in here if not part[pixel]]:
+            raise InputError(f"There is no object at {empty[0]}; choose a pixel inside one.")
+        for pixel in here:
+            own = part == part[pixel]
+            if action == "split":
+                part[_smaller_part(own, pixel)] = part.max() + 1
+            else:
+                part[own] = 0 if action == "delete" else part[here[0]]
+        return part
+
+    return stack.map_parts(correct, volume)
 
 
 def _as_indices(at: object, shape: tuple[int, ...]) -> list[tuple[int, ...]]:
@@ -89,7 +86,7 @@ def _smaller_part(own: np.ndarray, pixel: tuple[int, ...]) -> tuple[np.ndarray, 
         along = offsets @ normal
         beyond = along > 0.01 if 2 * np.count_nonzero(along > 0.01) <= len(along) else along < -0.01
         # Per pixel cut off, or a sliver from the nearest edge would always win.
-        size = np.maximum(1.5 - abs(along), 0).sum() / max(np.count_nonzero(beyond), 1e-9) ** 0.25
+        size = np.maximum(1.5 - abs(along), 0).sum() / (beyond.sum() + 1e-9) ** 0.25
         if beyond.any() and size < least:
             best, least = beyond, size
     if best is None:

@@ -1,10 +1,14 @@
 """Keeping the objects whose measures lie in a range."""
 
+from functools import cache
+
 import numpy as np
+import pandas as pd
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Labels, LabelsResult, Rgb, Spacing, not_one_of
+from napari_dip._core.stack import Index
 from napari_dip.morphology._kernels.shapes import SHAPES
 from napari_dip.morphology.label_images import LabelStack
 from napari_dip.morphology.region_properties import measure
@@ -49,23 +53,24 @@ def filter_objects(
     if low is not None and high is not None and low > high:
         raise InputError(f"low={low:g} is above high={high:g}, so nothing could stay; swap them.")
     stack = LabelStack(labels, rgb)
-    table = measure(labels, image, spacing=spacing, volume=volume, rgb=rgb)
-    valid = [*table.select_dtypes("number"), *SHAPES * ("shape" in table)]
-    if column not in valid:
-        raise InputError(not_one_of("column", column, valid))
-    if column in SHAPES:
-        kept = table["shape"] == column
-    else:
-        kept = table[column].between(
-            -np.inf if low is None else low, np.inf if high is None else high
-        )
-    result = np.empty(stack.stack.data.shape, stack.result_dtype)
-    for number, index in enumerate(stack.indices(volume)):
-        here = table["plane"] == number if "plane" in table else True
-        pixels = stack.read(index)
-        result[index] = pixels * np.isin(pixels, table["label"][kept & here])
-    if stack.stack.lazy:
-        import dask.array as da
 
-        return da.from_array(result, name=False)
-    return result
+    @cache  # on first use, so that lazy labels stay lazy
+    def chosen() -> pd.DataFrame:
+        table = measure(labels, image, spacing=spacing, volume=volume, rgb=rgb)
+        valid = [*table.select_dtypes("number"), *SHAPES * ("shape" in table)]
+        if column not in valid:
+            raise InputError(not_one_of("column", column, valid))
+        if column in SHAPES:
+            return table[table["shape"] == column]
+        limits = -np.inf if low is None else low, np.inf if high is None else high
+        return table[table[column].between(*limits)]
+
+    def keep(index: Index, pixels: np.ndarray) -> np.ndarray:
+        rows = chosen()
+        if index:
+            rows = rows[
+                rows["plane"] == np.ravel_multi_index(index, stack.stack.leading[: len(index)])
+            ]
+        return pixels * np.isin(pixels, rows["label"])
+
+    return stack.map_parts(keep, volume)

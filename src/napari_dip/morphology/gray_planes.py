@@ -59,6 +59,33 @@ def ground(plane: np.ndarray, side: float, sigma: float) -> np.ndarray:
     return np.maximum(enhance.mean(opened, side // 2 | 1), opened)
 
 
+def without_shading(plane: np.ndarray) -> np.ndarray:
+    """Subtract a quartic surface, if most of the picture follows one.
+
+    An opening alone would take the crest of the shading, or its high end, for an object.
+    """
+    if min(plane.shape) < 32:
+        return plane
+    values = resized(plane, (32, 32), Image.Resampling.BOX).ravel().astype(np.float64)
+
+    def powers(count: int) -> np.ndarray:
+        return np.vander((2 * np.arange(count) + 1) / count - 1, 5, increasing=True)
+
+    used = np.add.outer(range(5), range(5)) <= 4
+    terms, weights = np.kron(powers(32), powers(32))[:, used.ravel()], np.ones(values.size)
+    spread = quantile(abs(values - np.median(values)), 0.6) + 1e-30
+    for _ in range(12):  # least absolute errors, by reweighting
+        fit = np.linalg.solve(terms.T * weights @ terms, terms.T * weights @ values)
+        errors = abs(values - terms @ fit)
+        weights = 1 / np.maximum(errors / spread, 0.01)
+    if quantile(errors, 0.6) > 0.25 * spread:
+        return plane
+    factors = np.zeros((5, 5))
+    factors[used] = fit
+    down, across = powers(len(plane)) @ factors, powers(plane.shape[1]).T
+    return plane - down.astype(np.float32) @ across.astype(np.float32)
+
+
 def sample(plane: np.ndarray) -> np.ndarray:
     """Return enough of a plane's pixels for statistics."""
     step = int(np.sqrt(plane.size / 40_000)) or 1

@@ -37,7 +37,7 @@ class Intensities:
         pixels, starts = objects.pixels(picture.shape[-1 if self._axis is None else -2])
         values = picture.reshape(-1, 1 if self._axis is None else picture.shape[-1])[pixels]
         limits.require_finite(values)
-        areas, found = np.diff(starts, append=pixels.size), {}
+        areas, found = np.diff(starts, append=pixels.size), dict[str, np.ndarray]()
         for suffix, channel in self._channels(values):
             total = np.add.reduceat(channel, starts, dtype=np.float64)
             deviations = channel - np.repeat(total / areas, areas)

@@ -1,5 +1,6 @@
 """What counts as a label image, and reading its objects."""
 
+import uuid
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from napari_dip._core import limits
+from napari_dip._core import limits, progress
 from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Index, Result, Stack
 from napari_dip.morphology._kernels.objects import Objects
@@ -73,6 +74,25 @@ class LabelStack:
             return self.numbered(self.stack.plane(index))
         limits.check_memory(rest + self.stack.plane_shape, np.int64, self.stack.name)
         return self.numbered(np.stack([self.stack.plane((*index, at)) for at in range(rest[0])]))
+
+    def map_parts(self, work: Callable[[Index, np.ndarray], np.ndarray], volume: bool) -> Any:
+        """Map each of the `indices`, and a copy of its labels, to new labels."""
+        shape, dtype = self.stack.data.shape, self.result_dtype
+        depth = len(shape) - 2 - volume
+        limits.check_memory(shape[depth:] if self.stack.lazy else shape, dtype)
+        indices = self.indices(volume)
+
+        def part(block_id: Index) -> np.ndarray:
+            index = block_id[:depth]
+            return work(index, self.read(index).astype(dtype))[(None,) * depth]
+
+        if not self.stack.lazy:
+            return np.concatenate(progress.steps(part, indices)).reshape(shape)
+        import dask.array as da
+
+        chunks = [(1,) * side for side in shape[:depth]] + [(side,) for side in shape[depth:]]
+        meta, name = np.empty((0,) * len(shape), dtype), f"napari-dip-{uuid.uuid4().hex}"
+        return da.map_blocks(part, chunks=chunks, meta=meta, name=name)
 
     def numbered(self, pixels: np.ndarray) -> np.ndarray:
         """Return one of the planes, or volumes, as whole numbers. A mask is labeled."""

@@ -94,9 +94,12 @@ def map_together(
         return work(*planes)
 
     # Each plane of this stand-in is one pixel, which holds the plane's number.
-    numbers: Any = np.arange(math.prod(main.leading)).reshape(*main.leading, 1, 1)
+    arrays: Any = np
     if main.lazy:
-        import dask.array as da
+        import dask.array
 
-        numbers = da.from_array(numbers)
+        arrays = dask.array
+    else:
+        limits.check_memory(main.leading + main.plane_shape, dtype)
+    numbers = arrays.arange(math.prod(main.leading)).reshape(*main.leading, 1, 1)
     return Stack(numbers, rgb=False).map_planes(on_index, dtype, main.plane_shape)

@@ -97,7 +97,9 @@ def measure(
         pixels = stack.read(index)
         objects = LabelPlane(pixels.reshape(-1, pixels.shape[-1])).objects
         numbers = objects.numbers
-        columns = {"label": numbers.astype(np.int64) if np.can_cast(numbers, np.int64) else numbers}
+        columns: dict[str, Any] = {
+            "label": numbers.astype(np.int64) if np.can_cast(numbers, np.int64) else numbers
+        }
         if volume:
             columns |= volume_columns(objects, pixels.shape[1], sides)
         else:
@@ -153,7 +155,7 @@ def summarize(table: pd.DataFrame) -> pd.DataFrame:
         }
     for name in table.columns.intersection(["equivalent_diameter", "outline_circularity"]):
         row[f"mean_{name}"] = table[name].mean()
-    row |= table.filter(regex="^mean_intensity").mean().to_dict()
+    row |= {name: table[name].mean() for name in table.columns if name.startswith("mean_int")}
     if "unit" in table:
         row["unit"] = table["unit"].iloc[0] if len(table) else table.attrs.get("unit", "")
     return pd.DataFrame([row])

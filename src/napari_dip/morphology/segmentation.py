@@ -25,6 +25,7 @@ from napari_dip.morphology.gray_planes import (
     quantile,
     resized,
     sample,
+    without_shading,
     zoomed,
 )
 from napari_dip.morphology.label_images import LabelPlane
@@ -48,7 +49,7 @@ class Estimate:
 
 class _Survey(NamedTuple):
     radius: float
-    count: int  # of the pieces about that large
+    pieces: int  # those about that large
     fit: float  # to ellipses, from 0 to 1
     level: float
     is_clear: bool  # it took no blur to stand out from the noise
@@ -66,7 +67,7 @@ def segment(
 ) -> LabelsResult:
     """Find compact objects, such as nuclei, coins or particles, and number them.
 
-    The background, an opening five times as wide as the objects, is subtracted. A pixel belongs to
+    Shading and background, an opening five times as wide as the objects, go. A pixel belongs to
     an object if it stands clear of the noise and reaches a share of the highest tone nearby. A
     watershed on distance and tone parts objects that touch, and pieces that make a better ellipse
     together are joined again. Specks and haze are dropped. Nothing is trained.
@@ -91,12 +92,14 @@ def segment(
     stack = Stack(image, rgb, value_range)
 
     def on_volume(tones: np.ndarray) -> np.ndarray:
-        found = _estimate(tones[tones.std(axis=(1, 2)).argmax()], objects, diameter)
+        found = _estimate(
+            without_shading(tones[tones.std(axis=(1, 2)).argmax()]), objects, diameter
+        )
 
         def find(plane: np.ndarray) -> np.ndarray:
             if is_blank(plane):
                 return np.zeros(plane.shape, np.int32)
-            return _find(_bright(plane, found.objects), found.diameter / 2)
+            return _find(_bright(without_shading(plane), found.objects), found.diameter / 2)
 
         return _linked(np.stack(pool.parallel_map(find, list(tones), report=True)))
 
@@ -104,6 +107,7 @@ def segment(
         tones = float_tones(stack, plane)
         if is_blank(tones):
             return np.zeros(tones.shape, np.int32)
+        tones = without_shading(tones)
         found = _estimate(tones, objects, diameter)
         progress.report(1, 3)
         with progress.portion(0, 0):
@@ -141,7 +145,9 @@ def estimate_objects(
     ('bright', 42)
     """
     stack = Stack(image, rgb, value_range)
-    return _estimate(float_tones(stack, stack.single_plane("estimate_objects")), objects, None)
+    return _estimate(
+        without_shading(float_tones(stack, stack.single_plane("estimate_objects"))), objects, None
+    )
 
 
 def _linked(planes: np.ndarray) -> np.ndarray:
@@ -185,9 +191,9 @@ def _best_survey(tones: np.ndarray, objects: Polarity) -> tuple[str, _Survey]:
         values = sample(small)  # objects make the histogram's longer tail
         side = "dark" if np.mean((values - np.median(values)) ** 3) < 0 else "bright"
     found = surveys[side]
-    if found.radius > 12 and found.count <= 3:  # perhaps a tissue, with the objects inside it
+    if found.radius > 12 and found.pieces <= 3:  # perhaps a tissue, with the objects inside it
         inner = _survey(_bright(small, side), found.radius / 3)
-        if inner.count >= 20 and inner.fit > 0.7 and inner.level > 0.4 * found.level:
+        if inner.pieces >= 20 and inner.fit > 0.7 and inner.level > 0.4 * found.level:
             found = inner
     if step > 1 and (found.radius < 3 or not found.is_clear):  # look closer, at the busiest part
         detail = blur(abs(small - blur(small, 2)), _SURVEY_SIDE / 24)
@@ -207,12 +213,24 @@ def _flattened(tones: np.ndarray, side: float) -> np.ndarray:
     return flat - max(quantile(values[values <= otsu(values)], 0.5), 0)
 
 
+def _white_noise(tones: np.ndarray) -> float:
+    """Estimate the deviation of the noise from the mixed second differences of some rows."""
+    step = max(tones.size // 40_000, 1)
+    mixed = np.diff(tones[1::step] - tones[:-1:step], axis=1)
+    return 0.74 * quantile(abs(mixed), 0.5) if mixed.size else 0.0
+
+
+def _details(plane: np.ndarray, sigma: float) -> np.ndarray:
+    """Subtract a blur. Smooth shading leaves next to nothing, even along the border."""
+    reach = int(3 * sigma) + 1
+    padded = np.pad(plane, reach, "reflect", reflect_type="odd")
+    return plane - blur(padded, sigma)[reach:-reach, reach:-reach]
+
+
 def _survey(tones: np.ndarray, side: float) -> _Survey:
     """Threshold and split, roughly, what is bright and narrower than ``side``."""
     flat = _flattened(tones, side)
-    white = 0.74 * quantile(
-        abs(sample(np.diff(np.diff(np.pad(tones, (0, 1), "edge"), axis=0), axis=1))), 0.5
-    )
+    white = _white_noise(tones)
     for sigma in (1, 2, 4):  # blur until something stands out
         flat = blur(flat, sigma)
         level = 0.9 * otsu(np.minimum(flat, quantile(flat, 0.9997)))
@@ -230,9 +248,9 @@ def _survey(tones: np.ndarray, side: float) -> _Survey:
     depth = distance(np.pad(mask, 1))[1:-1, 1:-1]
     pieces = LabelPlane(basins(np.log1p(depth), mask, 0.2)).objects
     areas = pieces.moments.area
+    pixels, starts = pieces.pixels(mask.shape[1])
     if not (kept := areas >= 10).any():
         return _Survey(2.0, 0, 0.0, level, False)
-    pixels, starts = pieces.pixels(mask.shape[1])
     radii = np.maximum.reduceat(depth.ravel()[pixels], starts)[kept]
     radius = float(np.quantile(radii, 0.6, weights=radii, method="inverted_cdf"))
     fit = float(np.average(ellipse_fits(pieces)[kept], weights=areas[kept]))
@@ -252,7 +270,11 @@ def _find(tones: np.ndarray, radius: float) -> np.ndarray:
     relief = blur(distance(mask), 0.1 * radius) / radius + 0.5 * blur(flat, 0.15 * radius) / peak
     progress.checkpoint()
     labels = join_ellipses(basins(relief, mask, 0.1))
-    labels = _without_doubtful(labels, fine, coarse > 4 * grain, radius)
+    left = _white_noise(tones) * zoom / (0.9 * radius)  # what the coarse blur leaves of it
+    sure = (coarse > max(4 * grain, 5 * left)) & (
+        _details(coarse, 0.6 * radius) > np.maximum(1.2 * grain, 0.1 * coarse)
+    )
+    labels = _without_doubtful(labels, fine, sure, radius)
     # Back at full size, the outline is interpolated, and each pixel takes the nearest number.
     cover = resized(blur(labels > 0, 0.7), tones.shape)
     grown = np.where(labels, labels, gray_dilate(labels))
@@ -287,10 +309,12 @@ def _foreground(
 def _without_doubtful(
     labels: np.ndarray, fine: np.ndarray, sure: np.ndarray, radius: float
 ) -> np.ndarray:
-    """Clear specks; what has no ``sure`` pixel; haze, with a far softer outline; and ragged dirt."""
+    """Clear specks; noise, with few ``sure`` pixels; haze, with a soft outline; and dirt."""
     areas = np.bincount(labels.ravel())
     kept = areas >= 0.14 * np.pi * radius**2
-    kept &= np.bincount(labels[sure], minlength=areas.size) > 0
+    kept &= (
+        np.bincount(labels[sure], minlength=areas.size) > np.maximum(areas - 10 * radius**2, 0) / 12
+    )
     rows, cols = np.nonzero((labels > 0) & (gray_erode(labels, footprint("cross")) == 0))
     owners, padded = labels[rows, cols], np.pad(fine, 1, "edge")
     slope = np.hypot(

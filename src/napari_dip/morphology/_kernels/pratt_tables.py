@@ -74,9 +74,9 @@ def _used_by(kind: str, rows: list[tuple[str, str]]) -> np.ndarray:
 
 def _guo_hall(turn: int) -> np.ndarray:
     """Make the table of one of the two passes of Guo and Hall's thinning (1989, algorithm A1)."""
-    pairs = [sum(_RING[k] | _RING[k + 1] for k in range(first, 8, 2)) for first in (0, 1)]
+    pairs = [np.sum([_RING[k] | _RING[k + 1] for k in range(at, 8, 2)], 0) for at in (0, 1)]
     ahead, left, beyond, right = (_RING[(turn + k) % 8] for k in (0, 1, 2, 7))
-    return SIMPLE & np.isin(np.minimum(*pairs), (2, 3)) & ~((left | beyond | ~right) & ahead)
+    return SIMPLE & np.isin(np.min(pairs, 0), (2, 3)) & ~((left | beyond | ~right) & ahead)
 
 
 def _crossings() -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import pandas as pd
 from magicgui import widgets
+from napari.utils import CyclicLabelColormap
 from qtpy.QtCore import Qt, QTimer
 
 from napari_dip import morphology
@@ -37,6 +38,17 @@ from napari_dip.viewer.morphology.pointer_tools import PAN, SCALE, PointerTools
 _CLASS_COLORS = {0: "transparent", None: "transparent"} | dict(enumerate(report.COLORS.values(), 1))
 _CLASS_NAMES = pd.DataFrame({"shape": ["background", *morphology.SHAPES]})
 _OBJECTS = "components"
+# Half of napari's own colors are too dull for a thin line on a gray picture.
+_OUTLINE_COLORS = [
+    "transparent",
+    "#ffd500",
+    "#00e5ff",
+    "#ff3dcb",
+    "#4dff4d",
+    "#ff7a1a",
+    "#7a8cff",
+    "#ff4040",
+]
 _Limit = Annotated[float, Range(-1e15, 1e15)] | None
 
 
@@ -133,7 +145,9 @@ class CountAndClassify(Dock):
     def compute(self, request: Request) -> Iterator[Output]:
         labels, picture, how = yield from find_objects(request)
         count = _Count(request, picture, how)
-        components = NewLayer(labels, _OBJECTS, opacity=1.0)
+        components = NewLayer(
+            labels, _OBJECTS, opacity=1.0, colormap=CyclicLabelColormap(colors=_OUTLINE_COLORS)
+        )
         yield components
         yield from self._describe(count, labels, components)
         yield _Then(lambda stage: self._adopt(count, stage))
@@ -157,7 +171,8 @@ class CountAndClassify(Dock):
         picture = {"image": count.picture} if count.picture else {}
         measured = call(morphology.measure, labels=labels, **picture, **volume)
         table = measured.data
-        points = {"size": max(3, max(labels.data.shape[-2:]) / 70)}
+        look: dict[str, Any]
+        points: dict[str, Any] = {"size": max(3, max(labels.data.shape[-2:]) / 70)}
         if request["show_classes"] and not volume:
             classes = call(morphology.classify, labels=labels)
             yield NewLayer(
