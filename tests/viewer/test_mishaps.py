@@ -12,6 +12,8 @@ from tests.viewer.catalog import SAMPLE_FOR
 
 GRAY = pictures.camera()[::8, ::6]
 TAKES_ONE_PICTURE = {"Solve Puzzle", "Cube Camera", "Evaluate Edges"}
+# These show their work in a view of their own, and add no preview layer.
+COMPARING = {"Compare Halftones", "Compare Layers"}
 
 
 @pytest.mark.parametrize("name", SAMPLE_FOR)
@@ -38,11 +40,12 @@ def test_a_widget_says_what_it_needs_or_stops_quietly(
         assert (list(viewer.layers), notices) == (remaining, [])
 
 
-@pytest.mark.parametrize("name", sorted(SAMPLE_FOR.keys() - TAKES_ONE_PICTURE))
+@pytest.mark.parametrize("name", sorted(SAMPLE_FOR.keys() - TAKES_ONE_PICTURE - COMPARING))
 def test_a_widget_takes_a_lazy_stack_and_previews_one_plane(viewer, open_widget, run, wait, name):
     sample = viewer.open_sample("napari-dip", SAMPLE_FOR[name])
     widget = open_widget(name)
-    chooser = next(getattr(widget, n) for n in ("base", "mask", "image") if hasattr(widget, n))
+    names = ("base", "mask", "mosaic", "image")
+    chooser = next(getattr(widget, name) for name in names if hasattr(widget, name))
     source = chooser.value
     stack = da.stack([da.from_array(source.data, chunks=200)] * 2)
     kept = {"name": source.name, "rgb": source.rgb, "metadata": source.metadata}

@@ -3,9 +3,11 @@
 import subprocess
 import sys
 
+import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
+from imagecodecs import cms_profile
 from PIL import Image
 from qtpy.QtCore import QPoint, Qt
 from qtpy.QtTest import QTest
@@ -24,6 +26,7 @@ from napari_dip.viewer.dock import (
     recompute,
     workbench,
 )
+from napari_dip.viewer.dock.sources import read_layer
 from napari_dip.viewer.history import History
 from napari_dip.viewer.private import canvas_widget
 
@@ -43,6 +46,7 @@ REOPEN = """
 import sys, numpy as np
 from napari.components import ViewerModel
 from qtpy.QtWidgets import QApplication
+from napari_dip.viewer.dock.sources import read_layer
 from napari_dip.viewer.history import History
 
 application, viewer = QApplication([]), ViewerModel()
@@ -395,3 +399,34 @@ def test_no_stale_figures_outlive_an_edit(model, on_model, history, edit, click,
     assert "History" in widget.status.value
     click(history.undo)
     assert len(widget.result.features) == count
+
+
+@pytest.mark.parametrize("kind", ["lazy stack", "gray with alpha", "profile"])
+def test_unusual_sources_stay_editable_through_a_workspace(
+    model, history, step, edit, wait, tmp_path, kind
+):
+    profile = cms_profile("gray", gamma=1.0) if kind == "profile" else None
+    pixels = {"lazy stack": np.stack([GRAY, ~GRAY]), "gray with alpha": np.dstack([GRAY, GRAY.T])}
+    picture = pixels.get(kind, GRAY)
+    data = da.from_array(picture, chunks=(1, -1, -1)) if kind == "lazy stack" else picture
+    model.add_image(data, metadata={"dip_file": {"icc": profile}} if profile else {})
+    step("gaussian"), step("rescale"), step("threshold")
+
+    def check(changed):
+        changed = dip.files.to_srgb(changed, profile) if profile else changed
+        dots = read_layer(model.layers[3]).data
+        np.testing.assert_array_equal(dots, dip.halftone.threshold(changed))
+
+    edit(1, sigma=2)
+    check(dip.geometry.rescale(dip.enhance.gaussian(picture, 2), 0.5))
+    switch(history, wait, 2, Qt.CheckState.Unchecked)
+    history.save_workspace(tmp_path / "work.yaml")
+    wait(history)
+    model.layers.clear()
+    history.open_workspace(tmp_path / "work.yaml")
+    wait(history)
+    check(dip.enhance.gaussian(picture, 2))
+    switch(history, wait, 2, Qt.CheckState.Checked)
+    edit(1, sigma=3)
+    check(dip.geometry.rescale(dip.enhance.gaussian(picture, 3), 0.5))
+    assert tuple(model.layers[3].scale[-2:]) == (2, 2)

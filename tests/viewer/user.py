@@ -119,6 +119,7 @@ class User:
         combination = QKeySequence(keys)[0]
         target = self.window.focusWidget() or canvas_widget(self.viewer)
         QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
+        self._let_go()
         self.settle()
 
     def wheel(self, control, notches=-1):
@@ -134,6 +135,7 @@ class User:
     def click_canvas(self, layer, position, modifier=NO_KEY):
         """Click a layer's ``(row, col)``."""
         QTest.mouseClick(self.window.windowHandle(), LEFT, modifier, self._spot(layer, position))
+        self._let_go()
         self.settle()
 
     def drag_canvas(self, layer, start, stop, modifier=NO_KEY):
@@ -145,6 +147,7 @@ class User:
             QTest.mouseMove(handle, spot)
             self.qtbot.wait(30)  # napari drops moves that come too fast
         QTest.mouseRelease(handle, LEFT, modifier, spots[-1])
+        self._let_go()
         self.settle()
 
     @contextmanager
@@ -173,6 +176,10 @@ class User:
         under = self.window.childAt(place)
         assert under is target or (under and target.isAncestorOf(under)), f"{under} covers {target}"
         return place
+
+    def _let_go(self):
+        """Qt takes the last event's modifiers to be held, even in later tests."""
+        QTest.keyRelease(self.window, Qt.Key.Key_CapsLock, NO_KEY)
 
     def _part(self, control, kind):
         target = getattr(control, "native", control)

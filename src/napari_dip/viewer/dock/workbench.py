@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,7 @@ from napari_dip.viewer.dock.sources import (
 )
 from napari_dip.viewer.dock.traced import TO_SRGB, Traced
 from napari_dip.viewer.dock.work_warnings import collecting_warnings
+from napari_dip.viewer.garbage import postpone_full_collection
 
 MOST_UNDOS = 100
 SOURCE_BYTES = 128 << 20  # of pictures that only undo still needs
@@ -63,6 +65,12 @@ class _Entry:
     label: str
     changes: Sequence[LayerChange]
     gesture: object = None
+
+    @cached_property
+    def nodes(self) -> list[Record]:
+        """All that its records consist of."""
+        records = [record for c in self.changes for record in (c.old, c.new) if record]
+        return _nodes(records)
 
 
 def workbench_of(viewer: Any) -> "Workbench":
@@ -251,6 +259,7 @@ class Workbench:
             self.failed.emit(error)
 
         job = Job(compute, on_result, on_error, prepare=lambda: work.append(plan()), **options)
+        postpone_full_collection()
         self.runner.submit(job)
 
     def _finish(self, planned: _Planned, keep: Callable[[list[LayerChange]], object]) -> None:
@@ -281,11 +290,11 @@ class Workbench:
 
     def _forget_old_sources(self) -> None:
         """Drop the oldest entries while they keep too many pictures alive that no layer needs."""
-        live = _arrays(_records(result_layers(self.viewer).values()))
+        live = _arrays(_nodes(_records(result_layers(self.viewer).values())))
         live |= {id(layer.data): 0 for layer in self.viewer.layers}
         held: dict[int, int] = {}
         for count, entry in enumerate(reversed(self.undos)):
-            held |= _arrays(r for change in entry.changes for r in (change.old, change.new) if r)
+            held |= _arrays(entry.nodes)
             if count and sum(size for key, size in held.items() if key not in live) > SOURCE_BYTES:
                 while len(self.undos) > count:
                     self.undos.popleft()
@@ -293,17 +302,15 @@ class Workbench:
 
     def _recomputation(self, records: Iterable[Record]) -> Recomputation:
         """Read the layers that hold any part of these records."""
-        needed = {id(node) for record in records for node in in_order(record)}
+        needed = set(map(id, _nodes(records)))
         layers = {
             key: layer
             for key, layer in result_layers(self.viewer).items()
             if key in needed and type_of(layer) != "points"
         }
-        kept = [
-            r for e in (*self.undos, *self.redos) for c in e.changes for r in (c.old, c.new) if r
-        ]
-        kept += _records(result_layers(self.viewer).values())
-        self.cache.keep_only({id(node) for record in kept for node in in_order(record)})
+        kept = [node for entry in (*self.undos, *self.redos) for node in entry.nodes]
+        kept += _nodes(_records(result_layers(self.viewer).values()))
+        self.cache.keep_only(set(map(id, kept)))
         shown = {key: _as_made(layer) for key, layer in layers.items()}
         return Recomputation(shown, self.cache, {k for k, x in layers.items() if is_pinned(x)})
 
@@ -347,9 +354,13 @@ def _records(layers: Iterable[Any]) -> list[Record]:
     return [layer.metadata[RECORD_KEY] for layer in layers]
 
 
-def _arrays(records: Iterable[Record]) -> dict[int, int]:
-    """Return the size of each source array in memory behind some records, by its id."""
-    arrays = [n["pixels"].array for record in records for n in in_order(record) if "layer" in n]
+def _nodes(records: Iterable[Record]) -> list[Record]:
+    return list({id(node): node for record in records for node in in_order(record)}.values())
+
+
+def _arrays(nodes: Iterable[Record]) -> dict[int, int]:
+    """Return the size of each source's array in memory, by its id."""
+    arrays = [node["pixels"].array for node in nodes if "layer" in node]
     return {id(array): array.nbytes for array in arrays if isinstance(array, np.ndarray)}
 
 
