@@ -45,7 +45,7 @@ def kernel(
         no_cfunc_wrapper=True,  # never used, and it takes time to compile
     )(function)
     with suppress(RuntimeError):  # no writable cache folder, or no source file
-        compiled._cache = KernelCache(function, (inline, fastmath))
+        compiled._cache = KernelCache(function, compiled.targetoptions)
     return compiled
 
 

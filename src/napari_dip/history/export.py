@@ -39,7 +39,7 @@ def same_pixels(first: Any, second: Any) -> bool:
     if (is_lazy(first) or is_lazy(second)) and first.ndim - has_channels(first.shape) > 2:
         planes = {0, len(first) // 2, len(first) - 1}
         return all(same_pixels(first[index], second[index]) for index in planes)
-    return np.array_equal(first, second, equal_nan=True)
+    return np.array_equal(np.asarray(first), np.asarray(second), equal_nan=True)
 
 
 def changed_arguments(call: Record) -> dict[str, Any]:
