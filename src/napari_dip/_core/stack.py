@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from napari_dip._core import alpha, limits, pool, progress
+from napari_dip._core._kernels.channels import merged, split
 from napari_dip._core._kernels.extremes import extremes
 from napari_dip._core._kernels.luma import luma
 from napari_dip._core.errors import InputError
@@ -172,18 +173,19 @@ class Stack:
         """
 
         def on_plane(plane: np.ndarray) -> np.ndarray:
-            colors = self.visible_colors(plane)
+            colors = split(self.visible_colors(plane))
             opacity = self.opacity(plane) if weighted else None
 
-            def on_channel(index: int) -> np.ndarray:
+            def on_channel(_index: int) -> np.ndarray:
+                channel = colors.pop(0)  # so that it is freed
                 if opacity is None:
-                    return work(frozen(colors[..., index]))
-                mixed = alpha.weighted(lambda part: work(frozen(part)), colors[..., index], opacity)
+                    return work(frozen(channel))
+                mixed = alpha.weighted(lambda part: work(frozen(part)), channel, opacity)
                 return alpha.as_dtype(mixed, np.dtype(dtype))
 
             if self.colors == 1:
                 return on_channel(0)
-            return np.stack(progress.steps(on_channel, range(self.colors)), axis=-1)
+            return merged(progress.steps(on_channel, range(self.colors)))
 
         return self.map_visible(on_plane, dtype)
 

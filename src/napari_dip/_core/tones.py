@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from napari_dip._core._kernels.levels import scaled_tones
 from napari_dip._core.errors import InputError, InputWarning
 
 Limits = tuple[float, float]
 BYTE_RANGE: Limits = (0.0, 255.0)
 
+_MANY = 1 << 14  # values; NumPy scales fewer before a kernel is even loaded
 _RINGING = 0.45  # an ideal low-pass overshoots by this much in the middle of a small disk
 _TYPE_RANGES: dict[str, Limits] = {"b1": (0.0, 1.0), "u1": BYTE_RANGE, "u2": (0.0, 65535.0)}
 
@@ -91,6 +93,8 @@ def warn_of_scale(name: str, value: float, limits: Limits, dtype: np.dtype, own_
 def to_tones(values: np.ndarray, limits: Limits) -> np.ndarray:
     """Map values to float64 tones, clipped to 0–255 as the viewer's contrast limits clip them."""
     black, white = limits
+    if values.dtype == np.float32 and values.size >= _MANY and limits != BYTE_RANGE:
+        return scaled_tones(values, black, white)
     tones = values.astype(np.float64)
     if limits != BYTE_RANGE:
         # Multiplying first keeps whole tones exact, as for a 16-bit copy of an 8-bit picture.
@@ -98,6 +102,24 @@ def to_tones(values: np.ndarray, limits: Limits) -> np.ndarray:
         tones *= 255.0
         tones /= white - black
     return np.clip(tones, 0.0, 255.0, out=tones)
+
+
+def last_at_most(tones_of: Callable[[np.ndarray], np.ndarray], bounds: np.ndarray) -> np.ndarray:
+    """Find the greatest float32 whose tone is at most each bound, or −∞ if there is none.
+
+    One comparison of the values then stands for working out their tones. These must never fall.
+    """
+
+    def floats(ranks: np.ndarray) -> np.ndarray:
+        # Their bits sort as whole numbers do, bar the sign.
+        return np.where(ranks < 0, 2**31 - ranks, ranks).astype(np.uint32).view(np.float32)
+
+    infinity = 0x7F800000
+    ranks = np.full(np.shape(bounds), -infinity)
+    for bit in range(31, -1, -1):
+        tried = np.minimum(ranks + (1 << bit), infinity)
+        ranks = np.where(tones_of(floats(tried)) <= bounds, tried, ranks)
+    return floats(ranks)
 
 
 def to_bytes(values: np.ndarray, limits: Limits) -> np.ndarray:

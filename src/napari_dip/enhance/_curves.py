@@ -1,13 +1,16 @@
 """Applying a function of tones to a picture of any dtype, in little memory."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from napari_dip._core import pool, progress
+from napari_dip._core._kernels.levels import look_up
 from napari_dip._core.alpha import as_dtype
 from napari_dip._core.stack import Stack
-from napari_dip._core.tones import Limits, to_tones
+from napari_dip._core.tones import BYTE_RANGE, Limits, to_tones
+from napari_dip.enhance._kernels.lines import along_line
 
 Curve = Callable[[np.ndarray], np.ndarray]  # from float64 tones to tones, on the scale 0–255
 
@@ -31,13 +34,25 @@ def apply_curve(
     def convert(part: np.ndarray) -> np.ndarray:
         return from_tones(curve(to_tones(part, limits)), new_limits, dtype)
 
-    has_table = values.dtype.char in "BH" and values.size > 256**values.itemsize
-    look_up = convert(np.arange(256**values.itemsize)).take if has_table else convert
+    if values.dtype.char in "BH" and values.size > 256**values.itemsize:
+        return look_up(values, convert(np.arange(256**values.itemsize)))
     result = np.empty(values.shape, dtype)
     pool.parallel_map(
-        lambda rows: np.copyto(result[rows], look_up(values[rows])), row_slices(values)
+        lambda rows: np.copyto(result[rows], convert(values[rows])), row_slices(values)
     )
     return result
+
+
+def apply_line(
+    values: np.ndarray, limits: Limits, ends: tuple[float, Any], new_limits: Limits, dtype: np.dtype
+) -> np.ndarray:
+    """Apply the straight curve that takes 0 and 255 to ``ends``; each channel may have its own."""
+    black, white = new_limits
+    if values.dtype.char in "BHf" and dtype.char in "BHf":
+        start, end = (black + tone / 255 * (white - black) for tone in ends)
+        return along_line(values, limits, (start, end), new_limits, dtype)
+    slope = (ends[1] - ends[0]) / 255
+    return apply_curve(values, limits, lambda tones: ends[0] + tones * slope, new_limits, dtype)
 
 
 def through_curve(stack: Stack, values: np.ndarray, curve: Curve) -> np.ndarray:
@@ -48,6 +63,8 @@ def through_curve(stack: Stack, values: np.ndarray, curve: Curve) -> np.ndarray:
 def from_tones(tones: np.ndarray, limits: Limits, dtype: np.dtype) -> np.ndarray:
     """Map tones to values, clipped at black and white."""
     black, white = limits
+    if dtype == np.float32 and tones.size >= _VALUES_AT_ONCE // 2:
+        return along_line(tones, BYTE_RANGE, limits, limits, dtype)
     return as_dtype(black + np.clip(tones, 0, 255) * (white - black) / 255, dtype)
 
 

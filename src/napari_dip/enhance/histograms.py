@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.channels import split
+from napari_dip._core._kernels.levels import histogram
 from napari_dip._core.gray import gray_plane, with_colors
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
@@ -171,18 +173,16 @@ def match_histogram(
     wanted = visible_values(
         with_colors(model.without_alpha(picture), stack.colors), model.opacity(picture)
     )
-    goals = [_distribution(model, wanted[..., index]) for index in range(stack.colors)]
+    goals = [_distribution(model, channel) for channel in split(frozen(wanted))]
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
         colors, opacity = stack.visible_colors(plane), stack.opacity(plane)
 
-        def on_channel(index: int) -> np.ndarray:
-            tones, shares = _distribution(stack, visible_values(colors[..., index], opacity))
+        def on_channel(index: int, channel: np.ndarray) -> np.ndarray:
+            tones, shares = _distribution(stack, visible_values(channel, opacity))
             new_tones, new_shares = goals[index]
             matched = new_tones[np.searchsorted(new_shares, shares)]
-            return through_curve(
-                stack, colors[..., index], lambda old: np.interp(old, tones, matched)
-            )
+            return through_curve(stack, channel, lambda old: np.interp(old, tones, matched))
 
         return each_channel(on_channel, colors)
 
@@ -191,13 +191,19 @@ def match_histogram(
 
 def _distribution(stack: Stack, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the tones that occur, or 65536 that divide them evenly, and the share up to each."""
-    ordered = np.sort(values, axis=None, kind="stable" if values.itemsize == 1 else None)
-    is_last = np.append(ordered[1:] != ordered[:-1], True)
-    if np.count_nonzero(is_last) > _MOST_LEVELS:
-        levels = np.unique(ordered[np.linspace(0, ordered.size - 1, _MOST_LEVELS).astype(int)])
+    if values.dtype.char in "BH":
+        counts = histogram(values)
+        levels = np.flatnonzero(counts)
+        ranks = counts.cumsum()[levels]
     else:
-        levels = ordered[is_last]
-    tones, shares = stack.tones(levels), np.searchsorted(ordered, levels, "right") / ordered.size
+        ordered = np.sort(values, axis=None)
+        is_last = np.append(ordered[1:] != ordered[:-1], True)
+        if np.count_nonzero(is_last) > _MOST_LEVELS:
+            levels = np.unique(ordered[np.linspace(0, ordered.size - 1, _MOST_LEVELS).astype(int)])
+        else:
+            levels = ordered[is_last]
+        ranks = np.searchsorted(ordered, levels, "right")
+    tones, shares = stack.tones(levels), ranks / values.size
     is_last = np.append(tones[1:] > tones[:-1], True)  # values beyond black or white are one tone
     return tones[is_last], shares[is_last]
 
@@ -210,7 +216,7 @@ def _map_equalized(
     def on_plane(plane: np.ndarray) -> np.ndarray:
         colors, opacity = stack.visible_colors(plane), stack.opacity(plane)
         if not keep_hue or stack.colors == 1:
-            return each_channel(lambda index: work(colors[..., index], opacity), colors)
+            return each_channel(lambda _, channel: work(channel, opacity), colors)
         gray = gray_plane(colors)
         equalized, result = work(gray, opacity), np.empty_like(colors)
 

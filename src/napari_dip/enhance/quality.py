@@ -12,6 +12,7 @@ from napari_dip._core.parameters import Image, Rgb, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import BYTE_RANGE, Limits
 from napari_dip.enhance._kernels.linear import convolve
+from napari_dip.enhance._kernels.lines import squared_error
 from napari_dip.enhance.smoothing import gaussian_taps
 
 _ROWS = 32  # scored at once, to need little memory
@@ -38,7 +39,7 @@ def psnr(
     >>> round(psnr(np.zeros((4, 4), np.uint8), np.full((4, 4), 5, np.uint8)), 2)
     34.15
     """
-    error = _mean_score(lambda x, y: np.square(x - y), 0, reference, image, rgb, value_range)
+    error = _mean_score(_squared_difference, 0, reference, image, rgb, value_range)
     return 10 * math.log10(255**2 / error) if error else math.inf
 
 
@@ -71,6 +72,10 @@ def ssim(
     0.65
     """
     return _mean_score(_similarity, 5, reference, image, rgb, value_range)
+
+
+def _squared_difference(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    return np.square(x - y)
 
 
 def _similarity(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -107,6 +112,10 @@ def _mean_score(
     def on_plane(index: tuple[int, ...]) -> np.ndarray:
         planes = clean.plane(index), other.plane(index)
         opacities = [o for o in map(Stack.opacity, (clean, other), planes) if o is not None]
+        is_alike = ranges[0] == ranges[1] and clean.dtype == other.dtype and not opacities
+        if score is _squared_difference and is_alike and clean.dtype.char in "BHf":
+            x, y = map(Stack.without_alpha, (clean, other), planes)
+            return np.array([squared_error(x, y) * (255 / np.ptp(ranges[0])) ** 2, x.size])
         opacity = (
             np.minimum.reduce(opacities) if opacities else np.broadcast_to(1.0, (height, width))
         )

@@ -56,7 +56,7 @@ def sharpen(
             sharp = np.clip(channel + amount * (channel - blurred), *limits)
             return alpha.as_dtype(sharp, stack.dtype)
 
-        return each_channel(lambda index: on_channel(colors[..., index]), colors)
+        return each_channel(lambda _, channel: on_channel(channel), colors)
 
     return stack.map_visible(on_plane, stack.dtype)
 
@@ -95,6 +95,8 @@ def subtract_background(
     def on_plane(plane: np.ndarray) -> np.ndarray:
         result = open_or_close(median_plane(plane, 1), radius, light)
         ground = stack.value_range[light]
+        if ground == 0 and not light:
+            return np.subtract(plane, np.minimum(plane, result, out=result), out=result)
         for top in range(0, len(plane), 16):  # a few rows at once, to need little memory
             rows = slice(top, top + 16)
             excess = np.subtract(

@@ -1,10 +1,11 @@
 """Tone curves that follow from a formula, and the change of dtype."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from napari_dip._core._kernels.levels import histogram
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, TonesResult, ValueRange
@@ -12,17 +13,21 @@ from napari_dip._core.stack import Stack
 from napari_dip.enhance._curves import (
     Curve,
     apply_curve,
-    row_slices,
+    apply_line,
     through_curve,
     visible_values,
 )
-from napari_dip.enhance._kernels.tiles import each_channel
+from napari_dip.enhance._kernels.lines import channel_sums
 
 _WHITES = {"uint8": 255.0, "uint16": 65535.0, "float32": 1.0}
 
 
 def _map_curve(stack: Stack, curve: Curve) -> np.ndarray:
     return stack.map_colors(lambda colors: through_curve(stack, colors, curve), stack.dtype)
+
+
+def _through_line(stack: Stack, colors: np.ndarray, start: float, end: Any) -> np.ndarray:
+    return apply_line(colors, stack.value_range, (start, end), stack.value_range, stack.dtype)
 
 
 @operation
@@ -39,7 +44,14 @@ def invert(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> 
     >>> invert(np.array([[0, 55, 255]], np.uint8))
     array([[255, 200,   0]], dtype=uint8)
     """
-    return _map_curve(Stack(image, rgb, value_range), lambda tones: 255 - tones)
+    stack = Stack(image, rgb, value_range)
+
+    def negate(colors: np.ndarray) -> np.ndarray:
+        if colors.dtype.kind == "u" and stack.value_range == (0, np.iinfo(colors.dtype).max):
+            return ~colors
+        return _through_line(stack, colors, 255, 0)
+
+    return stack.map_colors(negate, stack.dtype)
 
 
 @operation
@@ -142,9 +154,12 @@ def stretch(
 
 
 def _percentiles(stack: Stack, values: np.ndarray, percents: list[float]) -> np.ndarray:
-    ordered = np.sort(values, axis=None, kind="stable" if values.itemsize == 1 else None)
-    ranks = np.divide(percents, 100) * (ordered.size - 1)
-    below, above = (stack.tones(ordered[whole(ranks).astype(int)]) for whole in (np.floor, np.ceil))
+    ranks = np.divide(percents, 100) * (values.size - 1)
+    places = np.array([np.floor(ranks), np.ceil(ranks)], int)
+    if values.dtype.char in "BH":
+        below, above = stack.tones(np.searchsorted(histogram(values).cumsum(), places, "right"))
+    else:
+        below, above = stack.tones(np.sort(values, axis=None)[places])
     return below + ranks % 1 * (above - below)
 
 
@@ -176,20 +191,17 @@ def white_balance(
     """
     stack = Stack(image, rgb, value_range)
 
-    def level(values: np.ndarray) -> float:
+    def levels_of(values: np.ndarray) -> np.ndarray:
         if method == "white_patch":
-            return _percentiles(stack, values, [99])[0]
-        return sum(stack.tones(values[rows]).sum() for rows in row_slices(values)) / values.size
+            return np.ravel([_percentiles(stack, one, [99]) for one in np.moveaxis(values, -1, 0)])
+        values = values if values.dtype.char in "BHf" else values.astype(np.float64)
+        return stack.tones(channel_sums(values, stack.value_range) / values[..., 0].size)
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
         colors = stack.visible_colors(plane)
-        values = visible_values(colors, stack.opacity(plane))
-        levels = np.array([level(values[..., index]) for index in range(stack.colors)])
+        levels = levels_of(visible_values(colors, stack.opacity(plane)))
         gains = np.divide(levels.mean(), levels, out=np.ones_like(levels), where=levels > 0)
-        return each_channel(
-            lambda index: through_curve(stack, colors[..., index], lambda t: t * gains[index]),
-            colors,
-        )
+        return _through_line(stack, colors, 0, 255 * gains)
 
     return stack.map_visible(on_plane, stack.dtype)
 
@@ -219,7 +231,7 @@ def convert(
     stack, new, limits = Stack(image, rgb, value_range), np.dtype(dtype), (0.0, _WHITES[dtype])
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        result = apply_curve(plane, stack.value_range, np.asarray, limits, new)
+        result = apply_line(plane, stack.value_range, (0, 255), limits, new)
         if stack.has_alpha:
             result[..., -1] = limits[1]
         if (opacity := stack.opacity(plane)) is not None:

@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from napari_dip._core import limits, pool, progress
+from napari_dip._core._kernels.extremes import extremes
 from napari_dip._core.arguments import Shape
 from napari_dip._core.errors import InputError
 from napari_dip.frequency import transform_cache
@@ -147,7 +148,7 @@ def require_summable(values: np.ndarray, weight: float, name: str = "image") -> 
     """Refuse values that would overflow float32 in a sum whose weights add up to ``weight``."""
     if values.dtype.kind != "f" and weight * 2.0**64 < _LARGEST_SUM:
         return
-    largest = max(abs(float(values.min())), abs(float(values.max())))
+    largest = max(map(abs, extremes(values)))
     if largest * weight > _LARGEST_SUM:
         raise InputError(
             f"The {name} has values as large as {largest:.3g}, whose sums would overflow float32; "

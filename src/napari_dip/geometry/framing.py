@@ -1,10 +1,12 @@
 """Cutting, padding, mirroring and turning: whole pixels move, and no value changes."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from napari_dip._core._kernels import moving
 from napari_dip._core.arguments import Shape, as_reals, as_shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.grids import GridChange, changes_grid
@@ -14,8 +16,6 @@ from napari_dip._core.stack import Stack
 from napari_dip.geometry.sampler import Fill, as_fill, kept_dtype
 
 Count = Annotated[int, Range(0)]
-
-_TURNED_COLUMNS = 64  # are copied at a time, so that the rows that they come from stay in the cache
 
 
 def _crop_grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> GridChange:
@@ -62,7 +62,7 @@ def crop(
                 f"{names[1]} from 1 to {size - start}."
             )
     window = np.s_[top : top + height, left : left + width]
-    return _moved(stack, lambda plane: plane[window], (height, width))
+    return _moved(stack, lambda plane: plane[window].copy(), (height, width))
 
 
 def _margins(width: object) -> np.ndarray:
@@ -115,11 +115,20 @@ def pad(
     background = as_fill(fill, kept_dtype(stack), stack.channel_shape)
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        if border != "fill":
-            mode: Any = "reflect" if border == "mirror" else border
-            return np.pad(plane, margins + [[0, 0]] * stack.rgb, mode)
-        result = np.full(shape + stack.channel_shape, background, plane.dtype)
-        result[margins[0][0] :, margins[1][0] :][: plane.shape[0], : plane.shape[1]] = plane
+        (top, bottom), (left, right) = margins
+        result = np.empty(shape + stack.channel_shape, plane.dtype)
+        middle = result[top : shape[0] - bottom]
+        middle[:, left : shape[1] - right] = plane
+        if border == "fill":
+            result[:top] = result[shape[0] - bottom :] = background
+            middle[:, :left] = middle[:, shape[1] - right :] = background
+            return result
+        mode: Any = "reflect" if border == "mirror" else border
+        rows, cols = (np.pad(np.arange(plane.shape[axis]), margins[axis], mode) for axis in (0, 1))
+        for side in (slice(left), slice(shape[1] - right, None)):
+            middle[:, side] = moving.picked(plane, np.arange(len(plane)), cols[side])
+        for side in (slice(top), slice(shape[0] - bottom, None)):
+            result[side] = middle[rows[side]]
         return result
 
     return stack.map_planes(on_plane, kept_dtype(stack), shape + stack.channel_shape)
@@ -145,8 +154,9 @@ def flip(
     array([[3, 2, 1]])
     """
     stack = Stack(image, rgb, finite=False)
-    along = int(axis in ("horizontal", 1, -1))
-    return _moved(stack, lambda plane: np.flip(plane, along), stack.plane_shape)
+    if axis in ("horizontal", 1, -1):
+        return _moved(stack, partial(moving.mirrored, upside_down=False), stack.plane_shape)
+    return _moved(stack, lambda plane: plane[::-1].copy(), stack.plane_shape)
 
 
 def _turn_grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> GridChange:
@@ -176,19 +186,11 @@ def rotate90(
     """
     stack = Stack(image, rgb, finite=False)
     rows, cols = stack.plane_shape
-    shape = (cols, rows) if turns % 2 else (rows, cols)
-    return _moved(stack, lambda plane: np.rot90(plane, turns % 4), shape)
+    if turns % 2:
+        return _moved(stack, partial(moving.turned, clockwise=turns % 4 == 3), (cols, rows))
+    move = partial(moving.mirrored, upside_down=True) if turns % 4 else np.copy
+    return _moved(stack, move, (rows, cols))
 
 
-def _moved(stack: Stack, view: Callable[[np.ndarray], np.ndarray], shape: Shape) -> Any:
-    def on_plane(plane: np.ndarray) -> np.ndarray:
-        # NumPy copies one item a pixel far quicker than it loops over a few channels.
-        pixels = np.atleast_3d(plane).view(f"V{plane[0, 0].nbytes}") if stack.rgb else plane
-        moved = view(pixels)
-        result = np.empty(moved.shape, moved.dtype)
-        step = _TURNED_COLUMNS if abs(moved.strides[0]) < abs(moved.strides[1]) else shape[1]
-        for left in range(0, shape[1], step):
-            result[:, left : left + step] = moved[:, left : left + step]
-        return result.view(plane.dtype)
-
-    return stack.map_planes(on_plane, kept_dtype(stack), shape + stack.channel_shape)
+def _moved(stack: Stack, move: Callable[[np.ndarray], np.ndarray], shape: Shape) -> Any:
+    return stack.map_planes(move, kept_dtype(stack), shape + stack.channel_shape)

@@ -6,12 +6,14 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from napari_dip._core import limits
+from napari_dip._core._kernels.moving import picked
 from napari_dip._core.arguments import Shape, as_shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.grids import GridChange, changes_grid
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
+from napari_dip.geometry._kernels.resizing import LANES, halved
 from napari_dip.geometry.arguments import Side, as_numbers
 from napari_dip.geometry.sampler import Fill, as_fill, kept_dtype
 from napari_dip.geometry.separable import Axis, resample_separably
@@ -125,6 +127,12 @@ def rescale(
     return _resize(stack, shape, "stretch", interpolation, linear_light, 0)
 
 
+def _is_halved(plane: np.ndarray, shown: np.ndarray, grid: GridChange) -> bool:
+    """Say whether `halved` can take a plane, each of whose blocks of 2×2 becomes a pixel."""
+    is_plain = plane.dtype.char in "BHf" and plane.shape[2:] in ((), (3,)) and shown[1] >= 2 * LANES
+    return is_plain and grid.step == (2, 2) and plane.shape[:2] == tuple(2 * shown)
+
+
 def _resize(
     stack: Stack, shape: Shape, fit: Fit, interpolation: Filter, linear_light: bool, fill: Fill
 ) -> Any:
@@ -138,7 +146,9 @@ def _resize(
         if interpolation == "nearest" or only_copies:
             # Rounding error must not decide between two pixels that are equally near.
             rows, cols = (np.floor(axis + 0.5 + 1e-9).astype(np.intp) for axis in centers)
-            picture = plane.take(rows, axis=0, mode="clip").take(cols, axis=1, mode="clip")
+            picture = picked(plane, rows.clip(0, len(plane) - 1), cols.clip(0, plane.shape[1] - 1))
+        elif interpolation == "area" and not linear_light and _is_halved(plane, shown, grid):
+            picture = halved(plane)
         else:
             down, across = map(Axis.through, centers, grid.step, plane.shape, [interpolation] * 2)
             picture = resample_separably(

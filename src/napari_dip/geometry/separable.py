@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from napari_dip._core import pool, srgb
+from napari_dip._core._kernels.extremes import extremes
+from napari_dip._core._kernels.moving import aligned_empty
 from napari_dip._core.stack import frozen
 from napari_dip._core.tones import Limits
 from napari_dip.geometry._kernels import resizing as kernels
+from napari_dip.geometry._kernels.resizing import LANES
 from napari_dip.geometry.sampler import has_varying_alpha, value_limits
 
-_STRIP_VALUES = 96  # rows of a strip, times its channels
+_STRIP_ROWS = {1: 96, 2: 48, 3: 32, 4: 32}  # by channels
 _BLOCK_VALUES = 1 << 17  # of the source are converted at a time, and stay in the cache
 _FAINTEST = 1e-4  # of the greatest alpha; dividing by less would only magnify rounding
 
@@ -42,7 +45,7 @@ class Axis(NamedTuple):
         reach = (step + 1) / 2 if is_area else _FILTERS[interpolation][0] * width
         starts = np.clip(np.floor(centers - reach).astype(np.intp) + 1, 0, size - 1)
         taps = min(math.ceil(2 * reach), size)
-        indices = starts[:, None] + np.arange(taps + -taps % kernels.TAPS_AT_ONCE)
+        indices = starts[:, None] + np.arange(taps)
         distances = np.abs(indices - centers[:, None])
         if is_area:
             weights = np.minimum(reach - distances, min(step, 1))
@@ -63,29 +66,37 @@ def resample_separably(
     """Filter an ``(H, W, C)`` plane. No value passes both ``tones`` and the plane's own range."""
     height, width, channels = plane.shape
     source = _Source(plane, tones, linear_light)
-    result = np.empty((len(down.starts), len(across.starts), channels), source.pixels.dtype)
-    down_weights, across_weights = (axis.weights.astype(source.real) for axis in (down, across))
+    result = aligned_empty((len(down.starts), len(across.starts), channels), source.pixels.dtype)
     left, right = across.span(slice(None), width)
-    strip_rows = _STRIP_VALUES // channels
+    down_weights, strip_rows = down.weights.astype(source.real), _STRIP_ROWS[channels]
+    # Each value of a row gets its own filter and bounds. A short row is repeated to fill a vector.
+    length = result[0].size
+    col, channel = np.divmod(np.arange(max(length, LANES)) % length, channels)
+    taps = np.minimum(across.starts[col, None] + np.arange(across.weights.shape[1]), right - 1)
+    places = ((taps - left) * channels + channel[:, None]).astype(np.uint32)
+    weights = across.weights.astype(source.real)[col]
+    limits = source.bounds if source.is_plain else np.repeat([[-np.inf], [np.inf]], channels, 1)
+    bounds = np.ascontiguousarray(limits[:, channel], source.real)
 
     def do_strip(first: int) -> None:
         rows = slice(first, first + strip_rows)
         out, (top, bottom) = result[rows], down.span(rows, height)
-        transposed = np.empty(((right - left) * channels, len(out)), source.real)
+        groups = -(-len(out) // LANES)
+        columns = aligned_empty((groups, (right - left) * channels + LANES, LANES), source.real)
         cols = right - left if source.is_plain else _BLOCK_VALUES // ((bottom - top) * channels) + 1
         for start in range(left, right, cols):
             stop = min(start + cols, right)
             values, offset = source.read(slice(top, bottom), start, stop)
-            part = transposed[(start - left) * channels : (stop - left) * channels]
-            kernels.vertical_pass(values, down.starts[rows] - top, down_weights[rows], offset, part)
-        columns = (transposed.reshape(right - left, -1), across.starts - left, across_weights)
-        if source.is_plain:
-            kernels.horizontal_pass(*columns, source.bounds, source.is_whole, out)
-        else:
-            sums = np.empty(out.shape, source.real)
-            unbounded = np.repeat(np.array([[-np.inf], [np.inf]], source.real), channels, axis=1)
-            kernels.horizontal_pass(*columns, unbounded, False, sums)
-            out[:] = source.encoded(sums)
+            part = offset, (stop - start) * channels, columns, (start - left) * channels
+            kernels.vertical_pass(values, down.starts[rows] - top, down_weights[rows], *part)
+        shape = groups * LANES, len(places)
+        if source.is_plain and shape == (len(out), length):
+            kernels.horizontal_pass(columns, places, weights, bounds, out.reshape(shape))
+            return
+        sums = np.empty(shape, out.dtype if source.is_plain else source.real)
+        kernels.horizontal_pass(columns, places, weights, bounds, sums)
+        sums = sums[: len(out), :length].reshape(out.shape)
+        out[:] = sums if source.is_plain else source.encoded(sums)
 
     pool.parallel_map(do_strip, range(0, len(result), strip_rows), report=True)
     return result.view(plane.dtype)
@@ -109,8 +120,8 @@ class _Source:
             self._table = self._to_light(np.arange(np.iinfo(dtype).max + 1.0)).astype(self.real)
         low, high = held = value_limits(plane.dtype)
         if tones[0] > low or tones[1] < high:
-            colors = self.pixels[..., self._colors]
-            low, high = min(tones[0], float(colors.min())), max(tones[1], float(colors.max()))
+            least, most = extremes(self.pixels[..., self._colors])
+            low, high = min(tones[0], least), max(tones[1], most)
         self.bounds = np.repeat(np.clip([[low], [high]], *held), channels, axis=1).astype(self.real)
         if self._has_alpha:
             alpha = self.pixels[..., -1] if self._is_weighted else self.pixels[0, 0, -1]

@@ -83,7 +83,7 @@ def random_threshold(
 
     def on_plane(plane: np.ndarray, tone_map: ToneMap) -> np.ndarray:
         random = np.random.default_rng(seed)
-        return dither_at_random(plane, tone_map, lambda shape: random.uniform(0, 255, shape))
+        return dither_at_random(plane, tone_map, lambda shape: 255 * random.random(shape))
 
     return _map(Stack(image, rgb, value_range), gamma, on_plane)
 

@@ -1,7 +1,7 @@
 """Comparing an ``(H, W, C)`` plane with a tiled screen of thresholds.
 
-For bytes and two levels, the tones go into the screen instead: each threshold becomes the last byte
-that stays black. That leaves one comparison of bytes, which runs as fast as memory is copied.
+For two levels, the tones go into the screen instead: each threshold becomes the last value that
+stays black. That leaves one comparison, which runs as fast as memory is copied.
 """
 
 from collections.abc import Callable
@@ -11,6 +11,7 @@ import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip._core.stack import frozen
+from napari_dip._core.tones import last_at_most
 from napari_dip.halftone import bands
 from napari_dip.halftone._kernels.tiled_thresholds import exceeds, to_levels
 from napari_dip.halftone.tone import ToneMap, output_levels, search_table
@@ -30,12 +31,13 @@ def dither(
     """Dither against tiled thresholds from 0 to 255."""
     height, width, channels = plane.shape
     result = np.empty((height, width * channels), np.uint8)
-    if plane.dtype == np.uint8 and levels == 2 and not noise:
-        limits = _byte_screen(thresholds.tobytes(), len(thresholds), channels, tone_map)
+    is_worth_it = plane.dtype.char in "Hf" and plane.size > 64 * max(thresholds.size, _TILE_WIDTH)
+    if (plane.dtype == np.uint8 or is_worth_it) and levels == 2 and not noise:
+        limits = _screen(thresholds.tobytes(), len(thresholds), channels, tone_map, plane.dtype)
         if limits is not None:
             pixels = plane.reshape(result.shape)
             # This is so light that only a very large picture gains from threads.
-            pool.for_bands(exceeds, height, result.shape[1] // 32, pixels, limits, result)
+            pool.for_bands(exceeds, height, pixels[0].nbytes // 32, pixels, limits, result)
             return result.reshape(plane.shape)
 
     tile, steps = _widened(thresholds, channels), _steps(levels, tone_map.gamma)
@@ -64,13 +66,16 @@ def dither_at_random(plane: np.ndarray, tone_map: ToneMap, thresholds: Draw) -> 
 
 
 @lru_cache(maxsize=8)
-def _byte_screen(
-    thresholds: bytes, rows: int, channels: int, tone_map: ToneMap
+def _screen(
+    thresholds: bytes, rows: int, channels: int, tone_map: ToneMap, dtype: np.dtype
 ) -> np.ndarray | None:
-    """Return the last byte that stays black at each place, or None if somewhere none does."""
+    """Return the last value that stays black at each place, or None if somewhere none does."""
     matrix = np.frombuffer(thresholds).reshape(rows, -1)
-    last = np.searchsorted(tone_map.of_bytes, matrix, side="right") - 1
-    return _widened(last.astype(np.uint8), channels) if last.min() >= 0 else None
+    if dtype.kind == "f":
+        return _widened(last_at_most(tone_map, matrix), channels)
+    tones = tone_map(np.arange(256**dtype.itemsize, dtype=dtype))
+    last = np.searchsorted(tones, matrix, side="right") - 1
+    return _widened(last.astype(dtype), channels) if last.min() >= 0 else None
 
 
 def _widened(matrix: np.ndarray, channels: int) -> np.ndarray:

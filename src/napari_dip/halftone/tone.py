@@ -5,10 +5,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from napari_dip._core._kernels.levels import look_up
 from napari_dip._core.parameters import Range
 from napari_dip._core.stack import frozen
 from napari_dip._core.tones import Limits, to_tones
-from napari_dip.halftone._kernels.look_up import look_up
 
 Gamma = Annotated[float, Range(0, above=True, slider=(0.2, 4), step=0.1)]
 Levels = Annotated[int, Range(2, 256, slider=(2, 16))]
@@ -34,9 +34,7 @@ class ToneMap(NamedTuple):
             values = values.astype(np.uint8)
         if values.dtype.kind != "u" or values.itemsize > 2:
             return self.compute(np.ascontiguousarray(values))
-        tones = np.empty(values.shape)
-        look_up(frozen(values).reshape(-1), _table(self, 256**values.itemsize), tones.reshape(-1))
-        return tones
+        return look_up(values, _table(self, 256**values.itemsize))
 
     def compute(self, values: np.ndarray) -> np.ndarray:
         """Return the tones by the formula, with no table."""

@@ -7,7 +7,7 @@ import numpy as np
 from napari_dip._core import pool
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Mask, MaskResult, Range, Rgb
-from napari_dip.morphology._kernels.majority import majority
+from napari_dip.morphology._kernels.majority import counter, majority
 from napari_dip.morphology._kernels.spurs import without_spurs
 from napari_dip.morphology.footprints import Radius
 from napari_dip.morphology.masks import map_masks
@@ -37,7 +37,7 @@ def smooth(mask: Mask, radius: Radius = 1, *, rgb: Rgb = None) -> MaskResult:
 
     def vote(plane: np.ndarray) -> np.ndarray:
         result = np.empty(plane.shape, bool)
-        pool.for_bands(majority, *plane.shape, plane, radius, result)
+        pool.for_bands(majority, *plane.shape, plane, radius, counter(radius), result)
         return result
 
     return map_masks(mask, rgb, vote)

@@ -1,26 +1,25 @@
 """From a gray or color picture to a mask."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from napari_dip._core import pool, progress
+from napari_dip._core._kernels.extremes import extremes
+from napari_dip._core._kernels.levels import histogram, look_up
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, MaskResult, Range, Rgb, Tone, ValueRange
 from napari_dip._core.stack import Stack, frozen
-from napari_dip._core.tones import Limits, to_tones
-from napari_dip.morphology._kernels.histogram import histogram
+from napari_dip._core.tones import Limits, last_at_most, to_tones
+from napari_dip.morphology._kernels.fine_levels import fine_levels
 from napari_dip.morphology._kernels.local_statistics import above_local
 from napari_dip.morphology.histogram_splits import SPLITS
 
 Automatic = Literal["otsu", "li", "triangle"]
 
 _MID_TONE = 127.0
-_LEVELS = 1 << 16  # Otsu's histogram, fine enough to tell all 16-bit values apart
 _PIXELS_AT_ONCE = 1 << 15
 _MOST_OUTLIER_LEVELS = 6
 
@@ -202,8 +201,8 @@ class _Picture:
     def levels(self, gray: np.ndarray) -> np.ndarray:
         """Return the tones as 16-bit numbers."""
         if self._has_table:
-            return np.rint(self._table * 257).astype(np.uint16)[_unsigned(gray)]
-        return self._map_tones(gray, lambda tones: np.rint(tones * 257), np.uint16)
+            return look_up(_unsigned(gray), np.rint(self._table * 257).astype(np.uint16))
+        return fine_levels(gray, self._range)
 
     def threshold(self, gray: np.ndarray, automatic: str) -> float:
         """Split the histogram, and again without outliers if that shows real regions."""
@@ -227,7 +226,15 @@ class _Picture:
     def above(self, gray: np.ndarray, tone: float) -> np.ndarray:
         if self._has_table:
             return _unsigned(gray) >= int(np.searchsorted(self._table, tone, "right"))
-        return self._map_tones(gray, lambda tones: tones > tone, bool)
+        if gray.dtype == np.float32 and gray.size > _PIXELS_AT_ONCE:
+            return gray > last_at_most(
+                lambda values: to_tones(values, self._range), np.array([tone])
+            )
+        values, result = gray.reshape(-1), np.empty(gray.size, bool)
+        for start in range(0, gray.size, _PIXELS_AT_ONCE):
+            part = slice(start, start + _PIXELS_AT_ONCE)
+            result[part] = to_tones(values[part], self._range) > tone
+        return result.reshape(gray.shape)
 
     def _split(self, gray: np.ndarray, automatic: str) -> tuple[float, int]:
         """Return the threshold, and about how many pixels its smaller side has."""
@@ -238,19 +245,15 @@ class _Picture:
             if tones[0] == tones[-1]:
                 return _MID_TONE, 0
             return _split_counts(tones, counts[present], automatic)
-        low, high = to_tones(np.array([gray.min(), gray.max()]), self._range)
+        low, high = to_tones(np.array(extremes(gray)), self._range)
         if low == high:
             return _MID_TONE, 0
-
-        def level(tones: np.ndarray) -> np.ndarray:
-            return np.rint((tones - low) / (high - low) * (_LEVELS - 1))
-
-        levels = self._map_tones(gray, level, np.uint16)
-        counts = histogram(frozen(levels))
+        levels = fine_levels(gray, self._range, (low, high))
+        counts = histogram(levels)
         present = np.flatnonzero(counts)
         last, few = _split_counts(present, counts[present], automatic)
-        darker = levels <= last
-        return to_tones(gray.max(where=darker, initial=gray.min())[None], self._range).item(), few
+        last_values = gray.reshape(-1)[np.flatnonzero(levels == present[present <= last][-1])]
+        return to_tones(last_values.max(keepdims=True), self._range).item(), few
 
     @cached_property
     def _range(self) -> Limits:
@@ -268,15 +271,6 @@ class _Picture:
     @cached_property
     def _table(self) -> np.ndarray:
         return to_tones(np.arange(256**self.stack.dtype.itemsize), self._range)
-
-    def _map_tones(
-        self, gray: np.ndarray, work: Callable[[np.ndarray], np.ndarray], dtype: DTypeLike
-    ) -> np.ndarray:
-        values, result = gray.reshape(-1), np.empty(gray.size, dtype)
-        for start in range(0, gray.size, _PIXELS_AT_ONCE):
-            part = slice(start, start + _PIXELS_AT_ONCE)
-            result[part] = work(to_tones(values[part], self._range))
-        return result.reshape(gray.shape)
 
 
 def _unsigned(gray: np.ndarray) -> np.ndarray:

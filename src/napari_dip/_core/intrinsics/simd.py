@@ -108,7 +108,7 @@ class Value:
         """Convert each lane. Between floats and whole numbers, values must fit in an int32."""
         old, new = self.dtype, np.dtype(dtype)
         target = _type(new, self.lanes)
-        if target == self._code.type:
+        if target == self._code.type or old == new:
             return Value(self.code)
         if old.kind == "f" and new.kind != "f":
             return Value(_builder.fptosi(self.code, _type(np.uint32, self.lanes))).astype(new)
@@ -230,6 +230,12 @@ def minimum(first: Any, second: Any) -> Value:
 def maximum(first: Any, second: Any) -> Value:
     """Return the greater, lane by lane."""
     return where(first > second, first, second)
+
+
+def product(first: Value, second: Value) -> Value:
+    """Multiply floats. Unlike ``*`` this is never fused with a sum, so all processors agree."""
+    first, second = _alike(first, second)
+    return Value(_builder.fmul(first.code, second.code))
 
 
 def exp2(power: Value) -> Value:

@@ -7,26 +7,30 @@ that of one block's end and the next one's start.
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.moving import turned
 from napari_dip._core.jit import kernel
 
-_LINES = 64  # side by side, so that the loops vectorize
+_LINE_BYTES = 256  # of lines side by side, so that the loops vectorize
 
 
 def open_or_close(plane: np.ndarray, radius: int, close: bool) -> np.ndarray:
-    """Open or close a plane in place, and return it."""
+    """Open or close a plane, which is overwritten on the way."""
+    count = _LINE_BYTES // plane.itemsize
 
     def along(lines: np.ndarray, *greatest: bool) -> None:
         def on_lines(first: int) -> None:
-            strip = lines[:, first : first + _LINES].copy()
+            strip = lines[:, first : first + count].copy()
             for is_max in greatest:
                 _slide(strip, min(radius, len(strip)), is_max)
-            lines[:, first : first + _LINES] = strip
+            lines[:, first : first + count] = strip
 
-        pool.parallel_map(on_lines, range(0, lines.shape[1], _LINES))
+        pool.parallel_map(on_lines, range(0, lines.shape[1], count))
 
-    along(plane.T, close)
+    along(plane, close)
+    plane = turned(plane, clockwise=True)
     along(plane, close, not close)
-    along(plane.T, not close)
+    plane = turned(plane, clockwise=False)
+    along(plane, not close)
     return plane
 
 

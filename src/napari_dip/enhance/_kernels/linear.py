@@ -15,7 +15,12 @@ _LANES = 64
 
 
 def convolve(
-    plane: np.ndarray, taps: np.ndarray, amount: float = -1.0, limits: Limits = (-np.inf, np.inf)
+    plane: np.ndarray,
+    taps: np.ndarray,
+    amount: float = -1.0,
+    limits: Limits = (-np.inf, np.inf),
+    *,
+    double: bool = False,
 ) -> np.ndarray:
     """Return plane + amount × (plane − blur), by default the blur. Taps run from the middle out."""
     height, width = plane.shape[:2]
@@ -24,7 +29,7 @@ def convolve(
     if length < _LANES:
         lines = np.pad(lines, ((0, 0), (0, _LANES - length)))
     result = np.empty(lines.shape, plane.dtype)
-    taps = taps.astype(np.promote_types(plane.dtype, np.float32))
+    taps = taps.astype(np.promote_types(plane.dtype, np.float64 if double else np.float32))
     arguments = frozen(lines), width, length // width, taps, amount, storable(plane.dtype, limits)
     for_strips(_convolve, height, length * len(taps) // 8, *arguments, result)
     return np.ascontiguousarray(result[:, :length]).reshape(plane.shape)
@@ -102,22 +107,29 @@ def box_mean(plane: np.ndarray, radius: int) -> np.ndarray:
     result = np.empty(plane.shape, plane.dtype)
     half = storable(plane.dtype)[2]
     if half:
-        pool.for_bands(_box_mean, *plane.shape, plane, radius, half, result)
+        pool.for_bands(_box_mean, *plane.shape, plane, radius, half, 0, result)
     else:  # floats' rounding depends on where the sums start, so the bands are fixed
         edges = np.linspace(0, len(plane), len(plane) // 1024 + 2).astype(int).tolist()
         bands = list(itertools.pairwise(edges))
-        pool.parallel_map(lambda band: _box_mean(plane, radius, half, result, *band), bands)
+        pool.parallel_map(lambda band: _box_mean(plane, radius, half, 0.0, result, *band), bands)
     return result
 
 
 @kernel
 def _box_mean(
-    plane: np.ndarray, radius: int, half: float, result: np.ndarray, start: int, stop: int
+    plane: np.ndarray,
+    radius: int,
+    half: float,
+    zero: float,
+    result: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
+    """``zero`` has the type of the sums."""
     height, width = plane.shape
     reach = radius if width > 1 else 0
     area = (2 * radius + 1) * (2 * reach + 1)
-    columns, sums = np.zeros(width), np.zeros(width + 2 * reach + 1)  # sums up to each column
+    columns, sums = np.full(width, zero), np.full(width + 2 * reach + 1, zero)  # up to each column
     inside, ahead, end = sums[reach + 1 :], sums[2 * reach + 1 :], reach + width
     for row in range(start - 2 * radius, stop):
         entering = plane[mirror(row + radius, height)]
@@ -125,7 +137,7 @@ def _box_mean(
             columns[col] += entering[col]
         if row < start:
             continue
-        total = 0.0
+        total = zero
         for col in range(width):
             total += columns[col]
             inside[col] = total

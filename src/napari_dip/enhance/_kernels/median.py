@@ -47,7 +47,7 @@ def median_plane(plane: np.ndarray, radius: int) -> np.ndarray:
     else:
         is_cumulated = plane.dtype == np.uint8 and radius <= _LARGEST_CUMULATED
         method, colors = _by_cumulating if is_cumulated else _by_ranks, np.atleast_3d(plane)
-        result = each_channel(lambda index: method(frozen(colors[..., index]), radius), colors)
+        result = each_channel(lambda _, channel: method(frozen(channel), radius), colors)
         return result.reshape(plane.shape)
     height, width = plane.shape[:2]
     padding = _BYTES // 2 + radius if width < _BYTES + 2 * radius else 0

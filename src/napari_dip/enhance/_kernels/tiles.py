@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from napari_dip._core import pool, progress
+from napari_dip._core._kernels.channels import merged, split
 from napari_dip._core.alpha import as_dtype
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
@@ -32,13 +33,11 @@ def in_kernel_dtype(
     return as_dtype(work(floats, *rest), plane.dtype)
 
 
-def each_channel(work: Callable[[int], np.ndarray], colors: np.ndarray) -> np.ndarray:
-    """Make a picture like ``colors``, channel by channel."""
-    if colors.shape[2] == 1:
-        return work(0)
-    result = np.empty(colors.shape, colors.dtype)
-    progress.steps(lambda index: np.copyto(result[..., index], work(index)), range(colors.shape[2]))
-    return result
+def each_channel(work: Callable[[int, np.ndarray], np.ndarray], colors: np.ndarray) -> np.ndarray:
+    """Make a picture like ``colors`` from ``work(index, channel)``."""
+    channels = split(colors)
+    results = progress.steps(lambda index: work(index, channels.pop(0)), range(len(channels)))
+    return merged(results) if len(results) > 1 else results[0]
 
 
 def storable(dtype: np.dtype, limits: Limits = (-np.inf, np.inf)) -> tuple[float, float, float]:

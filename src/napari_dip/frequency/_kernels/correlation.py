@@ -15,8 +15,10 @@ _index = np.uint64  # unsigned, so that numba adds no test for a negative index
 
 
 @simd
-def _weigh_row(ring: Array, starts: Array, weights: Array, width: Value, out: Array) -> None:
-    for col in span(0, width, _RUN):
+def _weigh_row(
+    ring: Array, starts: Array, weights: Array, left: Value, right: Value, out: Array
+) -> None:
+    for col in span(left, right, _RUN):
         sums = [Variable(constant(np.zeros(_LANES), np.float64)) for _ in range(_VECTORS)]
         for tap in span(0, weights.shape[0]):
             weight, start = weights[tap], starts[tap] + col
@@ -44,8 +46,9 @@ def correlate(
     height, width = plane.shape
     tall, before = len(rows) - height + 1, (len(cols) - width) // 2
     stride = (len(cols) // _LANES + 1) * _LANES + _RUN
-    ring, sums = np.zeros(tall * stride), np.empty(width + _RUN, np.float32)
-    starts = np.empty(len(weights), np.int64)
+    ring, sums = np.zeros(tall * stride + _LANES), np.empty(width + _RUN, np.float32)
+    ring = ring[-np.int64(ring.ctypes.data) % 64 // 8 :]  # on a cache line
+    starts, whole = np.empty(len(weights), np.int64), width // _RUN * _RUN
     for row in range(start - tall + 1, stop):
         newest = row + tall - 1
         line, first = _index(rows[newest]), _index(newest % tall * stride)
@@ -57,6 +60,7 @@ def correlate(
         if row >= start:
             for tap in range(len(weights)):
                 starts[tap] = (row + places[0, tap]) % tall * stride + places[1, tap]
-            _weigh_row(ring, starts, weights, width, sums)
-            for col in range(_index(width)):
+            _weigh_row(ring, starts, weights, 0, whole, result[row])
+            _weigh_row(ring, starts, weights, whole, width, sums)
+            for col in range(_index(whole), _index(width)):
                 result[_index(row), col] = sums[col]

@@ -1,84 +1,144 @@
 """Separable resampling, a strip of the result's rows at a time.
 
 Summing whole rows vectorizes for any dtype and any number of channels. So the vertical pass goes
-first and stores its strip transposed, which lets the horizontal pass sum whole rows too. A filter
+first and stores each column of 16 rows as a vector, and the horizontal pass sums those. A filter
 is ``starts``, the first source index of each result index, and ``weights``, with a row for each.
 """
 
 import numpy as np
 
+from napari_dip._core import pool
+from napari_dip._core._kernels.moving import transposed
+from napari_dip._core.intrinsics.simd import Array, Value, Variable, maximum, minimum, simd, span
 from napari_dip._core.jit import kernel
 
-TAPS_AT_ONCE = 4  # a filter's length is a multiple of this
+LANES = 16
 _CHUNK = 512  # values of a row; a strip of that width stays in the cache
-_index = np.uint64  # unsigned, so that numba adds no test for a negative index
+_WIDE = 64  # values that are summed down at once
 
 
-@kernel(inline=True, fastmath={"contract"})
-def _sum_rows(
-    source: np.ndarray, start: int, weights: np.ndarray, left: int, count: int, out: np.ndarray
-) -> None:
-    last, real = len(source) - 1, out.dtype.type
-    for j in range(_index(count)):
-        out[j] = 0
-    for tap in range(0, weights.size, TAPS_AT_ONCE):
-        a, b, c, d = weights[tap], weights[tap + 1], weights[tap + 2], weights[tap + 3]
-        if a == b == c == d == 0:
-            continue
-        p, q = _index(min(start + tap, last)), _index(min(start + tap + 1, last))
-        r, s = _index(min(start + tap + 2, last)), _index(min(start + tap + 3, last))
-        for j in range(_index(count)):
-            at = _index(left) + j
-            total = out[j] + a * real(source[p, at]) + b * real(source[q, at])
-            out[j] = total + c * real(source[r, at]) + d * real(source[s, at])
-
-
-@kernel(fastmath={"contract"})
+@kernel
 def vertical_pass(
     source: np.ndarray,
     starts: np.ndarray,
     weights: np.ndarray,
     left: int,
-    transposed: np.ndarray,
+    count: int,
+    columns: np.ndarray,
+    at: int,
 ) -> None:
-    """Filter the columns of a 2-D source from ``left`` on, each into a row of ``transposed``."""
-    sums = np.empty((len(starts), _CHUNK + 16), transposed.dtype)  # no power of two, for the cache
-    for first in range(0, len(transposed), _CHUNK):
-        count = min(_CHUNK, len(transposed) - first)
-        for i in range(len(starts)):
-            _sum_rows(source, starts[i], weights[i], left + first, count, sums[i])
-        for j in range(_index(count)):
-            for i in range(_index(len(starts))):
-                transposed[_index(first) + j, i] = sums[i, j]
+    """Filter ``count`` columns of a 2-D source from ``left`` on, into ``columns[:, at:]``.
+
+    ``columns`` is ``(groups of rows, values, LANES)``, with `LANES` values to spare.
+    """
+    # Rows of no power of two do not crowd in the cache.
+    sums = np.zeros((LANES, _CHUNK + LANES), columns.dtype)
+    for group in range(len(columns)):
+        for first in range(0, count, _CHUNK):
+            length = min(_CHUNK, count - first)
+            for row in range(group * LANES, min((group + 1) * LANES, len(starts))):
+                out, start = sums[row % LANES], starts[row]
+                taps = min(weights.shape[1], len(source) - start)
+                if length < _WIDE:
+                    _sum_down(source, start, weights[row], taps, left + first, length, None, out)
+                else:
+                    _sum_down(source, start, weights[row], taps, left + first, length, 1, out)
+            _store_columns(sums, length, columns[group], at + first)
 
 
-@kernel(fastmath={"contract"})
+@simd
+def _sum_down(
+    source: Array,
+    start: Value,
+    weights: Array,
+    taps: Value,
+    left: Value,
+    length: Value,
+    is_wide: Value | None,
+    out: Array,
+) -> None:
+    lanes = 1 if is_wide is None else _WIDE
+    for step in span(0, length, lanes):
+        col = minimum(step, length - lanes)
+        total = Variable(source.load(lanes, start, left + col).astype(out.dtype) * weights[0])
+        for tap in span(1, taps):
+            total += source.load(lanes, start + tap, left + col).astype(out.dtype) * weights[tap]
+        out[col] = total
+
+
+@simd
+def _store_columns(sums: Array, length: Value, columns: Array, at: Value) -> None:
+    for col in span(0, length, LANES):
+        square = transposed([sums.load(LANES, row, col) for row in range(LANES)])
+        for step, column in enumerate(square):
+            columns[at + col + step, 0] = column
+
+
+@kernel
 def horizontal_pass(
-    transposed: np.ndarray,
-    starts: np.ndarray,
+    columns: np.ndarray,
+    places: np.ndarray,
     weights: np.ndarray,
     bounds: np.ndarray,
-    whole: bool,
     out: np.ndarray,
 ) -> None:
-    """Filter ``(W, C × rows)`` into ``(rows, cols, C)``, within each channel's ``bounds``."""
-    rows, cols, channels = out.shape
-    sums, half = np.empty(channels * rows, transposed.dtype), transposed.dtype.type(0.5)
-    lows, highs = np.repeat(bounds[0], rows), np.repeat(bounds[1], rows)
-    group = 64  # columns that are transposed back together
-    done, lines = np.empty((group * channels, rows), out.dtype), out.reshape(rows, -1)
-    for first in range(0, cols, group):
-        count = min(group, cols - first)
-        for col in range(count):
-            _sum_rows(transposed, starts[first + col], weights[first + col], 0, sums.size, sums)
-            values = done.reshape(group, -1)[col]
-            for j in range(sums.size):
-                values[j] = min(
-                    max(np.floor(sums[j] + half) if whole else sums[j], lows[j]), highs[j]
-                )
-        for i in range(_index(rows)):
-            for j in range(_index(count * channels)):
-                lines[i, _index(first * channels) + j] = done[j, i]
+    """Fill rows of at least `LANES` values, within each value's ``bounds``.
+
+    ``places`` and ``weights`` are ``(values, taps)``: the columns that a value sums, and how.
+    """
+    for group in range(len(columns)):
+        _sum_across(columns[group], places, weights, bounds, out[group * LANES :])
+
+
+@simd
+def _sum_across(columns: Array, places: Array, weights: Array, bounds: Array, out: Array) -> None:
+    half = 0.0 if out.dtype.kind == "f" else 0.5
+    for step in span(0, out.shape[1], LANES):
+        first = minimum(step, out.shape[1] - LANES)
+
+        def term(lane: int, tap: Value | int, first: Value = first) -> Value:
+            return columns.load(LANES, places[first + lane, tap], 0) * weights[first + lane, tap]
+
+        sums = [Variable(term(lane, 0)) for lane in range(LANES)]
+        for tap in span(1, places.shape[1]):
+            for lane in range(LANES):
+                sums[lane] += term(lane, tap)
+        low, high = (bounds.load(LANES, end, first) for end in (0, 1))
+        for row, values in enumerate(transposed(list(sums))):
+            out[row, first] = minimum(maximum(values + half, low), high)
+
+
+def halved(plane: np.ndarray) -> np.ndarray:
+    """Average blocks of 2×2, to the same values as the two passes give."""
+    height, width = len(plane) // 2, plane.shape[1] // 2
+    result = np.empty((height, width, *plane.shape[2:]), plane.dtype)
+    lines, out = plane.reshape(len(plane), -1), result.reshape(height, -1)
+    pool.for_bands(_halve, height, out.shape[1], lines, tuple(range(plane[0, 0].size)), out)
+    return result
+
+
+@kernel
+def _halve(
+    source: np.ndarray, channels: tuple[int, ...], out: np.ndarray, start: int, stop: int
+) -> None:
+    for row in range(start, stop):
+        _halve_row(source[2 * row], source[2 * row + 1], channels, out[row])
+
+
+@simd
+def _halve_row(above: Array, below: Array, channels: tuple[Value, ...], out: Array) -> None:
+    lanes, is_float = len(channels) * 32 // out.dtype.itemsize, out.dtype.kind == "f"
+    wide = out.dtype if is_float else f"u{2 * out.dtype.itemsize}"
+    sides = np.arange(2 * lanes).reshape(-1, 2, len(channels)).swapaxes(0, 1).reshape(2, -1)
+
+    def halve(at: Value) -> None:
+        up, down = (line.load(2 * lanes, 2 * at).astype(wide) for line in (above, below))
+        left, right = map((up * 0.5 + down * 0.5 if is_float else up + down).take, sides.tolist())
+        out[at] = left * 0.5 + right * 0.5 if is_float else (left + right + 2) >> 2
+
+    for at in span(0, out.shape[0] - lanes, lanes):
+        halve(at)
+    halve(out.shape[0] - lanes)
 
 
 @kernel

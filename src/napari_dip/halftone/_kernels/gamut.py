@@ -1,16 +1,29 @@
 """The colors that mixtures of a palette can give: its convex hull."""
 
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.simd import (
+    Array,
+    Value,
+    Variable,
+    constant,
+    minimum,
+    product,
+    simd,
+    span,
+    where,
+)
 from napari_dip._core.jit import kernel
 
-Vector = tuple[float, float, float]
+Vector = Sequence[Value]  # red, green and blue
 
 _ROUNDING = 1e-6  # a color this near the hull is on it, and stays exactly as it is
+TOGETHER = 8  # colors that are projected at once
 
 
 class Gamut(NamedTuple):
@@ -51,114 +64,96 @@ def _hull(ink_bytes: bytes) -> Gamut:
     return Gamut(inks[corners], np.tile([0.0, 0.0, 0.0, 1.0], (len(corners), 1)))
 
 
-def new_memo(pixels: int) -> np.ndarray:
-    """Return room for `project_planes` to remember colors: rows of a color and its projection."""
-    return np.full((min(1 << (pixels // 32).bit_length(), 1 << 16), 6), np.nan)
-
-
-@kernel
-def project_planes(
-    red: np.ndarray, green: np.ndarray, blue: np.ndarray, gamut: tuple[np.ndarray, ...]
-) -> None:
-    """Project a few colors. ``gamut`` is the triangles, the planes and a `new_memo`.
-
-    A vectorized test finds those outside. A photo repeats its colors, so most are then remembered.
-    """
-    triangles, planes, memo = gamut
-    heights, places = np.zeros(len(red)), np.empty(len(red), np.uintp)
-    for face in range(len(planes)):
-        normal, offset = (planes[face, 0], planes[face, 1], planes[face, 2]), planes[face, 3]
-        for at in range(len(red)):
-            height = _dot(normal, (red[at], green[at], blue[at])) + offset
-            heights[at] = height if height > heights[at] else heights[at]
-    outside = missed = 0
-    for at in range(len(red)):
-        places[outside] = at
-        outside += heights[at] > _ROUNDING
-    colors = np.empty((outside, 3))
-    for index in range(outside):
-        at = places[index]
-        color = red[at], green[at], blue[at]
-        slot = _slot(color, len(memo))
-        if (memo[slot, 0] == color[0]) & (memo[slot, 1] == color[1]) & (memo[slot, 2] == color[2]):
-            red[at], green[at], blue[at] = memo[slot, 3], memo[slot, 4], memo[slot, 5]
-        else:
-            colors[missed, 0], colors[missed, 1], colors[missed, 2] = color
-            places[missed] = at
-            missed += 1
-    _project(colors, triangles, planes, 0, missed)
-    for index in range(missed):
-        at = places[index]
-        slot = _slot((red[at], green[at], blue[at]), len(memo))
-        memo[slot, 0], memo[slot, 1], memo[slot, 2] = red[at], green[at], blue[at]
-        red[at], green[at], blue[at] = colors[index, 0], colors[index, 1], colors[index, 2]
-        memo[slot, 3], memo[slot, 4], memo[slot, 5] = red[at], green[at], blue[at]
-
-
-@kernel(inline=True)
-def _slot(color: Vector, slots: int) -> np.uintp:
-    return np.uintp(int(_dot(color, (1.0, 67.0, 4483.0))) & (slots - 1))
-
-
 @kernel
 def _project(
     colors: np.ndarray, triangles: np.ndarray, planes: np.ndarray, start: int, stop: int
 ) -> None:
-    for index in range(start, stop):
-        color = best = (colors[index, 0], colors[index, 1], colors[index, 2])
-        least = np.inf
-        for face in range(len(planes)):
-            normal = (planes[face, 0], planes[face, 1], planes[face, 2])
-            height = _dot(normal, color) + planes[face, 3]
-            if height > _ROUNDING:
-                near = _nearest_in_triangle(
-                    color,
-                    (triangles[face, 0, 0], triangles[face, 0, 1], triangles[face, 0, 2]),
-                    (triangles[face, 1, 0], triangles[face, 1, 1], triangles[face, 1, 2]),
-                    (triangles[face, 2, 0], triangles[face, 2, 1], triangles[face, 2, 2]),
-                )
-                distance = _squared_distance(near, color)
-                if distance < least:
-                    best, least = near, distance
-                if distance <= height * height * (1 + 1e-12) and normal != (0.0, 0.0, 0.0):
-                    break  # no point of the hull is nearer than a face's plane
-        if least > _ROUNDING**2:
-            colors[index, 0], colors[index, 1], colors[index, 2] = best
+    tones = np.zeros(3 * TOGETHER)
+    for first in range(start, stop, TOGETHER):
+        batch = colors[first : min(first + TOGETHER, stop)]
+        for at in range(len(batch)):
+            for channel in range(3):
+                tones[channel * TOGETHER + at] = batch[at, channel]
+        project_vector(tones, 0, TOGETHER, triangles, planes)
+        for at in range(len(batch)):
+            for channel in range(3):
+                batch[at, channel] = tones[channel * TOGETHER + at]
 
 
-@kernel(inline=True)
-def _nearest_in_triangle(point: Vector, a: Vector, b: Vector, c: Vector) -> Vector:
+@simd
+def project_vector(tones: Array, at: Value, stride: Value, triangles: Array, planes: Array) -> None:
+    """Project `TOGETHER` colors from ``at`` on, whose channels lie ``stride`` apart.
+
+    Neighbors are alike, so most faces have none of them in front, and are passed over.
+    """
+    color = [tones.load(TOGETHER, at + channel * stride) for channel in range(3)]
+    best = [Variable(tone) for tone in color]
+    least = Variable(constant(np.full(TOGETHER, np.inf), np.float64))
+    bar = Variable(constant(np.full(TOGETHER, _ROUNDING), np.float64))  # infinite once it is found
+    for face in span(0, planes.shape[0]):
+        normal = [planes[face, channel] for channel in range(3)]
+        height = _dot(normal, color) + planes[face, 3]
+        is_in_front = height > bar
+        for _ in _if_any(is_in_front):
+            a, b, c = ([triangles[face, k, channel] for channel in range(3)] for k in range(3))
+            near = _nearest_in_triangle(color, a, b, c, is_in_front)
+            distance = _squared_distance(near, color)
+            is_nearer = is_in_front & (distance < least)
+            _set_where(is_nearer, [*best, least], [*near, distance])
+            # No point of the hull is nearer than a face's plane, if the face has one.
+            reach = where(_dot(normal, normal) > 0, height * height * (1 + 1e-12), -1.0)
+            bar.set(where(is_in_front, where(distance > reach, bar, np.inf), bar))
+    for channel in range(3):
+        tones[at + channel * stride] = where(least > _ROUNDING**2, best[channel], color[channel])
+
+
+def _nearest_in_triangle(point: Vector, a: Vector, b: Vector, c: Vector, wanted: Value) -> Vector:
     """Find the point's foot in the triangle's plane; if that is outside, try the sides."""
-    u, v, w = _along(b, a, -1.0), _along(c, a, -1.0), _along(point, a, -1.0)
+    u, v, w = _between(a, b), _between(a, c), _between(a, point)
     uu, uv, vv, uw, vw = _dot(u, u), _dot(u, v), _dot(v, v), _dot(u, w), _dot(v, w)
-    whole, of_u, of_v = uu * vv - uv * uv, vv * uw - uv * vw, uu * vw - uv * uw
-    if whole > 0 and of_u >= 0 and of_v >= 0 and of_u + of_v <= whole:
-        return _along(_along(a, u, of_u / whole), v, of_v / whole)
-    best = _nearest_in_side(point, a, b)
-    for near in (_nearest_in_side(point, a, c), _nearest_in_side(point, b, c)):
-        if _squared_distance(near, point) < _squared_distance(best, point):
-            best = near
-    return best
+    whole = product(uu, vv) - product(uv, uv)
+    of_u, of_v = product(vv, uw) - product(uv, vw), product(uu, vw) - product(uv, uw)
+    is_outside = (of_u < 0) | (of_v < 0) | (of_u + of_v > where(whole > 0, whole, -1.0))
+    found = [Variable(tone) for tone in _along(_along(a, u, of_u / whole), v, of_v / whole)]
+    for _ in _if_any(wanted & is_outside):
+        best = _nearest_in_side(point, a, b)
+        for near in (_nearest_in_side(point, a, c), _nearest_in_side(point, b, c)):
+            is_nearer = _squared_distance(near, point) < _squared_distance(best, point)
+            best = [where(is_nearer, *pair) for pair in zip(near, best, strict=True)]
+        _set_where(is_outside, found, best)
+    return found
 
 
-@kernel(inline=True)
 def _nearest_in_side(point: Vector, start: Vector, end: Vector) -> Vector:
-    side = _along(end, start, -1.0)
-    part, whole = _dot(_along(point, start, -1.0), side), _dot(side, side)
-    return start if part <= 0 else end if part >= whole else _along(start, side, part / whole)
+    side = _between(start, end)
+    part, whole = _dot(_between(start, point), side), _dot(side, side)
+    return [
+        where(part > 0, where(part < whole, inner, last), first)
+        for first, inner, last in zip(start, _along(start, side, part / whole), end, strict=True)
+    ]
 
 
-@kernel(inline=True)
-def _along(start: Vector, step: Vector, times: float) -> Vector:
-    return start[0] + step[0] * times, start[1] + step[1] * times, start[2] + step[2] * times
+def _if_any(condition: Value) -> Iterable[Value]:
+    return span(0, minimum(condition.count(), 1))
 
 
-@kernel(inline=True)
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+def _set_where(condition: Value, variables: Sequence[Variable], values: Vector) -> None:
+    for variable, value in zip(variables, values, strict=True):
+        variable.set(where(condition, value, variable))
 
 
-@kernel(inline=True)
-def _squared_distance(a: Vector, b: Vector) -> float:
-    difference = _along(a, b, -1.0)
+def _along(start: Vector, step: Vector, times: Value) -> Vector:
+    return [first + product(part, times) for first, part in zip(start, step, strict=True)]
+
+
+def _between(start: Vector, end: Vector) -> Vector:
+    return [last - first for first, last in zip(start, end, strict=True)]
+
+
+def _dot(a: Vector, b: Vector) -> Value:
+    return product(a[0], b[0]) + product(a[1], b[1]) + product(a[2], b[2])
+
+
+def _squared_distance(a: Vector, b: Vector) -> Value:
+    difference = _between(b, a)
     return _dot(difference, difference)

@@ -9,7 +9,7 @@ from napari_dip._core.jit import kernel
 def exceeds(
     pixels: np.ndarray, tile: np.ndarray, result: np.ndarray, start: int, stop: int
 ) -> None:
-    """Make white each byte that is above the tile's."""
+    """Make white each value that is above the tile's."""
     width, period = pixels.shape[1], tile.shape[1]
     for row in range(start, stop):
         values, limits, dots = pixels[row], tile[row % len(tile)], result[row]

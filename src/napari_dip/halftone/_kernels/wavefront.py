@@ -21,8 +21,9 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.intrinsics.atomic import fetch_add
+from napari_dip._core.intrinsics.simd import Array, Variable, constant, product, simd, span, where
 from napari_dip._core.jit import kernel
-from napari_dip.halftone._kernels.gamut import Gamut, new_memo, project_planes
+from napari_dip.halftone._kernels.gamut import TOGETHER, Gamut, project_vector
 from napari_dip.halftone._kernels.mbvq import nearest_corner
 
 LANES = 32
@@ -77,7 +78,6 @@ def diffuse(
         slanted = np.zeros(channels * LANES * length, pixels.dtype)
         dot_words = np.empty(slanted.size // 8, np.uint64)
         lines, dots = np.zeros(channels * _CHANNEL * _LINE), np.empty(3 * _WORDS * LANES, np.uint64)
-        hull = gamut and (*gamut, new_memo(pixels.size))
         buffers = (slanted, dot_words, dot_words.view(np.uint8), lines, dots)
         _diffuse_bands(
             pixels,
@@ -86,7 +86,7 @@ def diffuse(
             cut,
             color,
             inks,
-            hull,
+            gamut and tuple(gamut),
             above,
             result,
             buffers,
@@ -222,16 +222,10 @@ def _store(
 
 @kernel
 def _project_stretch(lines: np.ndarray, gamut: tuple[np.ndarray, ...]) -> None:
-    tones = np.empty((3, _STEPS * LANES))
-    for channel in range(3):
-        for step in range(_STEPS):
-            for lane in range(LANES):
-                tones[channel, step * LANES + lane] = lines[_place(step + channel * _CHANNEL, lane)]
-    project_planes(tones[0], tones[1], tones[2], gamut)
-    for channel in range(3):
-        for step in range(_STEPS):
-            for lane in range(LANES):
-                lines[_place(step + channel * _CHANNEL, lane)] = tones[channel, step * LANES + lane]
+    triangles, planes = gamut
+    for step in range(_STEPS):
+        for lane in range(0, LANES, TOGETHER):
+            project_vector(lines, _place(step, lane), _CHANNEL * _LINE, triangles, planes)
 
 
 @kernel
@@ -279,7 +273,7 @@ def _advance_to_inks(
     """Try one ink at a time on all lanes. A color's error is held within ±255."""
     channels = 1 if color is None else 3
     lanes = len(dots) // (3 * _WORDS)  # short loops of a known length are unrolled, not vectorized
-    least, best = np.empty(LANES), np.empty(LANES, np.uintp)
+    best = np.empty(LANES, np.uintp)
     values, codes = (
         np.empty(3 * LANES),
         inks[:, channels : 2 * channels].astype(np.uint64) << np.uint64(56),
@@ -290,21 +284,7 @@ def _advance_to_inks(
                 values[channel * LANES + lane] = _received(
                     lines, step + channel * _CHANNEL, lane, weights
                 )
-        for lane in range(lanes):
-            least[lane], best[lane] = np.inf, 0
-        for ink in range(len(inks)):
-            first, second, third = inks[ink, 0], inks[ink, 1], inks[ink, 2]
-            for lane in range(lanes):
-                if color is None:
-                    is_better = values[lane] > third
-                else:
-                    red, green = values[lane] - first, values[LANES + lane] - second
-                    blue = values[2 * LANES + lane] - third
-                    distance = red * red + green * green + blue * blue
-                    is_better = distance < least[lane]
-                    least[lane] = min(distance, least[lane])
-                # A condition here would become a masked store, which is slow.
-                best[lane] = max(best[lane], np.uintp(ink * is_better))
+        _choose_inks(values, inks, color, best)
         for channel in range(channels):
             for lane in range(lanes):
                 error = values[channel * LANES + lane] - inks[best[lane], channel]
@@ -313,6 +293,24 @@ def _advance_to_inks(
                 word = _word(channel, step, lane)
                 dots[word] = dots[word] >> np.uint64(8) | codes[best[lane], channel]
         _clear_outside(lines, step, skew, col, width)
+
+
+@simd
+def _choose_inks(values: Array, inks: Array, color: object, best: Array) -> None:
+    """Find each lane's first nearest color, or the last gray level whose cut it is above."""
+    tones = [values.load(LANES, channel * LANES) for channel in range(1 if color is None else 3)]
+    least = Variable(constant(np.full(LANES, np.inf), np.float64))
+    chosen = Variable(constant(np.zeros(LANES), np.uint64))
+    for ink in span(0, inks.shape[0]):
+        if color is None:
+            chosen.set(where(tones[0] > inks[ink, 2], ink, chosen))
+            continue
+        gaps = [tone - inks[ink, channel] for channel, tone in enumerate(tones)]
+        red, green, blue = (product(gap, gap) for gap in gaps)
+        distance = red + green + blue
+        chosen.set(where(distance < least, ink, chosen))
+        least.set(where(distance < least, distance, least))
+    best[0] = chosen
 
 
 @kernel(inline=True)

@@ -2,27 +2,52 @@
 
 The footprint is cut into horizontal lines. A strip of the picture is reduced to each line's length
 by doubling, and each line then costs one pass. A rectangle is doubled down the columns too.
-NumPy's own vector loops do the passes, for any dtype.
+NumPy's own vector loops do the passes, for any dtype. Only a small rectangle has a kernel.
 """
 
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.simd import (
+    Array,
+    Value,
+    Variable,
+    maximum,
+    minimum,
+    simd,
+    span,
+    where,
+)
+from napari_dip._core.jit import kernel
+from napari_dip._core.stack import frozen
 from napari_dip.morphology._kernels.erosion import horizontal_lines
 
 _STRIP_PIXELS = 1 << 17
+_LONGEST_DIRECT = 7  # pixels a side; beyond this, doubling is quicker
+_VECTOR_BYTES = 128
 
 
 def extreme(plane: np.ndarray, cells: np.ndarray, pick: np.ufunc) -> np.ndarray:
     """Apply ``np.minimum`` or ``np.maximum`` under cells with odd sides, mirroring the border."""
-    padded = np.pad(plane, [(side // 2,) * 2 for side in cells.shape], "reflect")
-    result = np.empty_like(plane)
+    result = np.empty_like(plane, order="C")
     height, width = plane.shape
-    step = max(_STRIP_PIXELS // width, 4 * len(cells))
+    rows, cols = (np.pad(np.arange(plane.shape[a]), cells.shape[a] // 2, "reflect") for a in (0, 1))
+    is_small = cells.all() and max(cells.shape) <= _LONGEST_DIRECT
+    if is_small and plane.dtype.char in "BHf" and plane[0].nbytes >= _VECTOR_BYTES:
+        is_max = pick is np.maximum
+        pool.for_bands(_rectangle, height, width // 4, frozen(plane), rows, cols, is_max, result)
+        return result
+    step, reach = max(_STRIP_PIXELS // width, 4 * len(cells)), cells.shape[1] // 2
     lines = None if cells.all() else horizontal_lines(cells)
 
     def on_strip(top: int) -> None:
-        strip, out = padded[top : top + step + len(cells) - 1], result[top : top + step]
+        out = result[top : top + step]
+        strip = np.empty((len(out) + len(cells) - 1, len(cols)), plane.dtype)
+        inside, first = strip[:, reach : reach + width], top - len(cells) // 2
+        is_inner = 0 <= first <= height - len(strip)
+        inside[:] = plane[first:][: len(strip)] if is_inner else plane[rows[top:][: len(strip)]]
+        for margin in (slice(reach), slice(reach + width, None)):
+            strip[:, margin] = inside[:, cols[margin]]
         if lines is None:
             columns = _lengthen(strip.T, 1, len(cells), pick).T
             out[:] = _lengthen(columns, 1, cells.shape[1], pick)
@@ -35,6 +60,41 @@ def extreme(plane: np.ndarray, cells: np.ndarray, pick: np.ufunc) -> np.ndarray:
 
     pool.parallel_map(on_strip, range(0, height, step))
     return result
+
+
+@kernel
+def _rectangle(
+    plane: np.ndarray,
+    rows: np.ndarray,
+    cols: np.ndarray,
+    is_max: bool,
+    result: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    """``rows`` and ``cols`` say which of the plane's each of the padded plane's is."""
+    height, width = plane.shape
+    reach, line = (len(cols) - width) // 2, np.empty(len(cols), plane.dtype)
+    pixels, inside = plane.reshape(-1), line[reach : reach + width]
+    shifts, starts, tall = np.arange(2 * reach + 1), rows * width, len(rows) - height + 1
+    for row in range(start, stop):
+        _pick(pixels, starts[row : row + tall], is_max, inside)
+        for step in range(reach):
+            line[step], line[-1 - step] = inside[cols[step]], inside[cols[-1 - step]]
+        _pick(line, shifts, is_max, result[row])
+
+
+@simd
+def _pick(values: Array, starts: Array, is_max: Value, out: Array) -> None:
+    lanes = _VECTOR_BYTES // out.dtype.itemsize
+    for step in span(0, out.shape[0], lanes):
+        col = minimum(step, out.shape[0] - lanes)
+        least, most = (Variable(values.load(lanes, starts[0] + col)) for _ in range(2))
+        for index in span(1, starts.shape[0]):
+            vector = values.load(lanes, starts[index] + col)
+            least.set(minimum(least, vector))
+            most.set(maximum(most, vector))
+        out[col] = where(is_max, most, least)
 
 
 def _lengthen(values: np.ndarray, length: int, wanted: int, pick: np.ufunc) -> np.ndarray:

@@ -18,25 +18,35 @@ def above_local(
 ) -> None:
     """Set the pixels above a m + b s + c m s + d, for a mean m, a deviation s and four weights."""
     a, b, c, d = weights
-    sums, squares = np.zeros(padded.shape[1] + 1, np.int64), np.zeros(padded.shape[1] + 1, np.int64)
+    has_spread, area, width = b != 0 or c != 0, size * size, padded.shape[1]
+    sums, squares = np.zeros(width, np.int64), np.zeros(width, np.int64)
+    totals, energies = np.zeros(width + 1, np.int64), np.zeros(width + 1, np.int64)
+    totals_ahead, energies_ahead, nothing = totals[size:], energies[size:], np.zeros_like(padded[0])
     for row in range(start, stop + size - 1):
-        _add_row(padded[row], 1, sums[1:], squares[1:])
         top = row - size + 1
+        entering, leaving = padded[row], padded[top - 1] if top > start else nothing
+        for col in range(width):
+            sums[col] += np.int64(entering[col]) - np.int64(leaving[col])
+        for col in range(width * has_spread):
+            squares[col] += np.int64(entering[col]) ** 2 - np.int64(leaving[col]) ** 2
         if top < start:
             continue
-        total, energy, middle = sums[:size].sum(), squares[:size].sum(), padded[top + size // 2]
-        for col in range(out.shape[1]):
-            total += sums[col + size] - sums[col]
-            energy += squares[col + size] - squares[col]
-            mean = total / (size * size)
-            spread = math.sqrt(max(energy / (size * size) - mean * mean, 0.0))
-            out[top, col] = middle[col + size // 2] > a * mean + (b + c * mean) * spread + d
-        _add_row(padded[top], -1, sums[1:], squares[1:])
+        middle, line = padded[top + size // 2, size // 2 :], out[top]
+        _accumulate(sums, totals[1:])
+        if not has_spread:
+            for col in range(line.size):
+                line[col] = middle[col] > a * ((totals_ahead[col] - totals[col]) / area) + d
+            continue
+        _accumulate(squares, energies[1:])
+        for col in range(line.size):
+            mean = (totals_ahead[col] - totals[col]) / area
+            spread = math.sqrt(max((energies_ahead[col] - energies[col]) / area - mean * mean, 0.0))
+            line[col] = middle[col] > a * mean + (b + c * mean) * spread + d
 
 
 @kernel(inline=True)
-def _add_row(pixels: np.ndarray, sign: int, sums: np.ndarray, squares: np.ndarray) -> None:
-    for col in range(pixels.size):
-        value = np.int64(pixels[col])
-        sums[col] += sign * value
-        squares[col] += sign * value * value
+def _accumulate(values: np.ndarray, totals: np.ndarray) -> None:
+    total = 0
+    for col in range(values.size):
+        total += values[col]
+        totals[col] = total

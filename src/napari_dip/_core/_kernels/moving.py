@@ -1,0 +1,137 @@
+"""Moving whole pixels. Planes are rows of unsigned items, whatever they hold.
+
+``items`` is a tuple as long as a pixel, because a tuple's length is known at compile time.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from napari_dip._core import pool
+from napari_dip._core.intrinsics.simd import Array, Value, minimum, simd, span
+from napari_dip._core.jit import kernel
+
+Items = tuple[int, ...]
+_SHORTEST = 64  # pixels a side; NumPy moves a smaller plane before a kernel is even loaded
+_BAND = 64  # columns that are turned together
+_index = np.uint64  # unsigned, so that numba adds no test for a negative index
+
+
+def aligned_empty(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+    """Return an empty array that starts a cache line, so that few vectors in it straddle two."""
+    values = np.empty(math.prod(shape) + 64 // dtype.itemsize, dtype)
+    return values[-values.ctypes.data % 64 // dtype.itemsize :][: math.prod(shape)].reshape(shape)
+
+
+def picked(plane: np.ndarray, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+    """Return ``plane[rows][:, cols]``."""
+    if min(*plane.shape[:2], len(rows), len(cols)) < _SHORTEST:
+        return plane[rows[:, None], cols]
+    return _filled(_pick, plane, (len(rows), len(cols)), rows, cols)
+
+
+def mirrored(plane: np.ndarray, *, upside_down: bool) -> np.ndarray:
+    """Reverse each row."""
+    if min(plane.shape[:2]) < _SHORTEST:
+        return plane[:: -1 if upside_down else 1, ::-1].copy()
+    return _filled(_mirror, plane, plane.shape[:2], upside_down)
+
+
+def turned(plane: np.ndarray, *, clockwise: bool) -> np.ndarray:
+    """Turn by a quarter."""
+    if min(plane.shape[:2]) < _SHORTEST:
+        return np.rot90(plane, -1 if clockwise else 1).copy()
+    return _filled(_turn, plane, plane.shape[1::-1], clockwise)
+
+
+def transposed(vectors: list[Value]) -> list[Value]:
+    """Transpose a square of pixels, a power of two a side, inside a `simd` function."""
+    side, lanes = len(vectors), vectors[0].lanes
+    zipped = np.arange(2 * lanes).reshape(2, side, -1).swapaxes(0, 1).reshape(2, lanes).tolist()
+    for _ in range(side.bit_length() - 1):
+        pairs = zip(vectors[: side // 2], vectors[side // 2 :], strict=True)
+        vectors = [first.take(half, second) for first, second in pairs for half in zipped]
+    return vectors
+
+
+def _filled(
+    fill: Callable[..., None], plane: np.ndarray, shape: tuple[int, ...], *arguments: object
+) -> np.ndarray:
+    result, size = aligned_empty(shape + plane.shape[2:], plane.dtype), plane[0, 0].nbytes
+    item = min(size & -size, 8)
+    source, out = (part.reshape(len(part), -1).view(f"u{item}") for part in (plane, result))
+    items = tuple(range(size // item))
+    pool.for_bands(fill, shape[0], shape[1] * size // 8, source, items, *arguments, out)
+    return result
+
+
+@kernel
+def _pick(
+    source: np.ndarray,
+    items: Items,
+    rows: np.ndarray,
+    cols: np.ndarray,
+    out: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    count = len(items)
+    for row in range(start, stop):
+        line, new = source[rows[row]], out[row]
+        for col in range(cols.size):
+            at = _index(cols[col] * count)
+            for item in range(count):
+                new[col * count + item] = line[at + _index(item)]
+
+
+@kernel
+def _mirror(
+    source: np.ndarray, items: Items, upside_down: bool, out: np.ndarray, start: int, stop: int
+) -> None:
+    for row in range(start, stop):
+        _mirror_row(source[len(source) - 1 - row if upside_down else row], items, out[row])
+
+
+@simd
+def _mirror_row(line: Array, items: tuple[Value, ...], out: Array) -> None:
+    lanes = len(items) * 32 // line.dtype.itemsize
+    backward = np.arange(lanes).reshape(-1, len(items))[::-1].ravel().tolist()
+    last = line.shape[0] - lanes
+    for at in span(0, last, lanes):
+        out[at] = line.load(lanes, last - at).take(backward)
+    out[last] = line.load(lanes, 0).take(backward)
+
+
+@kernel
+def _turn(
+    source: np.ndarray, items: Items, clockwise: bool, out: np.ndarray, start: int, stop: int
+) -> None:
+    # A band's last squares may reach into the next band, where they write the same values.
+    rows, cols = (len(source) - 1, -1), (len(out) - 1, -1)
+    rows, cols = (rows, (0, 1)) if clockwise else ((0, 1), cols)
+    for first in range(start, stop, _BAND):
+        _turn_band(source, items, rows, cols, out, first, min(first + _BAND, stop))
+
+
+@simd
+def _turn_band(
+    source: Array,
+    items: tuple[Value, ...],
+    rows: tuple[Value, Value],
+    cols: tuple[Value, Value],
+    out: Array,
+    start: Value,
+    stop: Value,
+) -> None:
+    """Move columns ``start`` to ``stop``. ``rows`` and ``cols`` give a first index and a step."""
+    count = len(items)
+    side = 4 if count > 1 else min(16, 32 // source.dtype.itemsize)
+    for down in span(0, source.shape[0], side):
+        top = minimum(down, source.shape[0] - side)
+        for across in span(start, stop, side):
+            left = minimum(across, out.shape[0] - side)
+            lines = [rows[0] + rows[1] * (top + at) for at in range(side)]
+            square = transposed([source.load(side * count, line, left * count) for line in lines])
+            for at, vector in enumerate(square):
+                out[cols[0] + cols[1] * (left + at), top * count] = vector
