@@ -25,6 +25,11 @@ def to_gray(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) ->
     ndarray
         The picture without its channel axis.
 
+    References
+    ----------
+    ITU-R Recommendation BT.601, "Studio encoding parameters of digital television for standard 4:3
+    and wide-screen 16:9 aspect ratios".
+
     Examples
     --------
     >>> to_gray(np.array([[[255, 0, 0], [9, 9, 9]]], np.uint8))

@@ -25,8 +25,14 @@ def demosaic(
 ) -> TonesResult:
     """Interpolate the two colors that each pixel of a Bayer mosaic lacks.
 
-    Bilinear takes the mean of the nearest pixels of each color. Malvar, He and Cutler add a share
-    of the Laplacian of the pixel's own color: 1/2 for green, 5/8 at green, and 3/4 otherwise.
+    A sensor measures only red, green or blue at each pixel. Bilinear interpolation takes a missing
+    color as the mean of the nearest pixels that have it. Malvar, He and Cutler use that the colors
+    share their edges, and add a correction:
+
+        missing color = bilinear estimate + α Δ
+
+    Δ is the pixel's own value minus a weighted mean of nearby pixels of its color, a Laplacian. α
+    is 1/2 for a missing green, 5/8 at a green pixel, and 3/4 otherwise.
 
     Parameters
     ----------

@@ -33,8 +33,13 @@ def bilateral(
 ) -> TonesResult:
     """Average the neighbors that are near in place and in tone, which keeps edges.
 
-    A neighbor at a distance d whose tone differs by t has the weight exp(−d² / 2σs² − t² / 2σt²).
-    In color, t² is the mean over the channels, so that they share their edges.
+    Each pixel becomes the weighted mean Σ w f / Σ w of the values f in its window. A neighbor at a
+    distance d whose tone differs by t has the weight
+
+        w = exp(−d² / 2σs² − t² / 2σt²)
+
+    So pixels across an edge hardly count. In color, t² is the mean over the channels, so that they
+    share their edges.
 
     Parameters
     ----------
@@ -88,8 +93,12 @@ def non_local_means(
 ) -> TonesResult:
     """Average the pixels whose surroundings look alike.
 
-    A pixel whose patch differs from the middle one's by a mean square d² has the weight
-    exp(−max(d² − 2σ², 0) / h²), with h = 1.5σ / √patch, which is 0.67σ by default.
+    Each pixel becomes the weighted mean Σ w f / Σ w of the values f in its search window. A pixel
+    whose patch differs from the middle one's by a mean square d² has the weight
+
+        w = exp(−max(d² − 2σ², 0) / h²),   h = 1.5σ / √patch
+
+    Noise alone makes two equal patches differ by about 2σ², so that much is allowed for free.
 
     Parameters
     ----------
@@ -150,9 +159,15 @@ def denoise(
 ) -> TonesResult:
     """Remove white noise as well as a classical method can, by BM3D.
 
-    Similar 8×8 blocks are stacked and shrunk together in a 3-D transform: first by a threshold,
-    then by Wiener gains. Color is filtered as brightness and two opponent colors. Where noise was
-    clipped at black or white, the shift of its mean is undone. For specks, use `median`.
+    BM3D stands for block matching and 3-D filtering. Similar 8×8 blocks are stacked and transformed
+    together. The picture then lies in a few large coefficients, and noise of standard deviation σ
+    in many small ones. Two passes shrink each coefficient c:
+
+        hard threshold:   c becomes 0 unless |c| > 2.65σ
+        Wiener filter:    c becomes c p² / (p² + 0.9σ²),   p the coefficient in the first result
+
+    Color is filtered as brightness and two opponent colors. Where noise was clipped at black or
+    white, the shift of its mean is undone. For specks, use `median`.
 
     Parameters
     ----------

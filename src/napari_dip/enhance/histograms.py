@@ -38,9 +38,13 @@ def equalize(
 ) -> TonesResult:
     """Spread the tones so that the histogram is flat.
 
-    The transfer function is 255 × (F(t) − F₀) / (1 − F₀), where F(t) is the share of pixels at or
-    below a tone, and F₀ that of the darkest. Bucket filling ranks the pixels and gives every level
-    the same count; equal pixels that must part are spread evenly over the picture.
+    Common tones are moved apart, and rare ones together. The transfer function is the cumulative
+    histogram: F(t) is the share of pixels at or below a tone, and F₀ that of the darkest.
+
+        t becomes 255 (F(t) − F₀) / (1 − F₀)
+
+    Bucket filling sorts the N pixels, and gives the one of rank r the level floor(r L / N) of L.
+    Equal pixels that must part are spread evenly over the picture.
 
     Parameters
     ----------
@@ -50,6 +54,10 @@ def equalize(
         A transfer function keeps equal pixels equal. Buckets make the histogram exactly flat.
     keep_hue
         Equalize the brightness alone. Otherwise each color is equalized by itself.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------
@@ -104,8 +112,14 @@ def clahe(
 ) -> TonesResult:
     """Equalize tile by tile with limited contrast (CLAHE), blending the four nearest tiles' curves.
 
-    A tile's histogram has 256 bins at any bit depth, and finer tones are interpolated. What a bin
-    holds above the limit is shared out among all bins.
+    CLAHE stands for contrast-limited adaptive histogram equalization. Each tile of N pixels has a
+    histogram h of 256 bins. Cutting off its peaks limits the slope of the tile's curve, and so how
+    much the noise of a flat area grows:
+
+        h′ = min(h, clip × N / 256) + (all that was cut off) / 256
+        t becomes 255 (h′(0) + ... + h′(t)) / N
+
+    There are 256 bins at any bit depth, and finer tones are interpolated.
 
     Parameters
     ----------
@@ -120,6 +134,9 @@ def clahe(
 
     References
     ----------
+    Pizer and others, "Adaptive histogram equalization and its variations", Computer Vision,
+    Graphics, and Image Processing, 1987.
+
     Zuiderveld, "Contrast limited adaptive histogram equalization", Graphics Gems IV, 1994.
 
     Examples
@@ -151,7 +168,9 @@ def match_histogram(
 ) -> TonesResult:
     """Give each color the histogram of another picture's: a tone t becomes G⁻¹(F(t)).
 
-    F and G are the shares of pixels at or below a tone, in the picture and in the reference.
+    F and G are the cumulative histograms of the picture and of the reference: the shares of pixels
+    at or below a tone. So the picture's median becomes the reference's, and likewise every
+    percentile. This is also called histogram specification.
 
     Parameters
     ----------
@@ -161,6 +180,10 @@ def match_histogram(
         One picture with the tones to take over. Its size and dtype may differ.
     reference_range
         The reference's values of black and white. By default they follow its dtype.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------

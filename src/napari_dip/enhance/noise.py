@@ -28,7 +28,11 @@ def estimate_noise(image: Image, *, rgb: Rgb = None, value_range: ValueRange = N
     """Estimate the standard deviation of white noise, on the scale 0–255.
 
     White noise is equally strong, and independent, at all frequencies. So the 8×8 blocks with the
-    weakest low frequencies hold little picture, and their high frequencies measure the noise.
+    weakest low frequencies hold little picture, and their high frequencies measure the noise. Over
+    those coefficients c of the blocks' orthonormal discrete cosine transform (DCT):
+
+        σ = √(mean of c²)
+
     Clipping at black and white is allowed for, and blank or invisible areas do not count.
     Demosaicing and JPEG leave colored blotches in place of white noise; then those are measured.
 
@@ -134,6 +138,13 @@ def add_noise(
 ) -> TonesResult:
     """Add random noise, clipped at black and white.
 
+    With a the amount, a tone t becomes:
+
+        gaussian          t + a n,      n normal, of mean 0 and standard deviation 1
+        uniform           t + a √3 u,   u uniform from −1 to 1
+        poisson           q k,          k a Poisson count of mean t / q, and q = a² / 127.5
+        salt_and_pepper   0 or 255, each with a chance of a / 2 percent, and else t
+
     The colors of a pixel get independent noise, except for salt and pepper. Every plane of a stack
     gets the same draws; for independent frames, give each its own seed.
 
@@ -148,6 +159,10 @@ def add_noise(
         pepper, the percentage of pixels that turn black or white.
     seed
         The same seed gives the same noise.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------

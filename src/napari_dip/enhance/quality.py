@@ -34,6 +34,11 @@ def psnr(
     image
         The picture to score, of the same size. Its dtype may differ.
 
+    References
+    ----------
+    Wang and Bovik, "Mean squared error: love it or leave it? A new look at signal fidelity
+    measures", IEEE Signal Processing Magazine, 2009.
+
     Examples
     --------
     >>> round(psnr(np.zeros((4, 4), np.uint8), np.full((4, 4), 5, np.uint8)), 2)
@@ -49,9 +54,14 @@ def ssim(
 ) -> float:
     """Return the structural similarity, which is 1 for equal pictures.
 
-    It is the mean of (2 μx μy + c₁)(2 σxy + c₂) / ((μx² + μy² + c₁)(σx² + σy² + c₂)) over all
-    colors and all 11×11 windows inside the picture, with Gaussian weights of σ 1.5,
-    c₁ = (0.01 × 255)² and c₂ = (0.03 × 255)².
+    SSIM compares the brightness, contrast and pattern of two pictures x and y, window by window:
+
+        (2 μx μy + c₁) (2 σxy + c₂) / ((μx² + μy² + c₁) (σx² + σy² + c₂))
+
+    μ is a window's mean, σ² its variance and σxy the covariance, with Gaussian weights of standard
+    deviation 1.5. The constants c₁ = (0.01 × 255)² and c₂ = (0.03 × 255)² keep dark and flat areas
+    from dividing by 0. The result is the mean over all colors and all 11×11 windows inside the
+    picture.
 
     Parameters
     ----------

@@ -27,7 +27,9 @@ def sharpen(
 ) -> TonesResult:
     """Sharpen with an unsharp mask: image + amount × (image − gaussian(image, sigma)).
 
-    The overshoot beside an edge stops at black and white, in floats too.
+    A picture minus its blurred copy is its fine detail. Adding that again makes the dark side of an
+    edge darker and the light side lighter, and strengthens noise too. The overshoot stops at black
+    and white, in floats too.
 
     Parameters
     ----------
@@ -37,6 +39,10 @@ def sharpen(
         The size of the detail to strengthen, in pixels.
     amount
         How much of the detail is added again.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------
@@ -72,9 +78,15 @@ def subtract_background(
 ) -> TonesResult:
     """Even out the background, so that it becomes black, or white if it is light.
 
-    This is a top-hat: black + image − opening, or white − (closing − image). The opening or closing
-    is by a square of side 2 × radius + 1, after a 3×3 median that keeps noise and dead pixels out
-    of it. The time is the same for any radius.
+    This is a top-hat transform. An opening, which is a minimum filter and then a maximum filter,
+    erases bright objects that are smaller than its window and leaves the background. A closing does
+    the same to dark ones.
+
+        dark background:    g = black + max(f − opening, 0)
+        light background:   g = white − max(closing − f, 0)
+
+    The window is a square of side 2 × radius + 1. A 3×3 median first keeps noise and dead pixels
+    out of the background. The time is the same for any radius.
 
     Parameters
     ----------
@@ -84,6 +96,10 @@ def subtract_background(
         More than the radius of the largest object to keep, in pixels.
     light
         Whether the objects are dark on a light background, as on a page.
+
+    References
+    ----------
+    Serra, "Image Analysis and Mathematical Morphology", Academic Press, 1982.
 
     Examples
     --------

@@ -15,7 +15,12 @@ from napari_dip.enhance._kernels.tiles import in_kernel_dtype
 def mean(image: Image, size: Size = 3, *, rgb: Rgb = None) -> TonesResult:
     """Replace each pixel by the mean of a square window.
 
-    Running sums make the time the same for any size.
+    This is the box filter. For the picture f, with the sum over the window around (y, x):
+
+        g(y, x) = Σ f(y + i, x + j) / size²
+
+    It divides the standard deviation of white noise by ``size``, and blurs edges. The border is
+    mirrored. Running sums make the time the same for any size.
 
     Parameters
     ----------
@@ -23,6 +28,10 @@ def mean(image: Image, size: Size = 3, *, rgb: Rgb = None) -> TonesResult:
         The picture.
     size
         The window's side in pixels, an odd number.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------
@@ -45,6 +54,9 @@ def gaussian(
 ) -> TonesResult:
     """Blur with the weights exp(−d² / 2σ²) at a distance d, scaled to sum to 1.
 
+    Near pixels count more than far ones, so the blur is the same in every direction, and smoother
+    than that of `mean`. The border is mirrored.
+
     Parameters
     ----------
     image
@@ -53,6 +65,10 @@ def gaussian(
         The blur's standard deviation σ, in pixels.
     size
         The window's side in pixels, an odd number. By default it reaches 4σ each way.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------
@@ -73,12 +89,25 @@ def gaussian(
 def median(image: Image, size: Size = 3, *, rgb: Rgb = None) -> TonesResult:
     """Replace each pixel by the median of a square window, which removes specks and keeps edges.
 
+    The median is the middle one of the window's values, once they are sorted:
+
+        g(y, x) = median of f(y + i, x + j), for i and j from −(size − 1) / 2 to (size − 1) / 2
+
+    A few wild values cannot pull it away, as they do a mean. Each color is filtered by itself.
+
     Parameters
     ----------
     image
         The picture.
     size
         The window's side in pixels, an odd number.
+
+    References
+    ----------
+    Tukey, "Exploratory Data Analysis", Addison-Wesley, 1977.
+
+    Huang, Yang and Tang, "A fast two-dimensional median filtering algorithm", IEEE Transactions on
+    Acoustics, Speech, and Signal Processing, 1979.
 
     Examples
     --------

@@ -39,6 +39,10 @@ def invert(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> 
     image
         The picture.
 
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
+
     Examples
     --------
     >>> invert(np.array([[0, 55, 255]], np.uint8))
@@ -71,6 +75,10 @@ def gamma(
     gamma
         Below 1 brightens, and above 1 darkens.
 
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
+
     Examples
     --------
     >>> gamma(np.array([[0, 64, 255]], np.uint8), 0.5)
@@ -96,6 +104,10 @@ def log(
     gain
         More brightens more. 255 gives the textbook's c × log(1 + t).
 
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
+
     Examples
     --------
     >>> log(np.array([[0, 3, 255]], np.uint8))
@@ -118,6 +130,10 @@ def stretch(
 ) -> TonesResult:
     """Stretch the contrast in a straight line, so that two percentiles become black and white.
 
+    With a and b the tones at the two percentiles:
+
+        t becomes 255 (t − a) / (b − a), clipped at black and white
+
     The colors share one line. If the percentiles are equal, the least and the most are used, and a
     flat picture stays as it is.
 
@@ -129,6 +145,10 @@ def stretch(
         The percentile that becomes black.
     high
         The percentile that becomes white.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------
@@ -173,7 +193,10 @@ def white_balance(
 ) -> TonesResult:
     """Remove a color cast by scaling red, green and blue. A gray picture stays as it is.
 
-    Each channel is multiplied by the mean of the three channels' levels, over its own level.
+    Each channel has a level, which would be the same for all three in white light. With the levels
+    r, g and b, and green and blue treated likewise:
+
+        red becomes red × (r + g + b) / 3r
 
     Parameters
     ----------
@@ -182,6 +205,13 @@ def white_balance(
     method
         Gray world takes a channel's mean as its level. White patch takes its 99th percentile,
         which suits a scene with something white in it, or with one dominant color.
+
+    References
+    ----------
+    Buchsbaum, "A spatial processor model for object colour perception", Journal of the Franklin
+    Institute, 1980.
+
+    Land, "The retinex theory of color vision", Scientific American, 1977.
 
     Examples
     --------
@@ -215,6 +245,10 @@ def convert(
     value_range: ValueRange = None,
 ) -> ImageResult:
     """Change the dtype, so that black and white become 0 and 255, 65535 or 1.
+
+    With the new white W, and rounded for whole numbers:
+
+        value becomes W (value − black) / (white − black)
 
     Parameters
     ----------
