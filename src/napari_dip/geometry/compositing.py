@@ -70,6 +70,10 @@ def overlay(
     top_range
         The top's pixel values of black and white. By default they follow its dtype.
 
+    References
+    ----------
+    Porter and Duff, "Compositing digital images", SIGGRAPH 1984.
+
     Examples
     --------
     >>> base, top = np.full((3, 4), 100, np.uint8), np.array([[0, 255], [51, 204]], np.uint8)

@@ -107,6 +107,11 @@ def render_cube(
 ) -> Rendering:
     """Photograph the cube [−1, 1]³ with pictures on its faces.
 
+    The camera is a pinhole, with the matrices K and [R|t] of `Camera`. A point at the depth w lands
+    at:
+
+        w (col, row, 1) = K [R|t] (x, y, z, 1)
+
     Each pixel's ray is met with every face, and a Z-buffer keeps the nearest hit in front of the
     camera, so there are no gaps at any density.
 
@@ -123,6 +128,13 @@ def render_cube(
         How to read between pixels.
     fill
         The pixel value around the cube. In Python also one value for each channel.
+
+    References
+    ----------
+    Hartley and Zisserman, "Multiple View Geometry in Computer Vision", 2nd edition, Cambridge
+    University Press, 2003.
+
+    Heckbert, "Survey of texture mapping", IEEE Computer Graphics and Applications, 1986.
 
     Examples
     --------
@@ -169,6 +181,11 @@ def unproject_cube(
 ) -> CubeFaces:
     """Recover the cube's faces from a camera's picture of it: the reverse of `render_cube`.
 
+    Each pixel of a face has a place (x, y, z) in the world, as in `cube_texels`. It takes the
+    picture's color at the (row, col) where the `Camera` sees that place:
+
+        w (col, row, 1) = K [R|t] (x, y, z, 1)
+
     Parameters
     ----------
     image
@@ -183,6 +200,13 @@ def unproject_cube(
         How to read between pixels.
     fill
         The pixel value of what was hidden. In Python also one value for each channel.
+
+    References
+    ----------
+    Hartley and Zisserman, "Multiple View Geometry in Computer Vision", 2nd edition, Cambridge
+    University Press, 2003.
+
+    Heckbert, "Survey of texture mapping", IEEE Computer Graphics and Applications, 1986.
 
     Examples
     --------
@@ -232,6 +256,11 @@ def cube_texels(
 ) -> QuantityResult:
     """Give the world coordinates of the center of each texel of the cube's faces.
 
+    A texel is a pixel of a texture. Before the pose, with a face's center c and its unit vectors
+    down and right, the texel (row, col) lies at:
+
+        c + ((2 row + 1) / rows − 1) down + ((2 col + 1) / cols − 1) right
+
     Parameters
     ----------
     face_shape
@@ -243,6 +272,10 @@ def cube_texels(
     -------
     ndarray
         ``(6, rows, cols, 3)``: x, y and z for the faces +x, +y, +z, −x, −y and −z.
+
+    References
+    ----------
+    Heckbert, "Survey of texture mapping", IEEE Computer Graphics and Applications, 1986.
 
     Examples
     --------

@@ -27,6 +27,9 @@ def swirl(
 ) -> TonesResult:
     """Twist a picture: content at distance r from the center turns by angle · 4r² / (rows · cols).
 
+    This is inverse mapping: each pixel of the result is turned back by that angle, and the picture
+    is read there. So the result has no gaps.
+
     Parameters
     ----------
     image
@@ -37,6 +40,10 @@ def swirl(
         How to read between pixels.
     fill
         The pixel value outside the picture. In Python also one value for each channel.
+
+    References
+    ----------
+    Wolberg, "Digital Image Warping", IEEE Computer Society Press, 1990.
 
     Examples
     --------
@@ -63,6 +70,11 @@ def diamond(
     rgb: Rgb = None,
 ) -> TonesResult:
     """Squeeze a picture into the diamond that joins the midpoints of its sides.
+
+    With y and x running from −1 to 1 across the picture, a point (y, x) goes to:
+
+        triangles   (y, x) max(|y|, |x|) / (|y| + |x|) at the triangles' corners, affine between
+        rows        (y, x (1 − |y|))
 
     Parameters
     ----------
@@ -106,6 +118,11 @@ def piecewise_affine(
 ) -> TonesResult:
     """Take each point exactly to its partner, with one affine map for each triangle between them.
 
+    A point keeps its barycentric coordinates, the weights that make it a mean of its triangle's
+    corners. With the corners s in ``src`` and d in ``dst``, and a + b + c = 1:
+
+        a s₁ + b s₂ + c s₃ goes to a d₁ + b d₂ + c d₃
+
     The triangles are the Delaunay triangulation of ``dst``, so they neither overlap nor leave gaps.
 
     Parameters
@@ -125,6 +142,11 @@ def piecewise_affine(
         How to read between pixels.
     fill
         The pixel value outside the triangles. In Python also one value for each channel.
+
+    References
+    ----------
+    Goshtasby, "Piecewise linear mapping functions for image registration", Pattern Recognition,
+    1986.
 
     Examples
     --------

@@ -24,7 +24,10 @@ _DEGENERATE = 1e-9  # of the largest singular value
 def estimate_affine(src: Points, dst: Points) -> np.ndarray:
     """Find the affine matrix that takes points to their partners.
 
-    It is exact for 3 pairs. For more, it has the least sum of squared distances to ``dst``.
+    An affine map takes p to A p + t, for a 2×2 matrix A and a shift t, and keeps parallel lines
+    parallel. It is exact for 3 pairs. For more, least squares finds the A and t that minimize
+
+        Σ |A src + t − dst|²
 
     Parameters
     ----------
@@ -37,6 +40,11 @@ def estimate_affine(src: Points, dst: Points) -> np.ndarray:
     -------
     ndarray
         The 3×3 matrix from ``(row, col, 1)`` to the destination, as `warp` takes it.
+
+    References
+    ----------
+    Hartley and Zisserman, "Multiple View Geometry in Computer Vision", 2nd edition, Cambridge
+    University Press, 2003.
 
     Examples
     --------
@@ -61,9 +69,12 @@ def estimate_affine(src: Points, dst: Points) -> np.ndarray:
 def estimate_homography(src: Points, dst: Points, *, robust: bool = False) -> np.ndarray:
     """Find the perspective matrix that takes points to their partners.
 
-    It is exact for 4 pairs. For more, it is the normalized direct linear transform: each set is
-    centered and scaled to a root mean square distance of √2, and H minimizes the sum of squares of
-    ``dst · (H src)₃ − (H src)₁,₂`` among matrices of norm 1.
+    A homography H relates two views of one plane, and keeps straight lines straight. With
+    (y, x, w) = H (row, col, 1), a point goes to (y/w, x/w). It is exact for 4 pairs. For more, this
+    is the normalized direct linear transform (DLT). Each set is centered, and scaled to a root mean
+    square distance of √2. Among matrices of norm 1, H then minimizes
+
+        Σ |w dst − (y, x)|²
 
     Parameters
     ----------
@@ -79,6 +90,11 @@ def estimate_homography(src: Points, dst: Points, *, robust: bool = False) -> np
     ndarray
         The 3×3 matrix from ``(row, col, 1)`` to the destination, as `warp` takes it. Its last
         entry is 1, unless that entry is 0.
+
+    References
+    ----------
+    Hartley and Zisserman, "Multiple View Geometry in Computer Vision", 2nd edition, Cambridge
+    University Press, 2003.
 
     Examples
     --------

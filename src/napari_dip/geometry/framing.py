@@ -29,6 +29,8 @@ def crop(
 ) -> TonesResult:
     """Cut an upright rectangle out of a picture.
 
+        result[y, x] = image[top + y, left + x]
+
     Parameters
     ----------
     image
@@ -92,6 +94,13 @@ def pad(
 ) -> TonesResult:
     """Put a margin around a picture.
 
+    With a margin of 2, the row ``a b c d`` becomes:
+
+        fill     0 0 | a b c d | 0 0
+        edge     a a | a b c d | d d
+        mirror   c b | a b c d | c b
+        wrap     c d | a b c d | a b
+
     Parameters
     ----------
     image
@@ -140,6 +149,11 @@ def flip(
 ) -> TonesResult:
     """Mirror a picture.
 
+    For a picture of H rows and W columns:
+
+        horizontal   result[y, x] = image[y, W − 1 − x]
+        vertical     result[y, x] = image[H − 1 − y, x]
+
     Parameters
     ----------
     image
@@ -169,6 +183,10 @@ def rotate90(
     image: Image, turns: Annotated[int, Range(slider=(-3, 3))] = 1, *, rgb: Rgb = None
 ) -> TonesResult:
     """Turn a picture by quarter turns.
+
+    For a picture of W columns, one turn gives:
+
+        result[y, x] = image[x, W − 1 − y]
 
     Parameters
     ----------

@@ -13,10 +13,19 @@ from napari_dip.geometry.arguments import Vector, as_numbers
 def translation_matrix(offset: tuple[float, float, float]) -> np.ndarray:
     """Return the 4×4 matrix that moves points.
 
+    Points are in homogeneous coordinates, with a 1 appended, so that a matrix can add to them:
+
+        (x, y, z, 1) goes to (x + tx, y + ty, z + tz, 1)
+
     Parameters
     ----------
     offset
         The distances along x, y and z.
+
+    References
+    ----------
+    Foley, van Dam, Feiner and Hughes, "Computer Graphics: Principles and Practice", 2nd edition,
+    Addison-Wesley, 1990.
 
     Examples
     --------
@@ -32,10 +41,17 @@ def translation_matrix(offset: tuple[float, float, float]) -> np.ndarray:
 def scaling_matrix(factor: float | tuple[float, float, float]) -> np.ndarray:
     """Return the 4×4 matrix that scales points about the origin.
 
+        (x, y, z, 1) goes to (sx x, sy y, sz z, 1)
+
     Parameters
     ----------
     factor
         One factor, or one each for x, y and z.
+
+    References
+    ----------
+    Foley, van Dam, Feiner and Hughes, "Computer Graphics: Principles and Practice", 2nd edition,
+    Addison-Wesley, 1990.
 
     Examples
     --------
@@ -49,12 +65,22 @@ def scaling_matrix(factor: float | tuple[float, float, float]) -> np.ndarray:
 def rotation_matrix(axis: Literal["x", "y", "z"], angle: float) -> np.ndarray:
     """Return the 4×4 matrix that turns points about an axis, by the right-hand rule.
 
+    A turn by θ about z is as follows. About x, (y, z) take the place of (x, y), and about y, (z, x)
+    do.
+
+        (x, y) goes to (x cos θ − y sin θ, x sin θ + y cos θ)
+
     Parameters
     ----------
     axis
         The axis that stays.
     angle
         Degrees, counter-clockwise as seen from the axis's positive end.
+
+    References
+    ----------
+    Foley, van Dam, Feiner and Hughes, "Computer Graphics: Principles and Practice", 2nd edition,
+    Addison-Wesley, 1990.
 
     Examples
     --------
@@ -73,6 +99,9 @@ def pose_matrix(
 ) -> np.ndarray:
     """Return the 4×4 matrix T Rz Ry Rx S, which scales an object, turns it and then moves it.
 
+    T is a `translation_matrix`, each R a `rotation_matrix` and S a `scaling_matrix`. The rightmost
+    acts first.
+
     Parameters
     ----------
     translate
@@ -81,6 +110,11 @@ def pose_matrix(
         The degrees about x, then y, then z, by the right-hand rule.
     scale
         One factor, or one each for x, y and z.
+
+    References
+    ----------
+    Foley, van Dam, Feiner and Hughes, "Computer Graphics: Principles and Practice", 2nd edition,
+    Addison-Wesley, 1990.
 
     Examples
     --------

@@ -22,9 +22,13 @@ _CLOSE_SHARE, _CLOSE_PIXELS = 0.03, 2.5
 def find_outliers(src: Points, dst: Points) -> np.ndarray:
     """Find the pairs of points that disagree with the homography that the others agree on.
 
-    This is RANSAC with no threshold to set. A homography through 4 of the n pairs, with the k pairs
-    that it misses by at most e, scores C(n, k) C(k, 4) (π e² / area)^(k − 4): how often chance
-    would do as well. The lowest score wins, and is refitted to the pairs within 4 standard
+    This is random sample consensus (RANSAC), with no threshold to set. It tries many homographies,
+    each through 4 of the n pairs. One that misses k pairs by at most e is scored by how often
+    chance would do as well, with C the binomial coefficient and A the area that ``dst`` covers:
+
+        (n − 4) C(n, k) C(k, 4) (π e² / A)^(k − 4)
+
+    The lowest score wins if it is under 1, and is refitted to the pairs within 4 standard
     deviations. The samples are always the same. It takes 5 right pairs or more to tell a wrong one.
 
     Parameters
@@ -41,8 +45,11 @@ def find_outliers(src: Points, dst: Points) -> np.ndarray:
 
     References
     ----------
-    L. Moisan, P. Moulon and P. Monasse, "Automatic homographic registration of a pair of images,
-    with a contrario elimination of outliers", Image Processing On Line 2, 2012.
+    Fischler and Bolles, "Random sample consensus: a paradigm for model fitting with applications to
+    image analysis and automated cartography", Communications of the ACM, 1981.
+
+    Moisan, Moulon and Monasse, "Automatic homographic registration of a pair of images, with a
+    contrario elimination of outliers", Image Processing On Line 2, 2012.
 
     Examples
     --------

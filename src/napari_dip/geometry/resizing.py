@@ -54,9 +54,16 @@ def resize(
 ) -> TonesResult:
     """Give a picture another number of rows and columns. Shrinking averages.
 
-    Along each axis, a pixel is Σ k(d/s) f / Σ k(d/s) over the source's pixels at the distances d,
-    where s is the source's pixels for one of the result's, and at least 1. Lanczos's k is
-    sinc(x) sinc(x/3) within ±3. Colors count by their alpha, and ringing ends at black and white.
+    Along each axis, a pixel is a weighted mean Σ k f / Σ k of the source's pixels f. One at the
+    distance d has the weight k(|d| / s), where s is the source's pixels for one of the result's,
+    and at least 1. Widening the filter by s prevents aliasing: false patterns from detail too fine
+    for the result.
+
+        lanczos    k(x) = sinc(x) sinc(x / 3) up to 3,   sinc(x) = sin(πx) / πx
+        bicubic    k(x) = 1.5x³ − 2.5x² + 1 up to 1, then −0.5x³ + 2.5x² − 4x + 2 up to 2
+        bilinear   k(x) = 1 − x up to 1
+
+    Colors count by their alpha. Ringing, the overshoot beside an edge, ends at black and white.
 
     Parameters
     ----------
@@ -77,7 +84,10 @@ def resize(
 
     References
     ----------
-    K. Turkowski, "Filters for common resampling tasks", Graphics Gems, 1990.
+    Turkowski, "Filters for common resampling tasks", Graphics Gems, 1990.
+
+    Keys, "Cubic convolution interpolation for digital image processing", IEEE Transactions on
+    Acoustics, Speech, and Signal Processing, 1981.
 
     Examples
     --------
@@ -101,6 +111,9 @@ def rescale(
 ) -> TonesResult:
     """Resize a picture by a factor. Each side is rounded to whole pixels, and is at least 1.
 
+    This is `resize`, which describes the filters. A side of n pixels gets
+    max(floor(factor × n + 0.5), 1).
+
     Parameters
     ----------
     image
@@ -112,6 +125,10 @@ def rescale(
         "nearest" mixes nothing, as labels need.
     linear_light
         Take the tones as sRGB and average their light, so that fine patterns keep their brightness.
+
+    References
+    ----------
+    Turkowski, "Filters for common resampling tasks", Graphics Gems, 1990.
 
     Examples
     --------

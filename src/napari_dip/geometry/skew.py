@@ -34,8 +34,13 @@ _OTHER_PROMINENCE, _OTHER_ROWS = 5.0, 13
 def estimate_skew(image: Image, *, limit: Limit = 20.0, rgb: Rgb = None) -> float:
     """Find the degrees, counter-clockwise, by which a page's lines of text are turned.
 
-    The ink's steps from each row to the next are summed along parallel lines. The skew is the
-    slant at which these sums have the most energy. It is 0 if no slant stands out.
+    This is the projection profile method. The ink's steps d from each row to the next are summed
+    along parallel lines of slant θ. Where those follow the text, the sums are large. So the skew is
+    the θ with the most energy:
+
+        E(θ) = Σ over y of (Σ over x of d(y − x tan θ, x))²
+
+    It is 0 if no slant stands out.
 
     Parameters
     ----------
@@ -46,7 +51,8 @@ def estimate_skew(image: Image, *, limit: Limit = 20.0, rgb: Rgb = None) -> floa
 
     References
     ----------
-    W. Postl, "Detection of linear oblique structures and skew scan in digitized documents", 1986.
+    Postl, "Detection of linear oblique structures and skew scan in digitized documents",
+    International Conference on Pattern Recognition, 1986.
 
     Examples
     --------
@@ -71,6 +77,8 @@ def deskew(
 ) -> TonesResult:
     """Turn a scanned page so that its lines are level. One without lines stays as it is.
 
+    This is ``affine(image, rotate=-angle)``, with ``angle = estimate_skew(image)`` by default.
+
     Parameters
     ----------
     image
@@ -84,6 +92,11 @@ def deskew(
         How to read between pixels.
     fill
         The pixel value in the corners that the turn uncovers. By default the paper's: the median.
+
+    References
+    ----------
+    Postl, "Detection of linear oblique structures and skew scan in digitized documents",
+    International Conference on Pattern Recognition, 1986.
 
     Examples
     --------

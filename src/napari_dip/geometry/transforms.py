@@ -37,8 +37,13 @@ def affine(
 ) -> TonesResult:
     """Scale and rotate a picture about its center, then move it.
 
-    A point p goes to ``R S (p − c) + c′ + t``, where c and c′ are the centers of the picture and
-    of the result.
+    With the scaling S, the rotation R and the translation t, and the centers c of the picture and
+    c′ of the result:
+
+        p goes to R S (p − c) + c′ + t
+
+    Each pixel of the result is traced back to the picture, where it mostly falls between pixels.
+    Interpolation reads it from the nearest one, from 2×2 (bilinear) or from 4×4 (bicubic).
 
     Parameters
     ----------
@@ -58,6 +63,13 @@ def affine(
         Where the picture shrinks, average what each pixel covers, so that fine lines stay.
     fill
         The pixel value outside the picture. In Python also one value for each channel.
+
+    References
+    ----------
+    Wolberg, "Digital Image Warping", IEEE Computer Society Press, 1990.
+
+    Keys, "Cubic convolution interpolation for digital image processing", IEEE Transactions on
+    Acoustics, Speech, and Signal Processing, 1981.
 
     Examples
     --------
@@ -82,12 +94,19 @@ def affine_matrix(
 ) -> np.ndarray:
     """Return the 3×3 matrix that `affine` uses, in the form that `warp` takes.
 
+    In the letters of `affine`, its top left 2×2 is R S, its last column begins with c′ + t − R S c,
+    and its last row is (0, 0, 1).
+
     Parameters
     ----------
     shape
         The picture's rows and columns.
     translate, rotate, scale, output_shape
         As for `affine`.
+
+    References
+    ----------
+    Wolberg, "Digital Image Warping", IEEE Computer Society Press, 1990.
 
     Examples
     --------
@@ -116,6 +135,9 @@ def warp(
 
     With ``(y, x, w) = matrix @ (row, col, 1)``, the pixel at ``(row, col)`` goes to ``(y/w, x/w)``.
 
+    An affine matrix has w = 1 everywhere. In a perspective one, w varies, and the picture shrinks
+    where w is large. Each pixel of the result is read from where the inverse matrix takes it.
+
     Parameters
     ----------
     image
@@ -133,6 +155,13 @@ def warp(
         Where the picture shrinks, average what each pixel covers, so that fine lines stay.
     fill
         The pixel value outside the picture. In Python also one value for each channel.
+
+    References
+    ----------
+    Wolberg, "Digital Image Warping", IEEE Computer Society Press, 1990.
+
+    Hartley and Zisserman, "Multiple View Geometry in Computer Vision", 2nd edition, Cambridge
+    University Press, 2003.
 
     Examples
     --------
@@ -175,6 +204,11 @@ def rectify(
 ) -> TonesResult:
     """Cut out a quadrilateral and show it head-on, as a rectangle: the reverse of `overlay`.
 
+    With H the homography from the result's corner pixels to ``corners``, as `estimate_homography`
+    finds it, each pixel p is:
+
+        result(p) = image(H p)
+
     Parameters
     ----------
     image
@@ -189,6 +223,11 @@ def rectify(
         Where the picture shrinks, average what each pixel covers, so that fine lines stay.
     fill
         The pixel value outside the picture. In Python also one value for each channel.
+
+    References
+    ----------
+    Hartley and Zisserman, "Multiple View Geometry in Computer Vision", 2nd edition, Cambridge
+    University Press, 2003.
 
     Examples
     --------

@@ -93,10 +93,14 @@ def solve_puzzle(
 ) -> Puzzle:
     """Fill the white rectangular holes of a picture with the turned, scaled pieces on a sheet.
 
-    Each piece is tried in each hole in its four quarter turns. Its score is (n + 3) / (s + 3), at
-    most 1: s is the mean difference in tone across the seam, and n that between the two lines of
-    pixels around the hole. A piece of the wrong proportions scores less. The pieces are then
-    shared out for the greatest total score, and spare ones stay unused.
+    Each piece is tried in each hole in its four quarter turns, and scores, up to 1:
+
+        q² (n + 3) / (s + 3)
+
+    s is the mean difference in tone across the seam, and n that between the two lines of pixels
+    around the hole. q is the smaller of the piece's two scale factors over the larger, so 1 for the
+    right proportions. The pieces are then shared out for the greatest total score, and spare ones
+    stay unused.
 
     Parameters
     ----------
