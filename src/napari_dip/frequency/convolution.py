@@ -34,9 +34,12 @@ def convolve(
 ) -> Annotated[TonesResult, _sums_to_one]:
     """Replace each pixel by a weighted sum of its neighbors.
 
-    g(y, x) = Σ k(i, j) f(y − i, x − j), with (i, j) counted from the kernel's element
-    ``[h // 2, w // 2]``. This is true convolution: a single bright pixel gives the kernel as
-    written, not mirrored.
+    For the picture f and the kernel k, with (i, j) counted from the kernel's element
+    ``[h // 2, w // 2]``:
+
+        g(y, x) = Σ k(i, j) f(y − i, x − j)
+
+    This is true convolution: a single bright pixel gives the kernel as written, not mirrored.
 
     Parameters
     ----------
@@ -52,6 +55,10 @@ def convolve(
     -------
     ndarray
         float32, on the picture's own scale and not clipped.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------
@@ -79,8 +86,12 @@ def convolve(
 def frequency_response(kernel: Kernel, shape: tuple[int, int] = (256, 256)) -> QuantityResult:
     """Show the gain that convolving with a kernel gives each frequency.
 
-    This is the magnitude of the kernel's transform, laid out as the `spectrum` of a picture of
-    ``shape`` is, so it compares directly with a `transfer_function`.
+    By the convolution theorem, convolving multiplies a picture's transform by the kernel's. This is
+    its magnitude, for a picture of H rows and W columns:
+
+        |K(v, u)| = |Σ k(y, x) exp(−2πi (vy/H + ux/W))|
+
+    It is laid out as the `spectrum` is, so it compares directly with a `transfer_function`.
 
     Parameters
     ----------
@@ -93,6 +104,10 @@ def frequency_response(kernel: Kernel, shape: tuple[int, int] = (256, 256)) -> Q
     -------
     ndarray
         float32.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------

@@ -34,9 +34,12 @@ def lowpass(
 ) -> TonesResult:
     """Keep the low frequencies, which blurs.
 
-    With D the distance from the spectrum's center and D0 the cutoff, the gain is
-    exp(−D² / 2D0²) for "gaussian", 1 where D ≤ D0 and else 0 for "ideal", and
-    1 / (1 + (D/D0)^2n) for "butterworth" of order n.
+    The picture's Fourier transform is multiplied by a gain H, and transformed back. With D a
+    frequency's distance from the spectrum's center, D0 the cutoff and n the order:
+
+        gaussian      H = exp(−D² / 2D0²)
+        ideal         H = 1 where D ≤ D0, else 0
+        butterworth   H = 1 / (1 + (D / D0)^(2n))
 
     Parameters
     ----------
@@ -60,6 +63,10 @@ def lowpass(
     ndarray
         float32, on the picture's own scale and not clipped.
 
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
+
     Examples
     --------
     >>> lowpass(np.array([[9, 1, 9, 1]]), 1, "ideal")
@@ -81,7 +88,7 @@ def highpass(
 ) -> QuantityResult:
     """Keep the high frequencies: edges and fine detail.
 
-    The gain is 1 minus that of `lowpass`, so the two results add up to the picture.
+    The gain is 1 − H, with the H of `lowpass`, so the two results add up to the picture.
 
     Parameters
     ----------
@@ -104,6 +111,10 @@ def highpass(
     -------
     ndarray
         float32 with a mean of 0, not clipped.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------
@@ -127,9 +138,15 @@ def bandpass(
 ) -> QuantityResult:
     """Keep a ring of frequencies.
 
-    With the ring's radius C = (low + high) / 2, its width W = high − low and
-    x = (D² − C²) / (D W), the gain is exp(−x²) for "gaussian", 1 / (1 + x^2n) for "butterworth",
-    and 1 where low ≤ D ≤ high and else 0 for "ideal". Each is 1 at D = C and 0 at D = 0.
+    The picture's Fourier transform is multiplied by a gain H, and transformed back. With D a
+    frequency's distance from the spectrum's center, the ring's radius C = (low + high) / 2, its
+    width W = high − low, and x = (D² − C²) / (D W):
+
+        gaussian      H = exp(−x²)
+        ideal         H = 1 where low ≤ D ≤ high, else 0
+        butterworth   H = 1 / (1 + x^(2n)), for the order n
+
+    Each is 1 at D = C and 0 at D = 0.
 
     Parameters
     ----------
@@ -154,6 +171,10 @@ def bandpass(
     ndarray
         float32 with a mean of 0, not clipped.
 
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
+
     Examples
     --------
     >>> bandpass(np.array([[9, 1, 9, 1]]), 1, 3)
@@ -176,7 +197,8 @@ def bandstop(
 ) -> TonesResult:
     """Remove a ring of frequencies.
 
-    The gain is 1 minus that of `bandpass`, so the two results add up to the picture.
+    The gain is 1 − H, with the H of `bandpass`, so the two results add up to the picture. This is
+    also called a band-reject filter.
 
     Parameters
     ----------
@@ -200,6 +222,10 @@ def bandstop(
     -------
     ndarray
         float32, on the picture's own scale and not clipped.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------
@@ -226,9 +252,13 @@ def notch(
 ) -> Annotated[TonesResult, _is_not_inverted]:
     """Remove small patches of the spectrum.
 
-    The gain is a product of high-passes with the cutoff ``radius``: one centered on each
-    frequency, and one on its negative. Stripes that fall between bins leave ripples at the
-    borders, which `remove_periodic_noise` avoids.
+    Stripes make two peaks in the spectrum, at their frequency c and at −c. With L the gain of a
+    `lowpass` whose cutoff is ``radius``, the gain at a frequency f is a product over all notches:
+
+        H(f) = Π (1 − L(f − c)) (1 − L(f + c))
+
+    Stripes that fall between bins leave ripples at the borders, which `remove_periodic_noise`
+    avoids.
 
     Parameters
     ----------
@@ -250,6 +280,10 @@ def notch(
     -------
     ndarray
         float32, on the picture's own scale and not clipped.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------

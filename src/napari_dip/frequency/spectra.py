@@ -16,8 +16,13 @@ from napari_dip.frequency.gains import Cutoff, Disk, FilterKind, Order, Ring, is
 def spectrum(image: Image, *, log: bool = True, rgb: Rgb = None) -> QuantityResult:
     """Show how strong each frequency is.
 
-    This is |F|, with F(v, u) = Σ f(y, x) exp(−2πi (vy/H + ux/W)) the unnormalized transform.
-    Frequency (v, u) is at ``[H // 2 + v, W // 2 + u]``.
+    Any picture f of H rows and W columns is a sum of waves. Its discrete Fourier transform F gives
+    the strength |F| of the wave with v cycles down the picture and u across it:
+
+        F(v, u) = Σ f(y, x) exp(−2πi (vy/H + ux/W))
+
+    F is not normalized. Frequency (v, u) is at ``[H // 2 + v, W // 2 + u]``, so slow changes lie in
+    the middle and fine detail far out.
 
     Parameters
     ----------
@@ -30,6 +35,10 @@ def spectrum(image: Image, *, log: bool = True, rgb: Rgb = None) -> QuantityResu
     -------
     ndarray
         float32, of the picture's height and width.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------
@@ -48,6 +57,9 @@ def filtered_spectrum(
 ) -> QuantityResult:
     """Show what a filter leaves of the `spectrum`: |F| times the filter's gain.
 
+    For the picture's transform F and the gain H, this is |F H|: the spectrum of the filtered
+    picture.
+
     Parameters
     ----------
     image
@@ -62,6 +74,10 @@ def filtered_spectrum(
     -------
     ndarray
         float32, of the picture's height and width.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------
@@ -85,6 +101,9 @@ def filtered_spectrum(
 def phase(image: Image, *, rgb: Rgb = None) -> QuantityResult:
     """Show the phase of each frequency: the angle of F, laid out as the `spectrum` is.
 
+    The angle is atan2(Im F, Re F), for the Fourier transform F. It says where each wave's crests
+    lie, and so carries most of the picture's shapes, though it looks like noise.
+
     Parameters
     ----------
     image
@@ -94,6 +113,10 @@ def phase(image: Image, *, rgb: Rgb = None) -> QuantityResult:
     -------
     ndarray
         float32 radians, from −π to π, of the picture's height and width.
+
+    References
+    ----------
+    Oppenheim and Lim, "The importance of phase in signals", Proceedings of the IEEE, 1981.
 
     Examples
     --------
@@ -121,6 +144,8 @@ def transfer_function(
 ) -> QuantityResult:
     """Show the gain of `lowpass` or `highpass` at each frequency, laid out as the `spectrum` is.
 
+    This is H, or 1 − H for a high-pass. `lowpass` gives the formula of each kind.
+
     Parameters
     ----------
     shape
@@ -140,6 +165,10 @@ def transfer_function(
     -------
     ndarray
         float32, from 0 to 1.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------
@@ -162,6 +191,8 @@ def band_transfer_function(
 ) -> QuantityResult:
     """Show the gain of `bandpass` or `bandstop` at each frequency, laid out as the `spectrum` is.
 
+    This is H, or 1 − H for a band-stop. `bandpass` gives the formula of each kind.
+
     Parameters
     ----------
     shape
@@ -183,6 +214,10 @@ def band_transfer_function(
     -------
     ndarray
         float32, from 0 to 1.
+
+    References
+    ----------
+    Gonzalez and Woods, "Digital Image Processing", 3rd edition, Prentice Hall, 2008.
 
     Examples
     --------

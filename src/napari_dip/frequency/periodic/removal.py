@@ -29,6 +29,9 @@ _SAME_IN_TWO_COLORS = 0.3  # bins
 def find_peaks(image: Image, *, rgb: Rgb = None) -> PointsResult:
     """Find the frequencies of periodic interference, to a fraction of a bin.
 
+    Stripes A cos(2π (vy/H + ux/W) + φ), on a picture of H rows and W columns, make a peak at (v, u)
+    in the `spectrum`. A bin is one pixel of that: one cycle per image.
+
     A peak of the spectrum counts if a sinusoid fitted to it has about the same amplitude and
     phase all over the picture. So a fence or a roof is left alone. Stripes must number at least
     8, and have an amplitude of about 1% of the picture's range; their harmonics may be fainter.
@@ -72,9 +75,14 @@ def remove_periodic_noise(
 ) -> TonesResult:
     """Fit a sinusoid to each set of stripes, and subtract it.
 
-    Each is A cos(2π (vy/H + ux/W) + φ), with A, φ, v and u fitted by weighted least squares to
-    the differences between neighboring pixels. Unlike a `notch`, this leaves no ripples at the
-    borders and takes no detail from the picture.
+    On a picture f of H rows and W columns, each set has an amplitude A, a phase φ and a frequency
+    (v, u):
+
+        g(y, x) = f(y, x) − Σ A cos(2π (vy/H + ux/W) + φ)
+
+    The four are fitted by weighted least squares to the differences between neighboring pixels, and
+    smooth areas count most. Unlike a `notch`, this leaves no ripples at the borders and takes no
+    detail from the picture.
 
     Parameters
     ----------
@@ -114,6 +122,8 @@ def periodic_noise(
     image: Image, frequencies: Points | None = None, *, harmonics: bool = True, rgb: Rgb = None
 ) -> QuantityResult:
     """Show the stripes that `remove_periodic_noise` subtracts.
+
+    They are Σ A cos(2π (vy/H + ux/W) + φ), over all the sinusoids that it fits.
 
     Parameters
     ----------
