@@ -38,8 +38,12 @@ def canny(
 ) -> MaskResult:
     """Find thin, connected edges with Canny's detector.
 
-    The picture is smoothed, and ridges are the pixels where the Sobel magnitude √(d_row² + d_col²)
-    peaks along the gradient. A ridge above ``high`` is an edge, and so is one above ``low`` that
+    The picture is blurred with a Gaussian, and its `gradients` give each pixel a magnitude:
+
+        M = √(d_row² + d_col²)
+
+    Non-maximum suppression keeps the ridges: the pixels where M peaks along the gradient.
+    Hysteresis then makes an edge of each ridge pixel above ``high``, and of each above ``low`` that
     touches an edge. The thresholds are those of OpenCV's ``Canny``, on tones from 0 to 255 whatever
     the dtype; `canny_thresholds` reports the automatic ones.
 
@@ -66,7 +70,8 @@ def canny(
 
     References
     ----------
-    J. Canny, "A Computational Approach to Edge Detection", IEEE TPAMI 8(6), 1986.
+    Canny, "A computational approach to edge detection", IEEE Transactions on Pattern Analysis and
+    Machine Intelligence 8(6), 1986.
 
     Examples
     --------
@@ -107,9 +112,12 @@ def canny_thresholds(
 ) -> tuple[float, float]:
     """Report the thresholds that `canny` uses on one picture with these arguments.
 
-    With neither given, Otsu's method splits the ridges into weak and strong. ``high`` is the mean
-    magnitude of the strong ones, but at most half the largest, to three digits; ``low`` is 0.4 of
-    that. Specks that outshine all edges, such as hot pixels, have no say. ``high`` stays above the
+    With neither given, Otsu's method splits the ridges' magnitudes into weak and strong, where the
+    variance between the two classes is greatest. Then, to three digits:
+
+        high = min(mean of the strong, largest / 2),   low = 0.4 high
+
+    Specks that outshine all edges, such as hot pixels, have no say. ``high`` stays above the
     picture's noise, and above all ridges of a blank or smooth picture.
 
     Parameters
@@ -129,6 +137,11 @@ def canny_thresholds(
     -------
     low, high : float
         On the Sobel magnitude, in ``units``.
+
+    References
+    ----------
+    Otsu, "A threshold selection method from gray-level histograms", IEEE Transactions on Systems,
+    Man, and Cybernetics, 1979.
 
     Examples
     --------
@@ -178,6 +191,11 @@ def soft_canny(
     -------
     ndarray
         float32, 0 off the ridges.
+
+    References
+    ----------
+    Canny, "A computational approach to edge detection", IEEE Transactions on Pattern Analysis and
+    Machine Intelligence 8(6), 1986.
 
     Examples
     --------

@@ -30,9 +30,14 @@ def gradients(
 ) -> tuple[QuantityResult, QuantityResult]:
     """Differentiate down the rows and along the columns with the unscaled 3×3 Sobel pair.
 
-    ``d_col`` is the correlation with [[-1, 0, 1], [-2, 0, 2], [-1, 0, 1]] and ``d_row`` with its
-    transpose, so each is positive where the picture brightens along its axis. Borders are mirrored,
-    repeating the edge pixel. Results are in the picture's own units, or in tones from 0 to 255 if
+    Each is a weighted sum of a pixel's neighbors, with the weights laid on the picture as written:
+
+                  −1  0  1              −1 −2 −1
+        d_col:    −2  0  2    d_row:     0  0  0
+                  −1  0  1               1  2  1
+
+    So each is positive where the picture brightens along its axis. Borders are mirrored, repeating
+    the edge pixel. Results are in the picture's own units, or in tones from 0 to 255 if
     ``value_range`` is given.
 
     Parameters
@@ -44,6 +49,10 @@ def gradients(
     -------
     d_row, d_col : ndarray
         float32: the y and the x gradient.
+
+    References
+    ----------
+    Duda and Hart, "Pattern Classification and Scene Analysis", Wiley, 1973.
 
     Examples
     --------
@@ -90,6 +99,10 @@ def sobel(
     ndarray
         float32. Unless normalized, it is in the units of `gradients`.
 
+    References
+    ----------
+    Duda and Hart, "Pattern Classification and Scene Analysis", Wiley, 1973.
+
     Examples
     --------
     >>> sobel([[0, 0, 10, 30]]).round(2)
@@ -111,8 +124,9 @@ def sobel_edges(
 ) -> MaskResult:
     """Find edges as the pixels whose `sobel` magnitude is above a percentile.
 
-    The threshold is the lowest magnitude at which the cumulative histogram reaches the percentile.
-    Pixels equal to it are no edges, so a flat picture has none.
+    A pixel is an edge if √(d_row² + d_col²) > T. The threshold T is the lowest magnitude at which
+    the cumulative histogram reaches the percentile. Pixels equal to it are no edges, so a flat
+    picture has none.
 
     Parameters
     ----------
@@ -125,6 +139,10 @@ def sobel_edges(
     -------
     ndarray
         bool, True on edges.
+
+    References
+    ----------
+    Duda and Hart, "Pattern Classification and Scene Analysis", Wiley, 1973.
 
     Examples
     --------

@@ -22,6 +22,9 @@ def threshold_edges(
 ) -> MaskResult:
     """Turn an edge map into the mask that `evaluate` scores at one threshold.
 
+    The mask is set where strength ≥ threshold, with strengths from 0 to 1. Thinning then peels
+    pixels off each thick edge, without breaking it.
+
     Parameters
     ----------
     edge_map
@@ -35,6 +38,11 @@ def threshold_edges(
     -------
     ndarray
         bool, True on edges.
+
+    References
+    ----------
+    Guo and Hall, "Parallel thinning with two-subiteration algorithms", Communications of the ACM
+    32(3), 1989.
 
     Examples
     --------

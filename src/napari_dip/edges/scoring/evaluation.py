@@ -33,9 +33,13 @@ def evaluate(
     """Score an edge map as the Berkeley boundary benchmark (BSDS500) does.
 
     At each threshold the map is thinned, and its pixels are paired one to one with each
-    annotator's: as many pairs as possible, then the shortest. Recall R is the share of all true
-    pixels that are paired, precision P the share of detected pixels that are paired for at least
-    one annotator, and F = 2PR / (P + R).
+    annotator's: as many pairs as possible, then the shortest.
+
+        precision   P = detected pixels paired for at least one annotator / detected pixels
+        recall      R = true pixels that are paired / true pixels, over all annotators
+        F-measure   F = 2PR / (P + R)
+
+    False edges lower P, and missed ones lower R. F is high only if both are.
 
     Parameters
     ----------
@@ -61,8 +65,11 @@ def evaluate(
 
     References
     ----------
-    P. Arbeláez, M. Maire, C. Fowlkes, J. Malik, "Contour Detection and Hierarchical Image
-    Segmentation", IEEE TPAMI 33(5), 2011.
+    Martin, Fowlkes and Malik, "Learning to detect natural image boundaries using local brightness,
+    color, and texture cues", IEEE Transactions on Pattern Analysis and Machine Intelligence, 2004.
+
+    Arbeláez, Maire, Fowlkes and Malik, "Contour detection and hierarchical image segmentation",
+    IEEE Transactions on Pattern Analysis and Machine Intelligence 33(5), 2011.
 
     Examples
     --------
@@ -94,6 +101,9 @@ def match_edges(
 ) -> LabelsResult:
     """Show which pixels `evaluate` counts as matched (1), false (2) and missed (3).
 
+    Detected and true pixels are paired one to one, at a distance of at most
+    tolerance × √(height² + width²).
+
     A detected pixel is matched if it is paired for at least one annotator, and false otherwise. A
     true pixel is missed if it is left unpaired for an annotator who drew it; a detected pixel at
     the same place hides it.
@@ -118,6 +128,11 @@ def match_edges(
     -------
     ndarray
         int32 labels, 0 where there is no edge of either kind.
+
+    References
+    ----------
+    Martin, Fowlkes and Malik, "Learning to detect natural image boundaries using local brightness,
+    color, and texture cues", IEEE Transactions on Pattern Analysis and Machine Intelligence, 2004.
 
     Examples
     --------
@@ -144,9 +159,14 @@ def evaluate_dataset(
 ) -> DatasetEvaluation:
     """Score a set of edge maps: the benchmark's ODS, OIS and AP.
 
-    Each map is counted as by `evaluate`. ODS is the highest F of the counts summed at one
-    threshold, OIS the F of the counts summed at each picture's best threshold, and AP the mean
-    precision at the recalls 0, 0.01, ..., 1 (counted as 0 where the curve does not reach).
+    Each map is counted as by `evaluate`, and counts that are summed over the pictures give a
+    precision P, a recall R and F = 2PR / (P + R).
+
+        ODS, optimal dataset scale   the highest F with one threshold for all pictures
+        OIS, optimal image scale     F with each picture at its own best threshold
+        AP, average precision        the mean P at R = 0, 0.01, ..., 1
+
+    AP counts 0 where the curve does not reach.
 
     Parameters
     ----------
@@ -169,6 +189,11 @@ def evaluate_dataset(
     -------
     DatasetEvaluation
         With ``curve``, ``ods``, ``ois``, ``ap`` and ``per_image``.
+
+    References
+    ----------
+    Arbeláez, Maire, Fowlkes and Malik, "Contour detection and hierarchical image segmentation",
+    IEEE Transactions on Pattern Analysis and Machine Intelligence 33(5), 2011.
 
     Examples
     --------

@@ -39,9 +39,14 @@ def structured_edges(
 ) -> ImageResult:
     """Find object boundaries, and ignore texture, with a structured random forest.
 
+    A random forest is a set of decision trees, learned from pictures whose boundaries people drew.
     At every second pixel, four of the trees each predict how the 16×16 patch there divides into
-    segments. The result is the weighted share of the overlapping predictions that put a boundary
-    on a pixel (Dollár and Zitnick, "Fast Edge Detection Using Structured Forests", 2015).
+    segments. So n predictions overlap at a pixel, and they vote:
+
+        strength = 2 Σ w b / n, slightly blurred, and at most 1
+
+    b is 1 if a prediction puts a boundary on the pixel, and else 0. Its weight w, from 0 to 1, is
+    how well the training patches bore it out.
 
     Parameters
     ----------
@@ -61,6 +66,11 @@ def structured_edges(
     -------
     ndarray
         Each pixel's probability of being on a boundary, as float32 from 0 to 1.
+
+    References
+    ----------
+    Dollár and Zitnick, "Fast edge detection using structured forests", IEEE Transactions on Pattern
+    Analysis and Machine Intelligence 37(8), 2015.
 
     Examples
     --------

@@ -47,8 +47,13 @@ def train_structured_edges(
     """Train a forest for `structured_edges` on pictures whose regions are labeled.
 
     Each tree draws its own patches, half of them near a boundary. A node sorts its patches'
-    segmentations into two classes by their first principal component, and takes the feature and
-    threshold with the least Gini impurity. A `Monitor` shows the progress, and can cancel.
+    segmentations into two classes by their first principal component. It then splits them by the
+    feature and threshold that best part the classes: those with the least Gini impurity,
+
+        Σ n p (1 − p)
+
+    over the two sides, each with n patches of which a share p is in the first class. A `Monitor`
+    shows the progress, and can cancel.
 
     Parameters
     ----------
@@ -72,6 +77,11 @@ def train_structured_edges(
     -------
     EdgeForest
         To pass as the ``model`` of `structured_edges`, or to ``save``.
+
+    References
+    ----------
+    Dollár and Zitnick, "Fast edge detection using structured forests", IEEE Transactions on Pattern
+    Analysis and Machine Intelligence 37(8), 2015.
 
     Examples
     --------
