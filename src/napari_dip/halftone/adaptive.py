@@ -27,10 +27,14 @@ def adaptive_diffusion(
 ) -> ImageResult:
     """Diffuse with weights that follow local detail, which keeps fine lines and texture crisp.
 
-    Light that is left over goes mostly to the brighter neighbors, and a debt to the darker ones.
-    Each weight is multiplied by 1 + d / (contrast + |d|), where d is how much brighter (for a debt,
-    darker) the neighbor is before gamma. The weights are then scaled back to their former sum, so
-    the mean tone is kept, and a flat area gets plain `error_diffusion`.
+    This is a variant of `error_diffusion`. Light that is left over goes mostly to the brighter
+    neighbors, and a debt to the darker ones. With d how much brighter (for a debt, darker) a
+    neighbor is before gamma:
+
+        its weight w becomes w (1 + d / (contrast + |d|))
+
+    The weights are then scaled back to their former sum, so the mean tone is kept, and a flat area
+    gets plain error diffusion.
 
     Parameters
     ----------
@@ -44,6 +48,11 @@ def adaptive_diffusion(
         The difference in tone that changes a weight by half. Less is sharper and grainier.
     gamma
         First maps x to 255 (x/255)^gamma. 2.2 works in linear light.
+
+    References
+    ----------
+    Floyd and Steinberg, "An adaptive algorithm for spatial greyscale", Proceedings of the Society
+    for Information Display, 1976.
 
     Examples
     --------

@@ -31,10 +31,17 @@ def color_diffusion(
 ) -> ImageResult:
     """Diffuse to the eight corners of the color cube.
 
-    "separable" diffuses each of C, M, Y = 255 − R, G, B on its own, with threshold 127. "mbvq"
-    (Shaked et al., 1999) draws each color with the four inks that differ least in brightness: the
-    original pixel picks CMYW, MYGC, RGMY, KRGB, RGBM or CMGB, and the ink nearest to pixel + error
-    is set.
+    This is `error_diffusion` with colors for tones. "separable" diffuses each of
+    C, M, Y = 255 − R, G, B on its own, with threshold 127. "mbvq" draws each color with the four
+    inks that differ least in brightness, its minimum brightness variation quadruple. The original
+    pixel picks the four (K is black and W white):
+
+        R + G > 255,  G + B > 255:   CMYW if R + G + B > 510, else MYGC
+        R + G > 255,  G + B ≤ 255:   RGMY
+        R + G ≤ 255,  G + B > 255:   CMGB
+        R + G ≤ 255,  G + B ≤ 255:   RGBM if R + G + B > 255, else KRGB
+
+    Of these, the ink nearest to pixel + error is set.
 
     Parameters
     ----------
@@ -49,6 +56,11 @@ def color_diffusion(
         Run the odd rows from right to left, with the kernel mirrored.
     gamma
         First maps x to 255 (x/255)^gamma. 2.2 works in linear light.
+
+    References
+    ----------
+    Shaked, Arad, Fitzhugh and Sobel, "Color diffusion: error diffusion for color halftones",
+    Proceedings of SPIE, 1999.
 
     Examples
     --------
@@ -87,6 +99,9 @@ def palette_diffusion(
 ) -> ImageResult:
     """Diffuse to the colors of a palette, setting the one nearest to pixel + error.
 
+    This is `error_diffusion` with colors for tones. With u the pixel's color plus the error that it
+    has received, it takes the palette's color c with the least |u − c|, and hands on u − c.
+
     A color that no mixture of the palette can give is first replaced by the nearest one that can.
     So its error does not pile up and bleed into the rest of the picture. A pixel also passes on at
     most 255 in each channel.
@@ -105,6 +120,13 @@ def palette_diffusion(
         Run the odd rows from right to left, with the kernel mirrored.
     gamma
         First maps x to 255 (x/255)^gamma, and the palette likewise. 2.2 works in linear light.
+
+    References
+    ----------
+    Floyd and Steinberg, "An adaptive algorithm for spatial greyscale", Proceedings of the Society
+    for Information Display, 1976.
+
+    Heckbert, "Color image quantization for frame buffer display", SIGGRAPH 1982.
 
     Examples
     --------

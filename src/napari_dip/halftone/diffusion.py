@@ -28,6 +28,13 @@ def error_diffusion(
 ) -> ImageResult:
     """Threshold each pixel in turn, and hand its error on to the neighbors still to come.
 
+    A pixel that comes out too dark makes its neighbors lighter, so each area keeps its mean tone.
+    Row by row, with two levels:
+
+        u = the pixel's tone + the error that it has received
+        result = 255 if u > threshold, else 0
+        each neighbor receives (u − result) × its weight in the kernel
+
     The error is float64 and never clipped. What would pass the border is dropped.
 
     Parameters
@@ -46,6 +53,14 @@ def error_diffusion(
         How many evenly spaced grays to use; 4 gives 0, 85, 170 and 255.
     gamma
         First maps x to 255 (x/255)^gamma, and the levels likewise. 2.2 works in linear light.
+
+    References
+    ----------
+    Floyd and Steinberg, "An adaptive algorithm for spatial greyscale", Proceedings of the Society
+    for Information Display, 1976.
+
+    Jarvis, Judice and Ninke, "A survey of techniques for the display of continuous tone pictures on
+    bilevel displays", Computer Graphics and Image Processing, 1976.
 
     Examples
     --------

@@ -31,6 +31,11 @@ def bayer_matrix(size: int, base: ArrayLike = ((1, 2), (3, 0))) -> np.ndarray:
     base
         The 2×2 matrix to start from, holding 0 to 3. Many books use [[0, 2], [3, 1]].
 
+    References
+    ----------
+    Bayer, "An optimum method for two-level rendition of continuous-tone pictures", IEEE
+    International Conference on Communications, 1973.
+
     Examples
     --------
     >>> bayer_matrix(4)[0]
@@ -49,7 +54,9 @@ def bayer_matrix(size: int, base: ArrayLike = ((1, 2), (3, 0))) -> np.ndarray:
 def blue_noise_matrix(size: int = 64, seed: int = 0) -> np.ndarray:
     """Build an index matrix whose dots are evenly spread but form no pattern.
 
-    This is Ulichney's void-and-cluster method, with a Gaussian of σ = 1.5 that wraps around.
+    This is the void-and-cluster method. Each dot crowds the places at a distance d by
+    exp(−d² / 2σ²), with σ = 1.5, wrapping around the borders. The next dot goes to the least
+    crowded place.
 
     Parameters
     ----------
@@ -57,6 +64,10 @@ def blue_noise_matrix(size: int = 64, seed: int = 0) -> np.ndarray:
         The side, a power of two up to 256. Below 32 the repeats show.
     seed
         Picks the random dots to start from.
+
+    References
+    ----------
+    Ulichney, "The void-and-cluster method for dither array generation", Proceedings of SPIE, 1993.
 
     Examples
     --------

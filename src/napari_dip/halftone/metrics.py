@@ -35,12 +35,22 @@ def rmse(
 ) -> float:
     """Return the root mean square difference of the tones, on a scale of 0 to 255.
 
+        RMSE = √(mean of (original − halftone)²)
+
+    It compares pixel by pixel, so a plain threshold scores best, though it looks worst. `fidelity`
+    allows for the eye's blur.
+
     Parameters
     ----------
     original
         The picture; ``value_range`` applies to it. A color one is made gray for a gray halftone.
     halftone
         Its halftone, of the same size and any dtype. White may be 1 or 255.
+
+    References
+    ----------
+    Wang and Bovik, "Mean squared error: love it or leave it? A new look at signal fidelity
+    measures", IEEE Signal Processing Magazine, 2009.
 
     Examples
     --------
@@ -56,9 +66,11 @@ def fidelity(
 ) -> float:
     """Return the error as the eye sees it from a distance. Lower is better.
 
-    Both pictures go to linear light with gamma 2.2, are blurred with the 7×7 Gaussian
-    exp(−(i²+j²)/4) of sum 1 (zeros outside), and are mapped by 255 (x/255)^(1/3). The result is
-    their RMSE.
+    It is the `rmse` of the two pictures after three steps, which model the screen and the eye:
+
+        to linear light           x becomes 255 (x/255)^2.2
+        the eye's blur            7×7 weights exp(−(i² + j²) / 4), of sum 1, with zeros outside
+        to perceived brightness   x becomes 255 (x/255)^(1/3)
 
     Parameters
     ----------
@@ -66,6 +78,10 @@ def fidelity(
         The picture; ``value_range`` applies to it. A color one is made gray for a gray halftone.
     halftone
         Its halftone, of the same size and any dtype. White may be 1 or 255.
+
+    References
+    ----------
+    The image halftoning laboratory of Purdue University's course ECE637, which defines this figure.
 
     Examples
     --------
@@ -87,7 +103,9 @@ def compare(
 ) -> DataFrame:
     """Tabulate `rmse`, `fidelity` and the error of the mean tone for halftones of one picture.
 
-    ``tone_error`` is the halftone's mean minus the original's, so it is positive if too light.
+        tone_error = mean of the halftone − mean of the original
+
+    So it is positive if the halftone is too light.
 
     Parameters
     ----------

@@ -50,6 +50,11 @@ def choose_palette(
 ) -> np.ndarray:
     """Choose colors that represent a picture, by Pillow's median cut and k-means.
 
+    Median cut splits the picture's colors into boxes, again and again at a median. K-means then
+    moves each chosen color to the mean of the pixels nearest to it, which lowers
+
+        Σ |pixel − its nearest chosen color|²
+
     Give the result to `palette_diffusion` to use one palette for all frames of a video.
 
     Parameters
@@ -63,6 +68,12 @@ def choose_palette(
     -------
     ndarray
         uint8 rows of red, green and blue.
+
+    References
+    ----------
+    Heckbert, "Color image quantization for frame buffer display", SIGGRAPH 1982.
+
+    Lloyd, "Least squares quantization in PCM", IEEE Transactions on Information Theory, 1982.
 
     Examples
     --------

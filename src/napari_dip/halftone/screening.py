@@ -50,9 +50,13 @@ def screen(
 ) -> ImageResult:
     """Print black dots on a turned grid, each covering 1 − tone / 255 of its cell.
 
-    A cell's pixels take ink in the order of a spot function of their place (u, v), from −1 to 1:
-    −cos πu − cos πv for "round", −0.6 cos πu − cos πv for "ellipse", |v| for "line" and
-    max(|u|, |v|) for "square".
+    This is an amplitude-modulated (AM) screen: the dots keep their places and vary in size. A
+    cell's pixels take ink in the order of a spot function of their place (u, v), from −1 to 1:
+
+        round     −cos πu − cos πv
+        ellipse   −0.6 cos πu − cos πv
+        line      |v|
+        square    a + 0.2 b a⁴,   a the larger of |u| and |v|, and b the smaller
 
     Parameters
     ----------
@@ -75,6 +79,12 @@ def screen(
         How many percentage points darker a 50% tint prints. The dots shrink to make up for it.
     gamma
         First maps x to 255 (x/255)^gamma. 2.2 works in linear light.
+
+    References
+    ----------
+    Ulichney, "Digital Halftoning", MIT Press, 1987.
+
+    Adobe Systems, "PostScript Language Reference", 3rd edition, Addison-Wesley, 1999.
 
     Examples
     --------

@@ -41,8 +41,9 @@ def direct_binary_search(
 ) -> ImageResult:
     """Start from a diffusion, then toggle and swap pixels for as long as the error falls.
 
-    The error is `fidelity` itself, cube root included, so that figure flatters this method. Each
-    pixel makes the best of nine moves: a toggle, or a swap with one of its eight neighbors.
+    The search lowers Σ (seen(original) − seen(halftone))², where seen is the eye model of
+    `fidelity`, cube root included. So that figure flatters this method. Each pixel makes the best
+    of nine moves: a toggle, or a swap with one of its eight neighbors.
 
     Parameters
     ----------
@@ -52,6 +53,11 @@ def direct_binary_search(
         First maps x to 255 (x/255)^gamma. 2.2 works in linear light, as fidelity assumes.
     seed
         Picks the order in which pixels are tried.
+
+    References
+    ----------
+    Analoui and Allebach, "Model-based halftoning using direct binary search", Proceedings of SPIE,
+    1992.
 
     Examples
     --------

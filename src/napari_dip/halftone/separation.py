@@ -55,9 +55,15 @@ def separate(
 ) -> ImageResult:
     """Split a picture into amounts of cyan, magenta, yellow and black ink.
 
-    With tones from 0 to 1, K = (1 − max(R, G, B))^(1/black), and C = 1 − R / (1 − K), as are M and
-    Y for G and B. Where the four pass the limit, C, M and Y shrink alike. Pure black is solid K
-    over 1 − black of the others, and what is transparent is bare paper.
+    Cyan, magenta and yellow ink absorb red, green and blue. Black ink (K) can stand in for the gray
+    part that all three would print, which is called gray component replacement. With tones from 0
+    to 1:
+
+        K = (1 − max(R, G, B))^(1 / black)
+        C = 1 − R / (1 − K),   M = 1 − G / (1 − K),   Y = 1 − B / (1 − K)
+
+    Where the four pass the limit, C, M and Y shrink alike. Pure black is solid K over 1 − black of
+    the others, and what is transparent is bare paper.
 
     Parameters
     ----------
@@ -74,6 +80,10 @@ def separate(
     -------
     ndarray
         uint8 of shape (4, H, W), from 0 for no ink to 255 for a solid.
+
+    References
+    ----------
+    Yule, "Principles of Color Reproduction", Wiley, 1967.
 
     Examples
     --------
@@ -105,6 +115,10 @@ def plates(
     value_range: ValueRange = None,
 ) -> ImageResult:
     """`separate` a picture into cyan, magenta, yellow and black, and `screen` each at its angle.
+
+    Each plate is ``screen(255 - ink, cell, angle)``. Grids at nearly the same angle would beat in a
+    coarse pattern, a moiré. So the three dark inks lie 30° apart, and pale yellow between two of
+    them.
 
     Parameters
     ----------
@@ -138,6 +152,10 @@ def plates(
     ndarray
         uint8 of shape (4, H, W), which is 0 where a plate prints and 255 elsewhere.
 
+    References
+    ----------
+    Kang, "Digital Color Halftoning", SPIE Press, 1999.
+
     Examples
     --------
     >>> plates(np.full((8, 8, 3), (255, 0, 0), np.uint8)).mean(axis=(1, 2)).tolist()
@@ -165,10 +183,19 @@ def plates(
 def overprint(plates: Image) -> ImageResult:
     """Show four plates printed over each other, in the usual colors of process inks.
 
+    Each ink is taken as a filter on the paper's white. In each channel, over the inks that print at
+    a pixel:
+
+        result = 255 Π (the ink's color / 255)
+
     Parameters
     ----------
     plates
         One picture's `plates`.
+
+    References
+    ----------
+    Yule, "Principles of Color Reproduction", Wiley, 1967.
 
     Examples
     --------

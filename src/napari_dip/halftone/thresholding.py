@@ -35,6 +35,10 @@ def threshold(
 ) -> ImageResult:
     """Make pixels above a threshold white, and the rest black.
 
+        result = 255 if tone > threshold, else 0
+
+    This keeps outlines, and loses all shading.
+
     Parameters
     ----------
     image
@@ -43,6 +47,10 @@ def threshold(
         Tones above this, on a scale of 0 to 255, become white.
     gamma
         First maps x to 255 (x/255)^gamma. 2.2 works in linear light.
+
+    References
+    ----------
+    Ulichney, "Digital Halftoning", MIT Press, 1987.
 
     Examples
     --------
@@ -66,6 +74,9 @@ def random_threshold(
 ) -> ImageResult:
     """Give each pixel a threshold of its own, drawn uniformly from 0 to 255.
 
+    A tone t turns white with a chance of t / 255. So each area keeps its mean tone, but the dots
+    clump and look grainy. This is also called white-noise dithering.
+
     Parameters
     ----------
     image
@@ -74,6 +85,10 @@ def random_threshold(
         First maps x to 255 (x/255)^gamma. 2.2 works in linear light.
     seed
         The same seed gives the same random numbers, in every plane and channel.
+
+    References
+    ----------
+    Ulichney, "Digital Halftoning", MIT Press, 1987.
 
     Examples
     --------
@@ -104,6 +119,9 @@ def ordered(
 ) -> ImageResult:
     """Dither with a tiled index matrix I: white where the pixel exceeds 255 (I + 0.5) / N².
 
+    The N×N matrix numbers its places from 0, in the order in which they turn white as the tone
+    rises. So each tile shows its mean tone by its share of white pixels.
+
     With more levels, a pixel takes the level above it if it is more than (I + 0.5) / N² of the way
     there from the level below.
 
@@ -128,6 +146,13 @@ def ordered(
         The standard deviation of Gaussian noise that is added to the tones, to soften contours.
     seed
         The same seed gives the same random numbers, in every plane and channel.
+
+    References
+    ----------
+    Bayer, "An optimum method for two-level rendition of continuous-tone pictures", IEEE
+    International Conference on Communications, 1973.
+
+    Ulichney, "The void-and-cluster method for dither array generation", Proceedings of SPIE, 1993.
 
     Examples
     --------
