@@ -20,6 +20,9 @@ def to_srgb(
 ) -> TonesResult:
     """Convert the colors of an ICC profile to sRGB, with Little CMS and the perceptual intent.
 
+    A profile says which real colors a file's numbers stand for. Its own curves and tables take them
+    to a space that depends on no device, and those of sRGB take them on from there.
+
     Parameters
     ----------
     image
@@ -27,6 +30,11 @@ def to_srgb(
     profile
         The profile's bytes, as in `Picture.icc`. One that is sRGB, damaged, or for other channels
         changes nothing.
+
+    References
+    ----------
+    International Color Consortium, Specification ICC.1, "Image technology colour management:
+    architecture, profile format, and data structure".
 
     Examples
     --------

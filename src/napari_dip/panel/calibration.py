@@ -56,8 +56,10 @@ def measure_chart(
 ) -> Panel:
     """Return the panel with the ink colors that a photo of its `chart` shows.
 
-    An ink's color is the mean light of its patches' medians. The patches lie all over the chart,
-    which evens out the lighting.
+    The patches lie all over the chart, which evens out the lighting. An ink's color is their mean
+    in linear light, in which values are proportional to the amount of light:
+
+        light of an ink = mean over its patches of the light of the median pixel
 
     Parameters
     ----------

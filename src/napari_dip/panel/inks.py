@@ -20,6 +20,11 @@ def simulate(
 ) -> ImageResult:
     """Show a rendered picture as the panel will: with each ink in its measured color.
 
+    With ``spread``, a pixel of the color c that has n of the darkest ink's dots beside it gets, in
+    linear light and with the dot gain g in percent:
+
+        darkest + (c − darkest) (1 − g / 50)^(n / 4)
+
     Parameters
     ----------
     picture

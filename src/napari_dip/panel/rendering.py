@@ -45,9 +45,18 @@ def render(
 ) -> ImageResult:
     """Fit a picture to a panel, and dither it to the inks as they really look.
 
-    In linear light, x becomes black + x (white − black) with the panel's own black and white. A
-    color that the inks cannot mix then becomes the nearest in CIELAB that they can. Pure ink colors
-    stay solid, grays keep to the gray inks, and what is transparent becomes white.
+    A panel shows far fewer colors than a screen, so the picture is first mapped into its gamut. In
+    linear light from 0 to 1, with the panel's own black and white:
+
+        x becomes black + x (white − black)
+
+    A color that the inks cannot mix then becomes the nearest that they can, in CIELAB, where
+    distances follow what the eye sees. Pure ink colors stay solid, grays keep to the gray inks, and
+    what is transparent becomes white. The adjustments come before all this:
+
+        exposure     light x becomes g x / (1 + (g − 1) x),   g = 2^exposure
+        contrast     a tone t, from 0 to 1, becomes t^c / (t^c + (1 − t)^c),   c = contrast
+        saturation   a color becomes gray + saturation × (color − gray)
 
     Parameters
     ----------
@@ -83,6 +92,13 @@ def render(
     -------
     ndarray
         uint8 RGB in the inks' nominal colors, for `simulate`, `pack` and `write`.
+
+    References
+    ----------
+    Floyd and Steinberg, "An adaptive algorithm for spatial greyscale", Proceedings of the Society
+    for Information Display, 1976.
+
+    CIE 15, "Colorimetry", 3rd edition, 2004, for CIELAB.
 
     Examples
     --------

@@ -31,6 +31,14 @@ FEW_BYTES = 64  # a line end, a checksum or padding after the pixels
 class Layout:
     """How the bytes of a raw file make a picture or a stack.
 
+    A YUV format stores luma, the brightness L, and two color differences. With R, G and B from 0 to
+    1, in 8 bits and without ``full_range``:
+
+        L = r R + (1 − r − b) G + b B
+        Y = 16 + 219 L,   U = 128 + 112 (B − L) / (1 − b),   V = 128 + 112 (R − L) / (1 − r)
+
+    The weights r and b are 0.299 and 0.114 for "bt601", and 0.2126 and 0.0722 for "bt709".
+
     Parameters
     ----------
     width, height
@@ -65,6 +73,14 @@ class Layout:
         Whether Y spans 0–255, as in JPEG, and not 16–235.
     bayer
         The colors of a mosaic's first 2×2 pixels, if known. It still reads as a gray picture.
+
+    References
+    ----------
+    ITU-R Recommendation BT.601, "Studio encoding parameters of digital television for standard 4:3
+    and wide-screen 16:9 aspect ratios".
+
+    ITU-R Recommendation BT.709, "Parameter values for the HDTV standards for production and
+    international programme exchange".
 
     Examples
     --------
