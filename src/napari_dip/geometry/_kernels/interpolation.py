@@ -84,7 +84,7 @@ def _locate(
     inner, inside = Variable(constant(0, np.int64)), Variable(where(is_short, 0, count))
     for j in span(0, count, _LANES):
         (y, down), (x, across) = (_split(at.load(_LANES, a, j), side, source.dtype) for a in (0, 1))
-        inside += (((y + 2 < height + 3) & (x + 2 < width + 3)) > 0).count()
+        inside += ((y + 2 < height + 3) & (x + 2 < width + 3)).count()
         y, x = y - before, x - before
         offsets[j] = offset = where(y < rows, where(x < cols, y * width + x, 0), 0)
         inner += (offset > 0).count()
