@@ -1,4 +1,5 @@
 import codecs
+import runpy
 import shutil
 from pathlib import Path
 
@@ -8,9 +9,12 @@ from PIL import Image
 from qtpy.QtWidgets import QFileDialog
 
 import napari_dip as dip
+from napari_dip.history.script_writer import write_script
 from napari_dip.history.stored_values import from_stored, to_stored
 from napari_dip.history.workspace import read_workspace
 from napari_dip.viewer.dock import Dock, Method
+from napari_dip.viewer.dock.sources import read_layer
+from napari_dip.viewer.dock.traced import call
 from napari_dip.viewer.history import History
 from napari_dip.viewer.reader import open_files
 
@@ -186,3 +190,17 @@ def test_layers_of_every_kind_come_back(model, on_model, history, reopen, wait, 
 def test_values_come_back_exactly(tmp_path, value):
     back = from_stored(to_stored(value, tmp_path / "a.yaml"), tmp_path / "a.yaml")
     assert (type(back), repr(back)) == (type(value), repr(value))
+
+
+def test_a_stack_of_files_is_named_and_not_copied(tmp_path, model, history, reopen, wait):
+    frames = np.stack([PICTURE, PICTURE // 2])
+    paths = [str(dip.raw.write(tmp_path / f"{n}.raw", frame)[0]) for n, frame in enumerate(frames)]
+    [layer] = model.open(paths, stack=True, plugin="napari-dip")
+    inverted = call(dip.enhance.invert, image=read_layer(layer))
+    write_script(inverted.record, inverted.data, tmp_path / "job.py")
+    history.save_workspace(tmp_path / "job.yaml")
+    wait(history)
+
+    assert not list(tmp_path.glob("*.npy"))
+    np.testing.assert_array_equal(runpy.run_path(tmp_path / "job.py")["result"], 255 - frames)
+    np.testing.assert_array_equal(reopen(tmp_path / "job.yaml")[0].data, frames)

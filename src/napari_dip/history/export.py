@@ -16,6 +16,7 @@ from napari_dip._core.files import replacing
 from napari_dip._core.operation import describe
 from napari_dip._core.stack import has_channels, is_lazy
 from napari_dip.batch.catalog import find_operation
+from napari_dip.files.reading import read_image
 from napari_dip.history.records import Record, replay
 
 
@@ -62,11 +63,16 @@ def changed_fields(value: Any) -> dict[str, Any]:
     }
 
 
+def read_source(path: Any, layout: Any) -> Any:
+    """Read a source's file, or its list of files as a stack."""
+    return (read_image if isinstance(path, list) else files.read)(path, layout)
+
+
 def file_of(source: Record) -> Any:
     """Return a source layer's path, or list of paths, if reading it still gives its pixels."""
     with suppress(ValueError, OSError):
         if path := source.get("path"):
-            seen, stored = source["pixels"].array, files.read(path, source.get("layout"))
+            seen, stored = source["pixels"].array, read_source(path, source.get("layout"))
             if stored.dtype == seen.dtype and same_pixels(stored, seen):
                 if isinstance(path, list):
                     return [str(Path(one).absolute()) for one in path]

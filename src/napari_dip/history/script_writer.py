@@ -146,7 +146,8 @@ def _arguments(call: Record, names: dict[int, str]) -> list[str]:
 def _load(name: str, source: Record, script: Path, saved: list[Path]) -> str:
     if path := file_of(source):
         layout = [literal(source["layout"])] if "layout" in source else []
-        return _statement(name, "dip.files.read", [literal(path), *layout])
+        reader = "dip.batch.read_image" if isinstance(path, list) else "dip.files.read"
+        return _statement(name, reader, [literal(path), *layout])
     saved.append(save_beside(script, source["pixels"].array))
     beside = f"Path(__file__).with_name({saved[-1].name!a})"
     return _statement(name, "dip.files.read", [beside])

@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 import yaml
 
-from napari_dip import files
 from napari_dip._core.errors import USER_ERRORS, InputError
 from napari_dip._core.files import FilePath, replacing
 from napari_dip._core.limits import MAX_TEXT_BYTES
@@ -24,7 +23,7 @@ from napari_dip._core.parameters import REQUIRED, not_one_of
 from napari_dip._core.stack import has_channels, is_lazy
 from napari_dip._core.yaml_text import Entries, Items, LineError, parse, read_text
 from napari_dip.history.editing import bypass_name, inputs_of, operation_of
-from napari_dip.history.export import file_of, save_beside
+from napari_dip.history.export import file_of, read_source, save_beside
 from napari_dip.history.records import Pixels, Record, in_order, map_input
 from napari_dip.history.stored_values import (
     from_stored,
@@ -242,7 +241,7 @@ class _Reader:
         else:
             path: Any = list(map(str, paths)) if isinstance(names, list) else str(paths[0])
             try:
-                array = files.read(path, layout)
+                array = read_source(path, layout)
             except USER_ERRORS as error:
                 raise SourceError(f"{given[0].name} cannot be read: {error}", given[0]) from None
             self._sources[entry["id"]] |= {"path": path} | ({"layout": layout} if layout else {})
