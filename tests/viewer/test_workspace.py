@@ -11,7 +11,7 @@ from qtpy.QtWidgets import QFileDialog
 import napari_dip as dip
 from napari_dip.history.script_writer import write_script
 from napari_dip.history.stored_values import from_stored, to_stored
-from napari_dip.history.workspace import read_workspace
+from napari_dip.history.workspace_reader import read_workspace
 from napari_dip.viewer.dock import Dock, Method
 from napari_dip.viewer.dock.sources import read_layer
 from napari_dip.viewer.dock.traced import call

@@ -1,6 +1,8 @@
 """Reading YAML that people typed, keeping the line of each value."""
 
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -10,11 +12,16 @@ import yaml
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import decode_text
 from napari_dip._core.limits import MAX_TEXT_BYTES
+from napari_dip._core.parameters import not_one_of
 
 _MOST_ALIASED_VALUES = 20_000  # aliases can make a short text stand for billions
 
 
-class LineError(InputError):
+class LocatedError(InputError):
+    """A mistake that already says where it is."""
+
+
+class LineError(LocatedError):
     """A mistake at a known line, counted from 1."""
 
     def __init__(self, line: int, problem: str) -> None:
@@ -53,6 +60,33 @@ _Loader.add_implicit_resolver(
 _Loader.add_constructor("!fraction", lambda _, node: float(Fraction(node.value)))
 _Loader.add_constructor("!int", lambda _, node: int(node.value))
 _Loader.add_constructor("!float", lambda _, node: float(node.value))
+
+
+@contextmanager
+def errors_in(path: Path) -> Iterator[None]:
+    """Word a `LineError` from the block with its file and line."""
+    try:
+        yield
+    except LineError as error:
+        raise InputError(f"{path}, line {error.line}: {error.problem}") from None
+
+
+@contextmanager
+def at_line(line: int) -> Iterator[None]:
+    """Give a mistake this line, unless it already says where it is."""
+    try:
+        yield
+    except InputError as error:
+        if isinstance(error, LocatedError):
+            raise
+        raise LineError(line, str(error)) from None
+
+
+def check_keys(entries: Entries, valid: Iterable[str], what: str = "key") -> None:
+    """Refuse a key that is not among the valid ones."""
+    for key, line in entries.lines.items():
+        if key not in valid:
+            raise LineError(line, not_one_of(what, key, valid))
 
 
 def read_text(path: Path, what: str = "recipe") -> str:

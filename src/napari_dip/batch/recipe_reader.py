@@ -2,8 +2,6 @@
 
 import dataclasses
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
@@ -12,7 +10,16 @@ from napari_dip._core.limits import as_matrix
 from napari_dip._core.operation import LOCAL
 from napari_dip._core.parameters import REQUIRED, Parameter, Role, not_one_of
 from napari_dip._core.tones import as_limits
-from napari_dip._core.yaml_text import Entries, Items, LineError, parse, read_text
+from napari_dip._core.yaml_text import (
+    Entries,
+    Items,
+    LineError,
+    at_line,
+    check_keys,
+    errors_in,
+    parse,
+    read_text,
+)
 from napari_dip.batch.steps import FILE_SPACING, Branch, Step, holds_pictures, may_be_picture
 from napari_dip.raw import Layout
 
@@ -28,7 +35,7 @@ def read_steps(path: Path) -> tuple[Step, ...]:
 
 def parse_steps(text: str, path: Path) -> tuple[Step, ...]:
     """Read a recipe's text. ``path`` names it in errors, and is where its file names start."""
-    try:
+    with errors_in(path):
         top = parse(text)
         if not isinstance(top, Entries):
             raise LineError(1, "A recipe has `version: 1`, then `steps:` and a list of steps.")
@@ -38,15 +45,13 @@ def parse_steps(text: str, path: Path) -> tuple[Step, ...]:
                 f"This recipe has version {top['version']!r}, and this napari-dip reads up to "
                 f"{VERSION}; upgrade napari-dip.",
             )
-        _check_keys(top, "key", ("version", "spacing", "steps"))
+        check_keys(top, ("version", "spacing", "steps"))
         if top.get("version") is None:
             raise LineError(1, "The version is missing; start the recipe with `version: 1`.")
         if top.get("spacing", FILE_SPACING) != FILE_SPACING:
             problem = "Here, only `spacing: file` is valid; give numbers in the step itself."
             raise LineError(top.lines["spacing"], problem)
         return _Reader(path.absolute().parent, "spacing" in top).steps(top, is_main=True)
-    except LineError as error:
-        raise InputError(f"{path}, line {error.line}: {error.problem}") from None
 
 
 class _Reader:
@@ -61,7 +66,7 @@ class _Reader:
             raise LineError(line, f"`steps:` needs a list of steps, {_STEP_FORM}.")
         steps: list[Step] = []
         for item, line in zip(items, items.lines, strict=True):
-            with _at(line):
+            with at_line(line):
                 steps.append(self._step(item, line, is_first=not steps, is_main=is_main))
                 if is_main:
                     _check_result(steps[-1], is_last=len(steps) == len(items))
@@ -87,9 +92,9 @@ class _Reader:
         if self._uses_file_spacing and "spacing" in parameters:
             arguments["spacing"] = FILE_SPACING
         if given:
-            _check_keys(given, f"parameter of {name}", parameters)
+            check_keys(given, parameters, f"parameter of {name}")
             for key, value in given.items():
-                with _at(given.lines[key]):
+                with at_line(given.lines[key]):
                     arguments[key] = self._argument(parameters[key], value)
         # A branch may start from nothing but numbers, as a transfer function does.
         if not holds_pictures(first.kind) and (is_main or first.name not in arguments):
@@ -156,12 +161,12 @@ class _Reader:
 
     def _branch(self, entries: Entries) -> Branch:
         if "use" in entries:
-            _check_keys(entries, "key", ("use", "pick", "steps"))
+            check_keys(entries, ("use", "pick", "steps"))
             if (name := str(entries["use"])) not in self._names:
                 raise InputError(f"No earlier step has `name: {name}`; add that line under one.")
             steps = self.steps(entries) if "steps" in entries else ()
             return Branch(steps=steps, use=name, pick=_parts(entries))
-        _check_keys(entries, "key", ("from", "layout", "steps"))
+        check_keys(entries, ("from", "layout", "steps"))
         path = None if entries["from"] == INPUT else self._file(str(entries["from"]))
         layout = _build_dataclass(Layout, entries["layout"]) if "layout" in entries else None
         return Branch(path, layout, self.steps(entries) if "steps" in entries else ())
@@ -171,23 +176,6 @@ class _Reader:
         if not os.path.isfile(path):  # noqa: PTH113 (nor does this)
             raise InputError(f"There is no file {path}; names start from the recipe's folder.")
         return path
-
-
-@contextmanager
-def _at(line: int) -> Iterator[None]:
-    """Give an error this line, unless it has a more exact one."""
-    try:
-        yield
-    except LineError:
-        raise
-    except InputError as error:
-        raise LineError(line, str(error)) from None
-
-
-def _check_keys(entries: Entries, what: str, valid: Iterable[str]) -> None:
-    for key in entries:
-        if key not in valid:
-            raise LineError(entries.lines[key], not_one_of(what, key, valid))
 
 
 def _is_branch(value: Any) -> bool:
@@ -230,7 +218,7 @@ def _build_dataclass(record_type: Any, entries: Any) -> Any:
     fields = [field.name for field in dataclasses.fields(record_type) if field.init]
     if not isinstance(entries, Entries):
         raise InputError(f"A {record_type.__name__} needs named fields: {', '.join(fields)}.")
-    _check_keys(entries, f"field of {record_type.__name__}", fields)
+    check_keys(entries, fields, f"field of {record_type.__name__}")
     try:
         return record_type(
             **{key: tuple(v) if isinstance(v, list) else v for key, v in entries.items()}

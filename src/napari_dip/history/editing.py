@@ -10,7 +10,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.operation import Operation, describe
 from napari_dip.batch.catalog import find_operation
 from napari_dip.batch.steps import may_be_picture
-from napari_dip.history.records import Record, in_order, map_input
+from napari_dip.history.records import Record, in_order, inputs_of, map_input
 
 
 def steps_of(record: Record) -> list[Record]:
@@ -21,14 +21,6 @@ def steps_of(record: Record) -> list[Record]:
 def operation_of(call: Record) -> Operation:
     """Return the signature of a call's operation."""
     return describe(find_operation(call["operation"]))
-
-
-def inputs_of(node: Record) -> list[Record]:
-    """List the records that a node reads itself."""
-    found: list[Record] = []
-    for given in [node["of"]] if "pick" in node else node.get("inputs", {}).values():
-        map_input(given, found.append)
-    return found
 
 
 def resting_on(changed: Collection[Record], records: Collection[Record]) -> set[int]:

@@ -38,14 +38,22 @@ def map_input(given: Any, change: Callable[[Record], Any]) -> Any:
     return [change(record) for record in given] if isinstance(given, list) else change(given)
 
 
+def inputs_of(node: Record) -> list[Record]:
+    """List the records that a node reads itself."""
+    found: list[Record] = []
+    for given in [node["of"]] if "pick" in node else node.get("inputs", {}).values():
+        map_input(given, found.append)
+    return found
+
+
 def in_order(record: Record) -> list[Record]:
     """List a record and all that it rests on, each once and after its own inputs."""
     found: dict[int, Record] = {}
 
     def visit(node: Record) -> None:
         if id(node) not in found:
-            for given in [node["of"]] if "pick" in node else node.get("inputs", {}).values():
-                map_input(given, visit)
+            for given in inputs_of(node):
+                visit(given)
             found[id(node)] = node
 
     visit(record)

@@ -1,10 +1,10 @@
 """What a panel is: its size, its inks and how its bytes are packed, in code and in a file."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import yaml
@@ -12,15 +12,22 @@ import yaml
 from napari_dip._core.arguments import as_reals
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, replacing
-from napari_dip._core.parameters import Parameter, Range, not_one_of
-from napari_dip._core.yaml_text import Entries, LineError, parse, read_text
+from napari_dip._core.parameters import Parameter, Range
+from napari_dip._core.yaml_text import (
+    Entries,
+    LineError,
+    at_line,
+    check_keys,
+    errors_in,
+    parse,
+    read_text,
+)
 
 VERSION = 1
 MOST_INKS = 16
 
 Color = tuple[int, int, int]
 Packing = Literal["rows", "planes", "pages", "escpos"]
-Built = TypeVar("Built")
 
 _SIDE = Annotated[int, Range(1, 65535)]
 _CODE = Parameter("code", Annotated[int, Range(0, 255)])
@@ -141,10 +148,8 @@ class Panel:
     def load(path: FilePath) -> "Panel":
         """Read a panel file, or say on which line it is wrong."""
         path = Path(path)
-        try:
+        with errors_in(path):
             return _read(parse(read_text(path, "panel file")), path.stem)
-        except LineError as error:
-            raise InputError(f"{path}, line {error.line}: {error.problem}") from None
 
     def save(self, path: FilePath) -> None:
         """Write a panel file that `load` reads, whole or not at all."""
@@ -189,7 +194,8 @@ def _read(top: Any, name: str) -> Panel:
         is_roll = key == "height" and value == "any"
         if value is None:
             raise LineError(entries.lines[key], f"{key} needs a value.")
-        settings[key] = None if is_roll else _at(entries.lines[key], _SETTINGS[key].check, value)
+        with at_line(entries.lines[key]):
+            settings[key] = None if is_roll else _SETTINGS[key].check(value)
     example = "such as black: {code: 0, nominal: [0, 0, 0], measured: [31, 24, 41]}."
     listed = _folded(entries["inks"], entries.lines["inks"], f"List each ink by name, {example}")
     inks = []
@@ -197,9 +203,11 @@ def _read(top: Any, name: str) -> Panel:
         parts = _folded(listed[ink], line, f"Give {ink} a code and colors, {example}")
         _check_keys(parts, ("code", "nominal"), ("measured",))
         looks = parts.get("measured", parts["nominal"])
-        inks.append(_at(line, Ink, ink, _plain(parts["code"]), parts["nominal"], looks))
+        with at_line(line):
+            inks.append(Ink(ink, _plain(parts["code"]), parts["nominal"], looks))
     name = str(entries.get("name") or name)
-    return _at(entries.lines["inks"], Panel, inks=tuple(inks), name=name, **settings)
+    with at_line(entries.lines["inks"]):
+        return Panel(inks=tuple(inks), name=name, **settings)
 
 
 def _folded(entries: Any, line: int, otherwise: str) -> Entries:
@@ -216,10 +224,7 @@ def _folded(entries: Any, line: int, otherwise: str) -> Entries:
 
 
 def _check_keys(entries: Entries, needed: tuple[str, ...], optional: Iterable[str]) -> None:
-    valid = dict.fromkeys((*needed, *optional))
-    for key, line in entries.lines.items():
-        if key not in valid:
-            raise LineError(line, not_one_of("key", key, valid))
+    check_keys(entries, dict.fromkeys((*needed, *optional)))
     for key in needed:
         if key not in entries:
             raise LineError(entries.line, f"{key!r} is missing; add it.")
@@ -235,10 +240,3 @@ def _plain(value: Any) -> Any:
         if re.fullmatch(r"0|[1-9][0-9]{0,8}|0b[01]{1,16}|0x[0-9a-f]{1,4}", text)
         else text
     )
-
-
-def _at(line: int, build: Callable[..., Built], /, *args: Any, **kwargs: Any) -> Built:
-    try:
-        return build(*args, **kwargs)
-    except InputError as error:
-        raise LineError(line, str(error)) from None

@@ -13,8 +13,8 @@ from napari_dip._core.stack import has_channels
 from napari_dip._core.tones import BYTE_RANGE
 from napari_dip.batch.catalog import find_operation
 from napari_dip.batch.steps import FILE_SPACING
-from napari_dip.history.editing import bypass_name, inputs_of, operation_of, resting_on
-from napari_dip.history.records import Record, map_input
+from napari_dip.history.editing import bypass_name, operation_of, resting_on
+from napari_dip.history.records import Record, inputs_of, map_input
 from napari_dip.viewer.dock.form import same_value
 from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.sources import LayerPixels

@@ -18,13 +18,9 @@ from napari_dip._core.tones import as_limits
 from napari_dip.history.export import same_pixels
 from napari_dip.history.records import Record, in_order
 from napari_dip.history.stored_values import to_stored
-from napari_dip.history.workspace import (
-    LAYER_TYPES,
-    SavedLayer,
-    can_store,
-    read_workspace,
-    write_workspace,
-)
+from napari_dip.history.workspace import LAYER_TYPES, SavedLayer
+from napari_dip.history.workspace_reader import read_workspace
+from napari_dip.history.workspace_writer import can_store, write_workspace
 from napari_dip.viewer.dock.layer_changes import layer_for, type_of
 from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.recompute import Recomputation
