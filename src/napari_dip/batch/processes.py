@@ -32,7 +32,7 @@ _spare: list["_Process"] = []
 _lock = threading.Lock()
 
 
-class Team:
+class Dispatcher:
     """Does a run's groups of files, each on the calling thread or in another process."""
 
     def __init__(self, worker: Worker, files: int, threads: int) -> None:
@@ -55,7 +55,7 @@ class Team:
             return outcomes
         start = time.thread_time()
         outcomes = self._worker(jobs)
-        self._recruit((time.thread_time() - start) / len(jobs), jobs[0])
+        self._start_processes((time.thread_time() - start) / len(jobs), jobs[0])
         return outcomes
 
     def __enter__(self) -> Self:
@@ -70,7 +70,7 @@ class Team:
                 else:
                     process.end()
 
-    def _recruit(self, seconds_a_file: float, sample: Job) -> None:
+    def _start_processes(self, seconds_a_file: float, sample: Job) -> None:
         """Start processes if files are small, and so many are left that it pays."""
         if seconds_a_file > _SMALL_FILE_SECONDS * self._threads:
             return
@@ -107,7 +107,7 @@ class _Process:
         if not self._is_preparing and self._key != worker.recipe_key:
             self._key, self._is_preparing = worker.recipe_key, True
             # A large request would fill the pipe, and block until the process has started.
-            request = (worker.rehearse, sample, worker.recipe.code_key())
+            request = (worker.warm_up, sample, worker.recipe.code_key())
             threading.Thread(target=self._send, args=request, daemon=True).start()
 
     def is_ready(self, key: str) -> bool:

@@ -21,7 +21,7 @@ from napari_dip.batch import jobs as planning
 from napari_dip.batch import names, scheduling, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
 from napari_dip.batch.outputs import Format, Outputs
-from napari_dip.batch.processes import Team
+from napari_dip.batch.processes import Dispatcher
 from napari_dip.batch.recipe import Recipe
 from napari_dip.batch.worker import Outcome, Worker
 from napari_dip.files.reading import LayoutChoice
@@ -156,8 +156,8 @@ def _do(worker: Worker, jobs: list[Job], report: Report, scheduler: str | None) 
     if scheduler:
         scheduling.on_cluster(scheduler, worker, groups, collect)
     else:
-        with Team(worker, len(jobs), pool.available_threads()) as team:
-            scheduling.on_threads(team, groups, collect)
+        with Dispatcher(worker, len(jobs), pool.available_threads()) as dispatcher:
+            scheduling.on_threads(dispatcher, groups, collect)
     for number, group in enumerate(groups):
         for job, outcome in zip(group, outcomes[number], strict=False):
             if outcome.status != "failed":

@@ -69,10 +69,10 @@ def on_cluster(
         finished = distributed.as_completed(
             numbers, client.loop, with_results=True, raise_errors=False
         )
-        pulse = _Pulse(client)
+        heartbeats = _Heartbeats(client)
         while numbers:
             progress.checkpoint()
-            if pulse.has_stopped():
+            if heartbeats.have_stopped():
                 raise ConnectionError(
                     f"The last worker has died; start some with `dask worker {address}` and run "
                     "again, which keeps the files that are done."
@@ -83,14 +83,14 @@ def on_cluster(
             time.sleep(0.05)
 
 
-class _Pulse:
+class _Heartbeats:
     """Watches the workers' heartbeats, since dask waits for new workers forever."""
 
     def __init__(self, client: Any) -> None:
         self._client, self._last_beat = client, 0.0
         self._asked = self._heard = time.monotonic()
 
-    def has_stopped(self) -> bool:
+    def have_stopped(self) -> bool:
         """Say whether no worker has been heard of for long, be it killed or cut off."""
         if (now := time.monotonic()) - self._asked > 1:
             self._asked = now

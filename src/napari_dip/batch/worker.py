@@ -11,9 +11,9 @@ from typing import Literal
 from napari_dip._core import progress
 from napari_dip._core.errors import USER_ERRORS, InputError, explain
 from napari_dip._core.files import require_writable
+from napari_dip._core.work_warnings import collecting_warnings
 from napari_dip.batch import names, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
-from napari_dip.batch.notes import noting_warnings
 from napari_dip.batch.outputs import Outputs
 from napari_dip.batch.recipe import Recipe
 from napari_dip.files.reading import LayoutChoice, read_picture
@@ -55,9 +55,9 @@ class Worker:
         finally:
             shutil.rmtree(folder, ignore_errors=True)
 
-    def rehearse(self, job: Job, code_key: str) -> bool:
+    def warm_up(self, job: Job, code_key: str) -> bool:
         """Load what the steps need, saving nothing. Say whether the code here is the caller's."""
-        with suppress(*USER_ERRORS), noting_warnings():
+        with suppress(*USER_ERRORS), collecting_warnings():
             self.recipe.apply(read_picture(job.source, self.layout))
         return self.recipe.code_key() == code_key
 
@@ -96,7 +96,7 @@ class Worker:
             return Outcome("skipped", notes)
 
         draft = folder / target.name
-        with noting_warnings() as notes:
+        with collecting_warnings() as notes:
             picture = read_picture(source, self.layout)
             result = self.recipe.apply(picture)
             if is_table:

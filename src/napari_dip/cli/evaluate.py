@@ -1,6 +1,5 @@
 """``napari-dip evaluate``."""
 
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,6 +7,7 @@ import typer
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.wording import counted
+from napari_dip._core.work_warnings import collecting_warnings
 from napari_dip.cli.progress_bar import progress_bar
 
 if TYPE_CHECKING:
@@ -51,13 +51,12 @@ def evaluate(
     truths = {name: _read(path) for name, (_, path) in found.pairs.items()}
     edge_maps = {name: _read(path, truths[name]) for name, (path, _) in found.pairs.items()}
     out.mkdir(parents=True, exist_ok=True)  # fail before the work, not after it
-    with progress_bar("Scoring"), warnings.catch_warnings(record=True) as notes:
-        warnings.simplefilter("always", UserWarning)
+    with progress_bar("Scoring"), collecting_warnings() as notes:
         result = edges.evaluate_dataset(
             edge_maps, truths, thresholds, tolerance=tolerance, thin=thin, invert=invert
         )
     for note in notes:
-        text = str(note.message).replace("set invert to True or False", "use --(no-)invert")
+        text = note.replace("set invert to True or False", "use --(no-)invert")
         typer.echo(f"Warning: {text}", err=True)
     _write(result, typer.format_filename(maps.resolve().name), out)
     typer.echo(

@@ -10,6 +10,7 @@ from magicgui import widgets
 
 from napari_dip._core.errors import USER_ERRORS, InputError, explain
 from napari_dip._core.parameters import Parameter
+from napari_dip._core.work_warnings import collecting_warnings
 from napari_dip.viewer.dock import reopening, saving
 from napari_dip.viewer.dock.base import WIDTH, BaseDock
 from napari_dip.viewer.dock.controls.factory import finish_control
@@ -27,7 +28,6 @@ from napari_dip.viewer.dock.run_bar import row
 from napari_dip.viewer.dock.runner import Job, Runner
 from napari_dip.viewer.dock.sources import unseen_settings
 from napari_dip.viewer.dock.wheel import guard_from_wheel
-from napari_dip.viewer.dock.work_warnings import collecting_warnings
 from napari_dip.viewer.dock.workbench import workbench_of
 
 _METHOD = Parameter("method", str, description="What to do. Only its controls are shown.")

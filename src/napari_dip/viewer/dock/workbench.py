@@ -16,6 +16,7 @@ from psygnal import Signal
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Tones
 from napari_dip._core.tones import BYTE_RANGE
+from napari_dip._core.work_warnings import collecting_warnings
 from napari_dip.batch.recipe import Recipe
 from napari_dip.history.editing import resting_on
 from napari_dip.history.from_recipe import from_recipe
@@ -41,7 +42,6 @@ from napari_dip.viewer.dock.sources import (
     read_layer,
 )
 from napari_dip.viewer.dock.traced import TO_SRGB, Traced
-from napari_dip.viewer.dock.work_warnings import collecting_warnings
 from napari_dip.viewer.garbage import postpone_full_collection
 
 MOST_UNDOS = 100

@@ -37,7 +37,9 @@ def collecting_warnings() -> Iterator[list[str]]:
     # napari and pytest each put their own hook and filters in place, so look every time.
     if not isinstance(warnings.showwarning, _Router):
         warnings.showwarning = _Router(warnings.showwarning)
-    warnings.simplefilter("always", _Collected)
+    # Putting the filter in front again would take it away from other threads for a moment.
+    is_first = any(entry[2] is _Collected for entry in warnings.filters[:1])
+    warnings.simplefilter("always", _Collected, append=is_first)
     texts: list[str] = []
     token = _texts.set(texts)
     try:
