@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from napari_dip._core.bands import bands
 from napari_dip._core.stack import Stack, frozen
 from napari_dip._core.tones import to_bytes
-
-_PIXELS_AT_ONCE = 1 << 16
 
 
 def on_paper(stack: Stack, plane: np.ndarray) -> np.ndarray:
@@ -14,9 +13,9 @@ def on_paper(stack: Stack, plane: np.ndarray) -> np.ndarray:
     if opacity is None and colors.dtype == np.uint8 and stack.value_range == (0, 255):
         return frozen(np.broadcast_to(colors, (*plane.shape[:2], 3)))
     result = np.empty((*plane.shape[:2], 3), np.uint8)
-    step = max(_PIXELS_AT_ONCE // plane.shape[1], 1)
-    for top in range(0, len(plane), step):
-        rows = slice(top, top + step)
+    for rows in bands(plane.shape[:2]):
         tones = to_bytes(colors[rows], stack.value_range)
-        result[rows] = tones if opacity is None else 255.5 - (255 - tones) * opacity[rows, :, None]
+        result[rows] = (
+            tones if opacity is None else 255.5 - (255 - tones) * opacity[rows][..., None]
+        )
     return frozen(result)

@@ -8,19 +8,18 @@ import numpy as np
 from napari_dip._core import pool, progress
 from napari_dip._core._kernels.levels import look_up
 from napari_dip._core.alpha import as_dtype
+from napari_dip._core.bands import TONES_AT_ONCE, rows_of
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import BYTE_RANGE, Limits, to_tones
 from napari_dip.enhance._kernels.lines import along_line
 
 Curve = Callable[[np.ndarray], np.ndarray]  # from float64 tones to tones, on the scale 0–255
 
-_VALUES_AT_ONCE = 1 << 15
-
 
 def map_tones(stack: Stack, values: np.ndarray, work: Curve) -> np.ndarray:
     """Map a few rows at a time, in order, to a result in the stack's dtype and range."""
     result = np.empty(values.shape, stack.dtype)
-    for rows in row_slices(values):
+    for rows in rows_of(values):
         progress.checkpoint()
         result[rows] = from_tones(work(stack.tones(values[rows])), stack.value_range, stack.dtype)
     return result
@@ -37,9 +36,7 @@ def apply_curve(
     if values.dtype.char in "BH" and values.size > 256**values.itemsize:
         return look_up(values, convert(np.arange(256**values.itemsize)))
     result = np.empty(values.shape, dtype)
-    pool.parallel_map(
-        lambda rows: np.copyto(result[rows], convert(values[rows])), row_slices(values)
-    )
+    pool.parallel_map(lambda rows: np.copyto(result[rows], convert(values[rows])), rows_of(values))
     return result
 
 
@@ -63,7 +60,7 @@ def through_curve(stack: Stack, values: np.ndarray, curve: Curve) -> np.ndarray:
 def from_tones(tones: np.ndarray, limits: Limits, dtype: np.dtype) -> np.ndarray:
     """Map tones to values, clipped at black and white."""
     black, white = limits
-    if dtype == np.float32 and tones.size >= _VALUES_AT_ONCE // 2:
+    if dtype == np.float32 and tones.size >= TONES_AT_ONCE // 2:
         return along_line(tones, BYTE_RANGE, limits, limits, dtype)
     return as_dtype(black + np.clip(tones, 0, 255) * (white - black) / 255, dtype)
 
@@ -71,9 +68,3 @@ def from_tones(tones: np.ndarray, limits: Limits, dtype: np.dtype) -> np.ndarray
 def visible_values(values: np.ndarray, opacity: np.ndarray | None) -> np.ndarray:
     """Return the pixels that count in statistics: the visible ones, or all if there are none."""
     return values if opacity is None or not opacity.any() else values[opacity > 0]
-
-
-def row_slices(values: np.ndarray) -> list[slice]:
-    """Cut the first axis into parts whose float copies stay in the cache."""
-    rows = max(1, _VALUES_AT_ONCE * len(values) // values.size)
-    return [slice(top, top + rows) for top in range(0, len(values), rows)]

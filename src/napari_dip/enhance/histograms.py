@@ -8,6 +8,7 @@ import numpy as np
 from napari_dip._core import pool
 from napari_dip._core._kernels.channels import split
 from napari_dip._core._kernels.levels import histogram
+from napari_dip._core.bands import rows_of
 from napari_dip._core.gray import gray_plane, with_colors
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
@@ -16,7 +17,6 @@ from napari_dip._core.tones import BYTE_RANGE
 from napari_dip.enhance._curves import (
     apply_curve,
     from_tones,
-    row_slices,
     through_curve,
     visible_values,
 )
@@ -248,7 +248,7 @@ def _map_equalized(
             tones = stack.tones(colors[rows]) + change[..., None]
             result[rows] = from_tones(tones, stack.value_range, stack.dtype)
 
-        pool.parallel_map(on_rows, row_slices(colors))
+        pool.parallel_map(on_rows, rows_of(colors))
         return result
 
     return stack.map_visible(on_plane, stack.dtype)

@@ -1,16 +1,15 @@
 """Palettes and ICC profiles."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
 
 from napari_dip._core.alpha import as_dtype
+from napari_dip._core.bands import bands
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
 
-_PIXELS_AT_ONCE = 1 << 17
 _SPACES = {1: "gray", 3: "rgb", 4: "cmyk"}
 
 
@@ -107,14 +106,6 @@ def needed_channels(colors: np.ndarray) -> slice | int:
         return slice(4)
     parts = (colors[rows] for rows in bands(colors.shape[:-1]))
     return 0 if all(np.array_equal(part[..., :2], part[..., 1:3]) for part in parts) else slice(3)
-
-
-def bands(shape: tuple[int, ...]) -> Iterator[tuple[int | slice, ...]]:
-    """Cut ``(..., H, W)`` into bands of rows, so that work on each needs no large temporaries."""
-    step = max(_PIXELS_AT_ONCE // shape[-1], 1)
-    for index in np.ndindex(shape[:-2]):
-        for top in range(0, shape[-2], step):
-            yield (*index, slice(top, top + step))
 
 
 def _transformed(colors: np.ndarray, profile: bytes) -> np.ndarray:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import limits
+from napari_dip._core.bands import bands
 from napari_dip._core.encoders import write_bilevel, write_indexed
-from napari_dip.files import color, fitting, metadata
+from napari_dip.files import fitting, metadata
 from napari_dip.files.formats import format_of
 from napari_dip.files.picture import Picture
 from napari_dip.files.tiff_writing import resolution_of
@@ -52,7 +53,7 @@ def _as_bilevel(picture: Picture) -> np.ndarray | None:
     black, white = stack.value_range
     limits.check_memory(stack.leading + stack.plane_shape, bool)
     data, is_white = np.asarray(stack.data), np.empty(stack.leading + stack.plane_shape, bool)
-    for rows in color.bands(is_white.shape):
+    for rows in bands(is_white.shape):
         band = np.atleast_3d(data[rows])
         is_white[rows] = (band == white).all(axis=2)
         if not (is_white[rows] | (band == black).all(axis=2)).all():
@@ -64,7 +65,7 @@ def _as_indexed(plane: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     """Return indices and a palette, if there are at most 256 colors."""
     index_of = np.full(1 << 24, -1, np.int16)
     indices, codes = np.empty(plane.shape[:2], np.uint8), np.empty(0, np.int32)
-    for rows in color.bands(indices.shape):
+    for rows in bands(indices.shape):
         band = plane[rows].astype(np.int32)
         band = band[..., 0] << 16 | band[..., 1] << 8 | band[..., 2]
         codes = np.append(codes, np.unique(band[index_of[band] < 0]))

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from napari_dip._core.bands import bands
 from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import Limits, default_range
-from napari_dip.files import color
 from napari_dip.files.formats import format_of
 from napari_dip.files.picture import Picture
 
@@ -89,7 +89,7 @@ def fitted(picture: Picture, path: Path) -> tuple[Picture, int]:
 def holds(plane: np.ndarray, dtype: DTypeLike) -> bool:
     """Say whether a dtype holds every value exactly."""
     with np.errstate(invalid="ignore"):
-        parts = (plane[rows] for rows in color.bands(plane.shape[:2]))
+        parts = (plane[rows] for rows in bands(plane.shape[:2]))
         return all(np.array_equal(part.astype(dtype), part) for part in parts)
 
 
@@ -120,7 +120,7 @@ def as_shown(picture: Picture, limits: Limits, dtype: DTypeLike = np.uint8) -> P
         if stack.has_alpha:  # contrast limits do not apply to opacity
             ranges.append(_alpha_range(plane[..., -1], limits))
         black, white = np.transpose(ranges)
-        for rows in color.bands(plane.shape[:2]):
+        for rows in bands(plane.shape[:2]):
             values = (plane[rows] - black) * top / (white - black)
             result[rows] = np.rint(np.fmin(np.fmax(values, 0), top))
         return result
@@ -140,5 +140,5 @@ def _count_clipped(stack: Stack, dtype: DTypeLike) -> int:
     black, white = stack.value_range
     half = (white - black) / np.iinfo(dtype).max / 2
     colors = stack.without_alpha(stack.single_plane(""))
-    parts = (colors[rows] for rows in color.bands(stack.plane_shape))
+    parts = (colors[rows] for rows in bands(stack.plane_shape))
     return sum(int((~((p >= black - half) & (p <= white + half))).sum()) for p in parts)

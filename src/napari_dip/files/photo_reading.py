@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from napari_dip._core.bands import bands
 from napari_dip._core.errors import InputError
 from napari_dip.files import color, metadata
 from napari_dip.files.formats import check_size
@@ -125,7 +126,7 @@ def _animation(image: Any, count: int) -> np.ndarray:
 def _as_array(image: Any, mode: str | None = None) -> np.ndarray:
     """Copy a band at a time, since `numpy.array` would hold the picture twice more."""
     image.load()
-    for (rows,) in color.bands((image.height, image.width)):
+    for (rows,) in bands((image.height, image.width)):
         assert isinstance(rows, slice)
         band = image.crop((0, rows.start, image.width, min(rows.stop, image.height)))
         values = np.asarray(band.convert(mode) if mode else band)

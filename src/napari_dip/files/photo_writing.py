@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from napari_dip.files import color, metadata
+from napari_dip._core.bands import bands
+from napari_dip.files import metadata
 from napari_dip.files.picture import Picture
 
 _PNG_COLOR_TYPES = {(): 0, (2,): 4, (3,): 2, (4,): 6}
@@ -77,6 +78,6 @@ def write_netpbm(path: Path, picture: Picture) -> None:
 
 def _big_endian_bands(plane: np.ndarray) -> Iterator[np.ndarray]:
     """Yield some rows at a time, as rows of bytes."""
-    for rows in color.bands(plane.shape[:2]):
+    for rows in bands(plane.shape[:2]):
         band = np.ascontiguousarray(plane[rows], plane.dtype.newbyteorder(">"))
         yield band.reshape(len(band), -1).view(np.uint8)

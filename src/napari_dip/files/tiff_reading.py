@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from napari_dip._core import limits
+from napari_dip._core.bands import bands
 from napari_dip._core.errors import InputError
 from napari_dip._core.mapped import MAP_FROM_BYTES, lazy_if_mapped
 from napari_dip.files import color, metadata
@@ -228,7 +229,7 @@ def _white(dtype: np.dtype, page: Any) -> int:
 
 
 def _divide_by_alpha(samples: np.ndarray, white: int) -> None:
-    for rows in color.bands(samples.shape[:-1]):
+    for rows in bands(samples.shape[:-1]):
         band = samples[rows]
         colors = band[..., :-1] * (white / np.where(band[..., -1:] > 0, band[..., -1:], white))
         band[..., :-1] = colors if band.dtype.kind == "f" else np.rint(colors).clip(0, white)

@@ -5,21 +5,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from napari_dip._core import pool, progress
+from napari_dip._core.bands import TONES_AT_ONCE, row_slices
 from napari_dip._core.stack import frozen
 from napari_dip.halftone.tone import ToneMap
 
-# So many float64 tones stay in the cache, and dwarf the cost of a call from Python.
-TONES_AT_ONCE = 1 << 15
 # Bytes need no conversion, so this only sets how often progress is reported.
 _BYTES_AT_ONCE = 1 << 22
-
-
-def row_slices(
-    start: int, stop: int, row_size: int, at_once: int = TONES_AT_ONCE, multiple: int = 1
-) -> list[slice]:
-    """Split rows into bands of about ``at_once`` values, and a ``multiple`` of rows."""
-    count = max(at_once // row_size // multiple, 1) * multiple
-    return [slice(top, min(top + count, stop)) for top in range(start, stop, count)]
 
 
 def filling(result: np.ndarray, bands: list[slice]) -> Iterator[tuple[slice, np.ndarray]]:
