@@ -47,8 +47,7 @@ def default_range(
     for plane in planes:
         least, most = map(float, extremes(plane))
         if not np.isfinite(most - least):
-            finite = plane[np.isfinite(plane)]
-            least, most = float(finite.min(initial=np.inf)), float(finite.max(initial=-np.inf))
+            least, most = finite_extremes(plane)
         low, high = min(low, least), max(high, most)
         sums += _ringing_sums(plane) if dtype.kind == "f" else 0
     count, below, above, *far_counts = sums
@@ -64,6 +63,20 @@ def default_range(
     if low == high:  # a flat picture: white if it is above the scale, black if below
         return (0.0, high) if high > 0 else (low, 0.0)
     return low, high
+
+
+def finite_extremes(values: np.ndarray) -> Limits:
+    """Return the least and the most of the finite values, or (∞, −∞) if there are none."""
+    low, high = float(values.min()), float(values.max())
+    if np.isfinite(high - low):
+        return low, high
+    finite = values[np.isfinite(values)]
+    return float(finite.min(initial=np.inf)), float(finite.max(initial=-np.inf))
+
+
+def unless_default(limits: Limits | None, dtype: np.dtype) -> Limits | None:
+    """Return None for the 0–255 of bytes, which goes without saying."""
+    return None if dtype == np.uint8 and limits == BYTE_RANGE else limits
 
 
 def _ringing_sums(plane: np.ndarray) -> tuple[float, ...]:

@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 from napari_dip._core.bands import bands
 from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Stack
-from napari_dip._core.tones import Limits, default_range
+from napari_dip._core.tones import Limits, default_range, finite_extremes
 from napari_dip.files.formats import format_of
 from napari_dip.files.picture import Picture
 
@@ -96,16 +96,8 @@ def holds(plane: np.ndarray, dtype: DTypeLike) -> bool:
 def own_range(picture: Picture) -> Limits:
     """Return the least and the most of the finite values, alpha aside."""
     stack = picture.stack
-
-    def extremes(plane: np.ndarray) -> Limits:
-        colors = stack.without_alpha(plane)
-        low, high = float(colors.min()), float(colors.max())
-        if math.isfinite(high - low):
-            return low, high
-        finite = colors[np.isfinite(colors)]
-        return float(finite.min(initial=np.inf)), float(finite.max(initial=-np.inf))
-
-    lows, highs = zip(*stack.each_plane(extremes).values(), strict=True)
+    found = stack.each_plane(lambda plane: finite_extremes(stack.without_alpha(plane)))
+    lows, highs = zip(*found.values(), strict=True)
     low, high = min(lows), max(highs)
     return (low, high) if low < high else stack.value_range
 

@@ -14,7 +14,6 @@ import numpy as np
 from napari.utils.notifications import show_info
 from npe2 import PluginManager
 
-from napari_dip._core import limits
 from napari_dip._core.errors import USER_ERRORS, InputError
 from napari_dip._core.files import FilePath
 from napari_dip._core.mapped import LAZY_FROM_BYTES, lazy_if_mapped, lazy_series
@@ -73,7 +72,7 @@ def layer_data(source: Source, layout: Layout | None = None) -> LayerData:
         settings["metadata"]["path"] = [str(path.absolute()) for path in paths]
     if layout:
         settings["metadata"][GIVEN_KEY] = True
-    return _paintable(data) if kind == "labels" else data, settings, kind
+    return data, settings, kind
 
 
 def _joined(files: list[Header]) -> Picture:
@@ -98,19 +97,6 @@ def _with_axis(header: Header) -> Header:
         direction=header.direction and tuple(map(tuple, direction.tolist())),
         axes=header.axes and f"Q{header.axes}",
     )
-
-
-def _paintable(labels: Any) -> Any:
-    """Bring labels into memory, where a brush can write, if there is room."""
-    try:
-        limits.check_memory(labels.shape, labels.dtype)
-    except InputError:
-        return labels
-    if isinstance(labels, np.ndarray):
-        return np.require(labels, labels.dtype.name, ["W", "E"])
-    loaded = np.empty(labels.shape, labels.dtype.name)
-    labels.store(loaded, lock=False)
-    return loaded
 
 
 def _as_paths(source: Source) -> list[Path]:

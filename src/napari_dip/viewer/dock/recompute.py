@@ -10,7 +10,7 @@ import numpy as np
 from napari_dip._core import progress
 from napari_dip._core.parameters import Role
 from napari_dip._core.stack import has_channels
-from napari_dip._core.tones import BYTE_RANGE
+from napari_dip._core.tones import unless_default
 from napari_dip.batch.catalog import find_operation
 from napari_dip.batch.steps import FILE_SPACING
 from napari_dip.history.editing import bypass_name, operation_of, resting_on
@@ -189,8 +189,7 @@ def as_a_layer_gives_it(value: Traced) -> Traced:
     if getattr(value.data, "ndim", 0) < 2 or value.role is Role.POINTS:
         return value
     limits = (0.0, 1.0) if value.role in (Role.MASK, Role.LABELS) else value.limits
-    is_default = value.data.dtype == np.uint8 and limits == BYTE_RANGE
-    return replace(value, value_range=None if is_default else limits)
+    return replace(value, value_range=unless_default(limits, value.data.dtype))
 
 
 def _source(node: Record) -> Traced:

@@ -9,7 +9,7 @@ from napari.layers import Image, Labels, Points
 
 from napari_dip._core.mapped import lazy_if_mapped
 from napari_dip._core.parameters import Role
-from napari_dip._core.tones import BYTE_RANGE
+from napari_dip._core.tones import unless_default
 from napari_dip.history.records import Pixels
 from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.traced import Source, Traced
@@ -93,13 +93,12 @@ def _read_picture(layer: Any) -> Traced:
         data = data[..., 2:]
     if is_result and made.get("mask") and role is Role.LABELS:
         data = data.view(bool)  # napari holds it as bytes
-    is_default = data.dtype == np.uint8 and limits == BYTE_RANGE
     # A name that the user gave a result starts a new family of names.
     stem = made.get("stem", "") if layer.name.startswith(made.get("name", "")) else ""
     source = Source(
         layer.name, placement, role, look, layer, layer.metadata.get(FILE_KEY, {}), stem
     )
-    return Traced(data, {}, source, role, None if is_default else limits)
+    return Traced(data, {}, source, role, unless_default(limits, data.dtype))
 
 
 def forget_records_on_edit(viewer: Any) -> None:

@@ -14,7 +14,13 @@ from napari_dip._core.grids import grid_change
 from napari_dip._core.operation import Operation, describe
 from napari_dip._core.parameters import Kind, Role, Tones
 from napari_dip._core.stack import has_channels, is_lazy
-from napari_dip._core.tones import BYTE_RANGE, Limits, default_range
+from napari_dip._core.tones import (
+    BYTE_RANGE,
+    Limits,
+    default_range,
+    finite_extremes,
+    unless_default,
+)
 from napari_dip.batch.picking import kind_of_part, take
 from napari_dip.history.records import Record
 from napari_dip.viewer.dock.placement import Placement
@@ -81,7 +87,9 @@ class Traced:
             return BYTE_RANGE
         if is_lazy(data):
             data = np.asarray(data[(0,) * (data.ndim - self.rgb - 2)])
-        return extremes(data) if self.tones is Tones.NONE else default_range(data.dtype, [data])
+        if self.tones is Tones.NONE:
+            return _spanning_limits(data)
+        return default_range(data.dtype, [data])
 
     @property
     def spacing(self) -> tuple[float, ...] | None:
@@ -134,13 +142,12 @@ class Traced:
         if kind.tones is not Tones.KEPT:
             tones = kind.tones if kind.role else Tones.NONE
             return replace(self, kind=None, role=kind.role, value_range=None, tones=tones)
-        is_default = self.data.dtype == np.uint8 and self.value_range == BYTE_RANGE
         stays_labels = self.role in (Role.MASK, Role.LABELS) and self.data.dtype.kind != "f"
         return replace(
             self,
             kind=None,
             role=self.role if stays_labels else kind.role,
-            value_range=None if is_default else self.value_range,
+            value_range=unless_default(self.value_range, self.data.dtype),
         )
 
 
@@ -252,12 +259,11 @@ def traced_in(value: Any) -> list[Traced]:
     return [item for item in items if isinstance(item, Traced)]
 
 
-def extremes(values: np.ndarray) -> Limits:
+def _spanning_limits(values: np.ndarray) -> Limits:
     """Return contrast limits that span the finite values."""
-    low, high = float(np.fmin.reduce(values, None)), float(np.fmax.reduce(values, None))
+    low, high = finite_extremes(values)
     if not math.isfinite(high - low):
-        finite = values[np.isfinite(values)]
-        return extremes(finite) if 0 < finite.size < values.size else (0.0, 1.0)
+        return 0.0, 1.0
     return (low, high) if low < high else (min(low, 0.0), max(high, 1.0))
 
 

@@ -15,7 +15,7 @@ from psygnal import Signal
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Tones
-from napari_dip._core.tones import BYTE_RANGE
+from napari_dip._core.tones import unless_default
 from napari_dip._core.work_warnings import collecting_warnings
 from napari_dip.batch.recipe import Recipe
 from napari_dip.history.editing import resting_on
@@ -368,8 +368,7 @@ def _as_made(layer: Any) -> Traced:
     """Read a result as it was made. Limits that the user has set since count as that user's own."""
     value, made = read_layer(layer), layer.metadata.get(MADE_KEY, {})
     if limits := made.get("limits"):
-        is_default = value.data.dtype == np.uint8 and tuple(limits) == BYTE_RANGE
-        value = replace(value, value_range=None if is_default else tuple(limits))
+        value = replace(value, value_range=unless_default(tuple(limits), value.data.dtype))
     tones = Tones(made.get("tones", Tones.KEPT.value))
     return replace(value, tones=tones)
 
