@@ -106,7 +106,7 @@ class Stack:
         """Return a plane's alpha as float32 from 0 to 1, or None if it is opaque all over."""
         if not self.has_alpha:
             return None
-        clear, solid = self._alpha_range
+        clear, solid = self.alpha_range
         if plane[..., -1].min() >= solid:
             return None
         return frozen(np.clip((plane[..., -1] - clear) / (solid - clear), 0, 1), np.float32)
@@ -201,14 +201,14 @@ class Stack:
             result[..., :-1] = work(plane).reshape(*self.plane_shape, -1)
             stored = plane[..., -1]
             is_bytes = result.dtype == np.uint8
-            result[..., -1] = to_bytes(stored, self._alpha_range) if is_bytes else stored
+            result[..., -1] = to_bytes(stored, self.alpha_range) if is_bytes else stored
             return result
 
         return self.map_planes(on_plane, dtype, shape)
 
     @cached_property
-    def _alpha_range(self) -> Limits:
-        # Contrast limits do not apply to opacity.
+    def alpha_range(self) -> Limits:
+        """The values of clear and opaque, to which contrast limits do not apply."""
         solid = self._default_range(slice(-1, None))[1]
         # Floats keep the alpha of the 16-bit picture that they were filtered from.
         is_deep = self.dtype.kind == "f" and solid > 255

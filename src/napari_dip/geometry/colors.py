@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 
 from napari_dip._core.stack import Stack
-from napari_dip._core.tones import BYTE_RANGE, Limits, default_range, to_tones
+from napari_dip._core.tones import BYTE_RANGE, Limits, to_tones
 from napari_dip.geometry.sampler import value_limits
 
 
@@ -22,10 +22,9 @@ def color_tones(stack: Stack, plane: np.ndarray) -> np.ndarray:
     return np.where(plane[..., -1:] > 0, tones, 255) if stack.has_alpha else tones
 
 
-def alpha_tones(plane: np.ndarray) -> np.ndarray:
-    """Return the tones of a plane's last channel. Contrast limits do not apply to opacity."""
-    alpha = plane[..., -1]
-    return compact_tones(alpha, default_range(alpha.dtype, [alpha]))
+def alpha_tones(stack: Stack, plane: np.ndarray) -> np.ndarray:
+    """Return the tones of a plane's alpha."""
+    return compact_tones(plane[..., -1], stack.alpha_range)
 
 
 def darkest_channel(tones: np.ndarray) -> np.ndarray:

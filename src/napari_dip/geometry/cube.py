@@ -364,6 +364,6 @@ def _textures(faces: Any, interpolation: Interpolation) -> tuple[list[np.ndarray
         texture = np.full((*stack.plane_shape, colors + has_alpha), 255, np.uint8)
         texture[..., :colors] = np.rint(with_colors(color_tones(stack, plane), colors))
         if stack.has_alpha:
-            texture[..., -1] = np.rint(alpha_tones(plane))
+            texture[..., -1] = np.rint(alpha_tones(stack, plane))
         textures.append(texture if texture.shape[2] > 1 else texture[..., 0])
     return textures, np.dtype(np.uint8)

@@ -26,7 +26,7 @@ def cut_out(top: Stack, key: float | None, defringe: bool, colors: int, dtype: t
     if defringe:
         pool.for_bands(unmix_edges, *top.plane_shape, tones, clear, cutout)
     if top.has_alpha:
-        cutout = cutout * (alpha_tones(plane)[..., None] / np.float32(255))
+        cutout = cutout * (alpha_tones(top, plane)[..., None] / np.float32(255))
         cutout = np.rint(cutout) if dtype is np.uint8 else cutout
     if top.colors != colors:
         cutout = np.concatenate([with_colors(cutout[..., :-1], colors), cutout[..., -1:]], axis=2)
