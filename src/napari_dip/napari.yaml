@@ -127,13 +127,13 @@ contributions:
       python_name: napari_dip.viewer.samples.edges:boundaries
     - id: napari-dip.sample.noisy_photo
       title: Noisy photo
-      python_name: napari_dip.viewer.enhance.samples:noisy_photo
+      python_name: napari_dip.viewer.samples.enhance:noisy_photo
     - id: napari-dip.sample.dim_photo
       title: Dim photo
-      python_name: napari_dip.viewer.enhance.samples:dim_photo
+      python_name: napari_dip.viewer.samples.enhance:dim_photo
     - id: napari-dip.sample.mosaic
       title: Bayer mosaic
-      python_name: napari_dip.viewer.enhance.samples:mosaic
+      python_name: napari_dip.viewer.samples.enhance:mosaic
 
   readers:
     - command: napari-dip.read

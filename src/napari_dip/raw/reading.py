@@ -22,7 +22,7 @@ def read(
     """Read a headerless image file.
 
     From 64 MB, a file is memory-mapped: the array is read-only and keeps the file's byte order.
-    A film in a ``pixel_format`` that decodes to as much is a dask array, decoded frame by frame.
+    A video in a ``pixel_format`` that decodes to as much is a dask array, decoded frame by frame.
 
     Parameters
     ----------

@@ -57,7 +57,7 @@ _SIGNATURES = {
     rb"II\x1a\0\0\0HEAP|.{25}ARECOYK": _CAMERA,
     rb"\x01\xda[\0\x01][\x01\x02]\0[\x01-\x03]": _other("an SGI picture"),
     rb"#\?(?:RADIANCE|RGBE)": _other("a Radiance picture"),
-    rb"YUV4MPEG2 ": Format("a Y4M film", "convert it with ffmpeg -f rawvideo first"),
+    rb"YUV4MPEG2 ": Format("a Y4M video", "convert it with ffmpeg -f rawvideo first"),
     rb".{128}DICM": _other("a DICOM file"),
 }
 _ANALYZE = (b"\x5c\x01\0\0", b"\0\0\x01\x5c")  # its length, which could also be an int32 pixel

@@ -128,7 +128,7 @@ class Yuv(PixelFormat):
 
 @lru_cache(16)
 def _conversion(codec: Yuv, frame: Frame) -> tuple[Any, ...]:
-    """Return the kernel, and those of its arguments that all frames of a film share."""
+    """Return the kernel, and those of its arguments that all frames of a video share."""
     from napari_dip.raw._kernels.yuv import FRACTION, to_rgb  # plain files need no numba
 
     size = codec.sample.itemsize

@@ -16,9 +16,9 @@ from napari_dip.viewer.dock.form import Form
 from napari_dip.viewer.dock.layer_list import add_layer
 from napari_dip.viewer.dock.mask_colors import with_mask_color
 from napari_dip.viewer.dock.method import Request
-from napari_dip.viewer.dock.panel import Panel
 from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.previews import Previews
+from napari_dip.viewer.dock.result_tabs import ResultTabs
 from napari_dip.viewer.dock.sources import (
     MADE_KEY,
     RECORD_KEY,
@@ -42,7 +42,7 @@ class Stage:
 
     viewer: Any
     request: Request
-    panel: Panel
+    panel: ResultTabs
     previews: Previews
     form: Form
     layers: dict["NewLayer", Any] = field(default_factory=dict)

@@ -25,7 +25,7 @@ _OTHERS = ("Raw, exact (*.raw)", RAW_AS_SHOWN, "JPEG (*.jpg)", "BMP (*.bmp)", "N
 def save_layer(parent: QWidget, layer: Any) -> None:
     """Ask where to save an Image, Labels or Points layer, and save it in the background."""
     data, state, kind = layer.as_layer_data_tuple()
-    name = re.sub(r'[\\/:*?"<>|\0-\x1f]', "_", layer.name.removesuffix(" (view)"))
+    name = file_name(layer)
     if kind == "points":
         ask_and_save(parent, f"{name}.csv", "CSV (*.csv)", lambda path: _save_points(path, layer))
     else:
@@ -35,6 +35,11 @@ def save_layer(parent: QWidget, layer: Any) -> None:
             opened = layer.metadata.get(FILE_KEY, {}).get("folder")
             folder = Path(opened or history.get_open_history()[0])
         _Saving(parent, data, state).ask(folder / name, (*filters, *_OTHERS))
+
+
+def file_name(layer: Any, suffix: str = "") -> str:
+    """Suggest a name for a layer's file."""
+    return re.sub(r'[\\/:*?"<>|\0-\x1f]', "_", layer.name.removesuffix(" (view)")) + suffix
 
 
 def write_layer(path: Path, data: Any, state: dict[str, Any], *, as_shown: bool) -> list[Path]:

@@ -21,9 +21,9 @@ from napari_dip.viewer.dock.layer_list import bring_into_view
 from napari_dip.viewer.dock.method import Method, Request
 from napari_dip.viewer.dock.notices import notify_error
 from napari_dip.viewer.dock.outputs import Message, NewLayer, Output, Stage
-from napari_dip.viewer.dock.panel import Panel
 from napari_dip.viewer.dock.plain import plain_outputs
 from napari_dip.viewer.dock.previews import Previews
+from napari_dip.viewer.dock.result_tabs import ResultTabs
 from napari_dip.viewer.dock.run_bar import row
 from napari_dip.viewer.dock.runner import Job, Runner
 from napari_dip.viewer.dock.sources import unseen_settings
@@ -67,7 +67,7 @@ class Dock(BaseDock):
         self._result_method = ""
         self._is_paused = self._is_adjusting = False
         self._bench = workbench_of(self.viewer)
-        self.panel, self.reopen_notice = Panel(), reopening.ReopenNotice(self.viewer)
+        self.panel, self.reopen_notice = ResultTabs(), reopening.ReopenNotice(self.viewer)
         self._lay_out()
         self._build(self.methods if methods is None else methods)
         self._connect()

@@ -1,6 +1,5 @@
 """What the halftoning widgets share: linear light, gray output, the views and 1-bit files."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from napari_dip._core.parameters import Parameter
 from napari_dip.halftone.tone import DISPLAY_GAMMA
 from napari_dip.viewer.dock import Dock, Request, Traced, gray
 from napari_dip.viewer.dock.notices import ask_and_save, notify_error
+from napari_dip.viewer.dock.saving import file_name
 from napari_dip.viewer.dock.sources import read_layer, visible_index
 from napari_dip.viewer.halftone.views import one_to_one_button
 
@@ -80,11 +80,6 @@ class HalftoneDock(Dock):
             self.bar.say(f"Saved {path.name}.")
 
         ask_and_save(self.native, file_name(layer, ".png"), "PNG (*.png)", save)
-
-
-def file_name(layer: Any, suffix: str) -> str:
-    """Suggest a name for a layer's file."""
-    return re.sub(r"[^\w ()-]", "_", layer.name) + suffix
 
 
 def picture_of(request: Request) -> Traced:

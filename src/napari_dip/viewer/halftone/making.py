@@ -19,13 +19,13 @@ from napari_dip.halftone.screening import Resolution, Ruling
 from napari_dip.viewer.dock import Message, Method, NewLayer, Output, Request, Table, call
 from napari_dip.viewer.dock.controls.matrix import MatrixControl
 from napari_dip.viewer.dock.notices import ask_and_save
+from napari_dip.viewer.dock.saving import file_name
 from napari_dip.viewer.dock.sources import FILE_KEY, RECORD_KEY
 from napari_dip.viewer.halftone.base import (
     GRAY,
     LINEAR_LIGHT,
     TRUE_TONES,
     HalftoneDock,
-    file_name,
     picture_of,
 )
 from napari_dip.viewer.halftone.views import TrueTones

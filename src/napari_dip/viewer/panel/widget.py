@@ -27,8 +27,8 @@ from napari_dip.viewer.dock import (
 )
 from napari_dip.viewer.dock.layer_list import add_layer
 from napari_dip.viewer.dock.notices import ask_and_save
+from napari_dip.viewer.dock.saving import file_name
 from napari_dip.viewer.dock.sources import RECORD_KEY, read_layer, visible_index
-from napari_dip.viewer.halftone.base import file_name
 from napari_dip.viewer.halftone.making import KERNEL_EDITOR
 from napari_dip.viewer.halftone.views import TrueTones, is_in_view, one_to_one_button
 from napari_dip.viewer.panel.controls import PanelControl

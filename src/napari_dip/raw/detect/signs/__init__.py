@@ -18,7 +18,7 @@ from napari_dip.raw.layout import Layout
 class Signs(NamedTuple):
     """How a kind of format shows, and the words for it.
 
-    With ``sheets``, pictures one above the other are as often a sheet of sprites as a film.
+    With ``sheets``, pictures one above the other are as often a sheet of sprites as a video.
     """
 
     words: str

@@ -6,7 +6,7 @@ from typing import Any
 from qtpy.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 
-class Panel(QTabWidget):
+class ResultTabs(QTabWidget):
     """Holds views by title; index it to get one. It hides while it is empty."""
 
     def __init__(self) -> None:
