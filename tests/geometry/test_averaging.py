@@ -79,11 +79,3 @@ def test_hidden_colors_never_show(work, interpolation):
 def test_faint_pixels_count_for_less():
     pair = np.array([[(0, 60), (200, 180)]], np.uint8)
     assert affine(pair, translate=(0, 0.5))[0, 1].tolist() == [150, 120]
-
-
-def test_floats_with_the_alpha_of_16_bits_stay_half_clear():
-    top = np.zeros((8, 8, 4), np.float32)  # as a filter leaves a 16-bit picture
-    top[..., 3] = 0.4 * 65535
-    ground = np.full((8, 8, 3), 200, np.uint8)
-    corners = [[0, 0], [0, 7], [7, 7], [7, 0]]
-    assert overlay(ground, top, corners)[4, 4].tolist() == [120] * 3

@@ -15,7 +15,7 @@ def on_paper(stack: Stack, plane: np.ndarray) -> np.ndarray:
     result = np.empty((*plane.shape[:2], 3), np.uint8)
     for rows in bands(plane.shape[:2]):
         tones = to_bytes(colors[rows], stack.value_range)
-        result[rows] = (
-            tones if opacity is None else 255.5 - (255 - tones) * opacity[rows][..., None]
-        )
+        if opacity is not None:
+            tones = 255.5 - (255 - tones) * opacity[rows][..., None]
+        result[rows] = tones
     return frozen(result)
