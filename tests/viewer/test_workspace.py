@@ -16,7 +16,7 @@ from napari_dip.viewer.dock import Dock, Method
 from napari_dip.viewer.dock.sources import read_layer
 from napari_dip.viewer.dock.traced import call
 from napari_dip.viewer.history import History
-from napari_dip.viewer.reader import open_files
+from napari_dip.viewer.reader import add_layer, layer_data, open_files
 
 SAMPLES = Path(__file__).with_name("samples")
 PICTURE = np.add.outer(np.arange(12), np.arange(16)).astype(np.uint8) * 9
@@ -195,7 +195,7 @@ def test_values_come_back_exactly(tmp_path, value):
 def test_a_stack_of_files_is_named_and_not_copied(tmp_path, model, history, reopen, wait):
     frames = np.stack([PICTURE, PICTURE // 2])
     paths = [str(dip.raw.write(tmp_path / f"{n}.raw", frame)[0]) for n, frame in enumerate(frames)]
-    [layer] = model.open(paths, stack=True, plugin="napari-dip")
+    layer = add_layer(model, layer_data(paths))
     inverted = call(dip.enhance.invert, image=read_layer(layer))
     write_script(inverted.record, inverted.data, tmp_path / "job.py")
     history.save_workspace(tmp_path / "job.yaml")
