@@ -40,6 +40,7 @@ def test_version_1_still_opens():
     [
         PLAIN.replace("\n", "\r\n").encode("utf-8-sig"),
         PLAIN.encode("utf-16"),
+        f"```yaml\n{PLAIN}\n```\n".encode(),
         f"# café\n\n{PLAIN}  # the end".encode("cp1252"),
         PLAIN.replace("\n", " \t\n").encode(),
         PLAIN.replace(" ", "\xa0").encode(),
@@ -71,6 +72,8 @@ def test_recipes_as_people_save_them(tmp_path, content):
         ("- geometry.solve_puzzle: {pieces: {use: later}}", 3, "name: later"),
         ("- geometry.solve_puzzle: {pieces: no.png}", 3, "no file"),
         ("- geometry.solve_puzzle: {pieces: input}", 3, "pick: image"),
+        ("- {edges.gradients: {}, pick: '0'}", 3, "from 0 to 1, not '0'"),
+        ("- {edges.gradients: {}, pick: 2}", 3, "from 0 to 1, not 2"),
         ("- morphology.measure\n- to_gray", 3, "must be the last step"),
         ("- os.system: {command: ls}", 3, "Unknown step"),
         ("- raw.write: {path: x}", 3, "Unknown step"),

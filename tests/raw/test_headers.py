@@ -327,3 +327,17 @@ def test_version_2_still_opens():
     assert (found.spacing, found.origin) == ((2, 0.5, 0.25), (0, -1, 3))
     assert (found.unit, found.axes) == ("µm", "ZYX")
     assert np.array_equal(read(found.path), 255 * (np.arange(48).reshape(2, 2, 4, 3) % 5 == 0))
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.nrrd", "NRRD0004\ntype: float\nsizes: 3 2\nencoding: ascii\n\n"),
+        ("a.mha", "DimSize = 3 2\nBinaryData=F\nElementType=MET_FLOAT\nElementDataFile=LOCAL\n"),
+    ],
+)
+def test_typed_pixels_as_editors_save_them(tmp_path, name, text, encoding, line_end):
+    (tmp_path / name).write_text(f"{text}1 2.5 3\n4 5 6\n", encoding, newline=line_end)
+    assert read(tmp_path / name).tolist() == [[1, 2.5, 3], [4, 5, 6]]

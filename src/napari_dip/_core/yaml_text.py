@@ -107,6 +107,7 @@ def parse(text: str) -> Any:
         raise LineError(1, "The text is over the limit of 1 MB.")
     # Web pages hand out no-break spaces, and editors leave tabs at the ends of lines.
     text = re.sub(r"(?m)(?<![ \t])[ \t]+(?=\r?$)", "", text.replace("\xa0", " ").rstrip("\x1a"))
+    text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text)  # the fence that it was copied with
     try:
         loader = _Loader(text)
         root = loader.get_single_node()

@@ -193,6 +193,13 @@ def _parts(entries: Any) -> tuple[Any, ...]:
 
 def _check_pick(step: Step) -> None:
     result = step.declared.result.base
+    if step.pick and get_origin(result) is tuple and Ellipsis not in get_args(result):
+        count = len(get_args(result))
+        if step.pick[0] not in range(-count, count):
+            raise InputError(
+                f"{step.operation} gives {count} things, so `pick` needs a plain number from 0 to "
+                f"{count - 1}, not {step.pick[0]!r}."
+            )
     if step.pick and dataclasses.is_dataclass(result):
         valid = {*(f.name for f in dataclasses.fields(result)), *dir(result)}
         if step.pick[0] not in (public := sorted(n for n in valid if not n.startswith("_"))):

@@ -1,5 +1,6 @@
 """What every kind of detached header tells, and what their parsers share."""
 
+import codecs
 import math
 import os
 import re
@@ -20,7 +21,8 @@ Value = TypeVar("Value")
 
 MAX_AXES = 10
 
-_LOCAL = rb"(?im)^[ \t]*ElementDataFile[ \t]*[=:][ \t]*LOCAL[ \t]*\r?\n"
+_LOCAL = rb"(?i)(?<![^\r\n])[ \t]*ElementDataFile[ \t]*[=:][ \t]*LOCAL[ \t]*(\r?\n|\r)"
+_BLANK_LINE = rb"\n\r?\n|\r\r(?!\n)"
 
 
 class Encoding(NamedTuple):
@@ -126,10 +128,10 @@ def header_bytes(path: Path) -> bytes:
     """Read a header, up to the pixels if it holds them itself."""
     with opened(path) as (file, size):
         content = file.read(MAX_TEXT_BYTES)
-    is_nrrd = content.startswith(b"NRRD")
-    end = re.search(rb"\n\r?\n" if is_nrrd else _LOCAL, content)
+    is_nrrd = content.removeprefix(codecs.BOM_UTF8).startswith(b"NRRD")
+    end = re.search(_BLANK_LINE if is_nrrd else _LOCAL, content)
     # Editors leave blank lines in a detached NRRD header too.
-    if end and not (is_nrrd and re.search(rb"(?im)^\s*data ?file:", content[: 1 << 16])):
+    if end and not (is_nrrd and re.search(rb"(?i)[\r\n][ \t]*data ?file:", content[: 1 << 16])):
         return content[: end.end()]
     if size > MAX_TEXT_BYTES:
         raise InputError(f"it has {size:,} bytes, and the limit for a header is 1 MB.")
