@@ -14,6 +14,7 @@ from napari_dip.history.script_writer import write_script
 from napari_dip.viewer.compare import sweeps
 from napari_dip.viewer.compare.values import parse_values, suggest_values
 from napari_dip.viewer.dock import Traced
+from napari_dip.viewer.dock.sources import read_layer
 
 CLEAN = pictures.camera()[100:196, 200:328]
 NOISY = (CLEAN + np.random.default_rng(0).normal(0, 20, CLEAN.shape)).clip(0, 255).astype(np.uint8)
@@ -273,3 +274,10 @@ def test_halftones_of_a_lazy_color_stack_and_their_preview(viewer, open_widget, 
     assert viewer.layers[-1] is made
     shown = widget.view.cells.tiles[1].pixels
     np.testing.assert_array_equal(shown, dip.halftone.ordered(dip.to_gray(COLOR)))
+
+
+def test_a_sweep_makes_no_labels_that_never_were(model):
+    labels = read_layer(model.add_labels(np.tile(np.array([0, 9], np.uint8), (16, 8))))
+    settings = {"interpolation": "bilinear"}
+    entries = sweeps.sweep(labels, "geometry.affine", [("rotate", "10, 20")], False, settings)
+    assert [set(entry.result.data.flat) for entry in entries] == [{0, 9}] * 2

@@ -23,7 +23,7 @@ from napari_dip.viewer.compare.values import (
     tone_scale,
 )
 from napari_dip.viewer.dock import Traced, call
-from napari_dip.viewer.dock.traced import from_layers
+from napari_dip.viewer.dock.traced import from_layers, nearest_for_labels
 
 Function = Callable[..., Any]
 
@@ -150,6 +150,8 @@ def _call_instead(
     """Call an operation with the settings of the one ``shown``, where it declares them alike."""
     own, theirs = describe(function).parameters, describe(shown).parameters
     taken = {key: value for key, value in settings.items() if own.get(key) == theirs[key]}
+    if "interpolation" in own:
+        taken |= nearest_for_labels(image)
     if unknown := swept.keys() - own.keys():
         raise InputError(f"It has no {unknown.pop()} to vary.")
     result = call(function, **{next(iter(own)): image} | taken | dict(swept))

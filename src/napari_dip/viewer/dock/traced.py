@@ -206,6 +206,12 @@ def gray(image: Traced) -> Traced:
     return call(to_gray, image=image) if image.rgb else image
 
 
+def nearest_for_labels(*pictures: Traced) -> dict[str, str]:
+    """Return the arguments that keep Labels layers from being mixed into labels that never were."""
+    are_labels = all(picture.source.role is Role.LABELS for picture in pictures)
+    return {"interpolation": "nearest"} if are_labels else {}
+
+
 def from_layers(parameters: Collection[str]) -> set[str]:
     """Name those of an operation's parameters that its layers fill in, and that get no control."""
     names = {"rgb", "value_range", *(f"{name}_range" for name in parameters)}

@@ -23,7 +23,7 @@ from napari_dip.viewer.dock import (
     Table,
     Traced,
 )
-from napari_dip.viewer.geometry.common import nearest_for_labels
+from napari_dip.viewer.dock.traced import nearest_for_labels
 from napari_dip.viewer.geometry.controls import FactorControl, control_for
 from napari_dip.viewer.geometry.matrix_table import MatrixTable
 

@@ -21,7 +21,7 @@ from napari_dip.viewer.dock import (
     Stage,
     Traced,
 )
-from napari_dip.viewer.geometry.common import nearest_for_labels
+from napari_dip.viewer.dock.traced import nearest_for_labels
 from napari_dip.viewer.geometry.controls import FactorControl, control_for
 from napari_dip.viewer.geometry.crop_box import Box, CropBox
 from napari_dip.viewer.private import unwrap

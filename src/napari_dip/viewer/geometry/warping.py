@@ -25,9 +25,10 @@ from napari_dip.viewer.dock import (
     call,
 )
 from napari_dip.viewer.dock.sources import VIEW_ONLY_KEY
-from napari_dip.viewer.geometry.common import PointsInFront, nearest_for_labels
+from napari_dip.viewer.dock.traced import nearest_for_labels
 from napari_dip.viewer.geometry.controls import CanvasControl, FactorControl, control_for
 from napari_dip.viewer.geometry.matrix_table import MatrixTable
+from napari_dip.viewer.geometry.points_in_front import PointsInFront
 
 _SMOOTH = {"antialias": True}
 

@@ -1,16 +1,9 @@
-"""What the geometry widgets have in common."""
+"""Keeping the points that steer a warp visible above its preview."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from napari_dip._core.parameters import Role
 from napari_dip.viewer.dock import Stage, Traced
-
-
-def nearest_for_labels(*pictures: Traced) -> dict[str, str]:
-    """Return the arguments that keep Labels layers from being mixed into labels that never were."""
-    are_labels = all(picture.source.role is Role.LABELS for picture in pictures)
-    return {"interpolation": "nearest"} if are_labels else {}
 
 
 @dataclass
