@@ -63,6 +63,14 @@ def test_shading_beside_a_few_objects_is_no_object(noise):
         assert morphology.segment(picture).max() == 2
 
 
+def test_a_few_objects_on_a_perfectly_flat_ground():
+    for seed in range(8):
+        picture = np.full((64, 64), 100, np.uint8)
+        for place in np.random.default_rng(seed).choice(16, 3, replace=False):
+            picture[place // 4 * 16 + 3 :, place % 4 * 16 + 3 :][:10, :10] = 200
+        assert morphology.segment(picture).max() == 3
+
+
 def test_the_result_does_not_depend_on_the_threads(threads):
     coins = pictures.coins()
     whole = morphology.segment(np.array([coins, coins]))
@@ -103,6 +111,9 @@ def test_blank_and_noise_have_no_objects_and_no_ink(shape):
         128 + 25 * noise,
         rng.integers(0, 256, shape),
         rng.poisson(0.3, shape),
+        rng.poisson(0.03, shape),
+        np.where(rng.random(shape) < 0.02, 255, 100),
+        np.where(rng.random(shape) < 0.001, 0, 200),
         ramp,
         ramp + 5 * noise,
         128 + 60 * ndimage.gaussian_filter(noise, 1.5),
@@ -110,6 +121,12 @@ def test_blank_and_noise_have_no_objects_and_no_ink(shape):
         picture = np.clip(np.rint(picture), 0, 255).astype(np.uint8)
         assert not morphology.segment(picture).any()
         assert not morphology.binarize_page(picture).any()
+
+
+def test_a_blank_jpeg_has_no_ink(tmp_path):
+    paper = np.random.default_rng(0).normal(220, 2, (300, 400)).astype(np.uint8)
+    Image.fromarray(paper).save(tmp_path / "blank.jpg", quality=75)
+    assert not morphology.binarize_page(np.array(Image.open(tmp_path / "blank.jpg"))).any()
 
 
 def test_ink_under_a_shadow_and_a_stain():

@@ -73,7 +73,9 @@ def without_shading(plane: np.ndarray) -> np.ndarray:
 
     used = np.add.outer(range(5), range(5)) <= 4
     terms, weights = np.kron(powers(32), powers(32))[:, used.ravel()], np.ones(values.size)
-    spread = quantile(abs(values - np.median(values)), 0.6) + 1e-30
+    spread = quantile(abs(values - np.median(values)), 0.6)
+    if spread <= 1e-4 * np.ptp(values):  # the ground is flat, and the weights would be extreme
+        return plane
     for _ in range(12):  # least absolute errors, by reweighting
         fit = np.linalg.solve(terms.T * weights @ terms, terms.T * weights @ values)
         errors = abs(values - terms @ fit)
@@ -112,15 +114,19 @@ def is_blank(plane: np.ndarray) -> bool:
     span = float(np.ptp(plane))
     if span == 0 or min(plane.shape) < 16:
         return span == 0
-    mixed = np.diff(np.diff(plane, axis=0), axis=1)
-    noise = float(np.sqrt(np.mean(sample(mixed) ** 2))) / 2
+    powers = np.square(np.diff(np.diff(plane, axis=0), axis=1) / span)
+    power = float(powers.mean())
+    noise, impulse = span * power**0.5 / 2, 0.0
     has_statistics = plane.size >= 128 * 128
-    for _ in range(4):
+    for level in range(4):
         # White noise of deviation 1 leaves 0.19 in this band, and half that at each next level.
         band = (blur(plane, 1) - blur(plane, 2))[5:-5, 5:-5]
         band -= band.mean()
         spread, most = float(band.std()), float(abs(band).max())
-        if most > max(6.5 * 0.19 * noise, 0.012 * span):
+        if level == 0 and spread < 1.2 * 0.19 * noise:
+            # White noise may be rare impulses, as high as the root of its 4th over 2nd cumulant.
+            impulse = span * max(float(np.square(powers).mean()) / power - 3 * power, 0) ** 0.5
+        if most > max(6.5 * 0.19 * noise + 0.3 * impulse / 4**level, 0.012 * span):
             if not has_statistics:
                 return False
             # Stronger than white noise, but blurred noise has a normal distribution too.

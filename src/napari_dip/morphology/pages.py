@@ -72,6 +72,8 @@ def _ink(tones: np.ndarray) -> np.ndarray:
     if not edges.any():
         return edges
     rim, usual = dilate(edges, cross), float(smooth[edges].mean())
+    if usual < 0.02:  # too faint for ink: the paper's grain, or the blocks of a JPEG
+        return np.zeros(tones.shape, bool)
     weight = blur(rim, 0.45 * width) + 1e-4
     mean = (blur(rim * smooth, 0.45 * width) + 1e-4 * usual) / weight
     spread = np.sqrt(
