@@ -14,12 +14,12 @@ NUCLEI = [(50, 50), (50, 130), (50, 210), (130, 60), (130, 92), (140, 200)]
 RADIUS = 17
 
 
-def write_micrograph(path, nuclei, microns=0.5):
+def write_micrograph(path, nuclei, microns=0.5, gain=1):
     row, col = np.mgrid[:200, :280]
     light = 400 + 2.0 * col
     for center in nuclei:
         light[np.hypot(row - center[0], col - center[1]) < RADIUS] = 1800
-    pixels = np.random.default_rng(0).normal(light, 40).astype(np.uint16)
+    pixels = np.random.default_rng(0).normal(gain * light, gain * 40).astype(np.uint16)
     tifffile.imwrite(
         path, pixels, imagej=True, resolution=(1 / microns,) * 2, metadata={"unit": "um"}
     )
@@ -42,7 +42,7 @@ def export_recipe(user, path):
 def test_count(user, viewer, tmp_path):
     (folder := tmp_path / "in").mkdir()
     write_micrograph(folder / "a.tif", NUCLEI)
-    write_micrograph(folder / "b.tif", NUCLEI[:2], microns=2)
+    write_micrograph(folder / "b.tif", NUCLEI[:2], microns=2, gain=0.1)
     write_micrograph(folder / "empty.tif", [])
     picture = open_picture(user, folder / "a.tif")
     widget = user.open("Count and Classify")
@@ -61,6 +61,7 @@ def test_count(user, viewer, tmp_path):
     assert len(areas()) == 5
     user.choose(widget.pointer.tool, "merge")
     user.click_canvas(labels, NUCLEI[3])
+    assert widget.pointer.hint.value.endswith(f"number {labels.data[NUCLEI[3]]}.")
     user.click_canvas(labels, NUCLEI[4])
     assert areas() == pytest.approx([1, 1, 1, 2], rel=0.12)
     user.press("Ctrl+Z")

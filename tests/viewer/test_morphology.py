@@ -178,3 +178,31 @@ def test_volumes_filters_and_the_brush(viewer, open_widget, run, wait, qtbot):
     wait(widget)
     assert widget.panel["Objects"].frame["label"].tolist() == [1, 9]
     assert points.data[1].tolist() == [5, 1, 1]
+
+
+def test_one_count_shows_at_a_time_and_corrections_can_be_filtered(
+    viewer, open_widget, run, wait, qtbot
+):
+    row, col = np.mgrid[:60, :180]
+    disks = np.hypot(row - 30, col % 60 - 30) < 12 + 3 * (col // 60)
+    viewer.add_image(np.random.default_rng(0).normal(50 + 100 * disks, 5), name="disks")
+    widget = open_widget("Count and Classify")
+    [first] = run(widget)
+    widget._on_click("delete", np.array([30, 150]))
+    wait(widget)
+    widget.preview.value = True
+    wait(widget)
+    assert not first.visible
+    second = run(widget, filter_by="area", at_least=600) and widget.result
+    assert list(viewer.layers)[1:] == [first, second]
+    assert (first.visible, second.visible) == (False, True)
+    assert "corrections stay in disks components;" in widget.status.value
+
+    viewer.layers.selection.active = first
+    qtbot.wait(20)
+    wait(widget)
+    assert (first.visible, second.visible) == (True, False)
+    assert sorted(widget.panel["Objects"].frame["centroid_col"].round()) == [30, 90]
+    run(widget, image=first)
+    [kept] = widget.panel["Objects"].frame.itertuples()
+    assert (kept.centroid_col, kept.mean_intensity) == pytest.approx((90, 150), rel=0.1)

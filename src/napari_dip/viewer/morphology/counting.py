@@ -56,7 +56,7 @@ def _filter_choices(table: pd.DataFrame) -> list[str]:
     return [NO_FILTER, *table.select_dtypes("number"), *morphology.SHAPES * ("shape" in table)]
 
 
-@dataclass
+@dataclass(eq=False)
 class _Count:
     """A finished count, whose table follows its layers."""
 
@@ -130,20 +130,23 @@ class CountAndClassify(Dock):
     )
 
     def __init__(self, napari_viewer: Any) -> None:
-        self._count: _Count | None = None
-        self._first_click: tuple[int, ...] | None = None
+        self._count: _Count | None = None  # the one that the table and the pointer serve
+        self._counts: list[_Count] = []
         super().__init__(napari_viewer)
+        self.at_least.auto.text = self.at_most.auto.text = "no limit"
+        self.preview.changed.connect(self._show_one_count)
         self.legend = wrapping_label(tooltip="The colors of the classes layer.", visible=False)
         self.legend.native.setTextFormat(Qt.TextFormat.RichText)
         self.pointer = PointerTools(self.viewer, lambda: self.image.value, self._on_click)
-        self.pointer.tool.changed.connect(lambda: setattr(self, "_first_click", None))
         self._soon = QTimer(self.native, singleShot=True, interval=0)
         self._soon.timeout.connect(self._update)
         self.add_buttons(self.legend)
         self.add_buttons(self.pointer)
 
     def compute(self, request: Request) -> Iterator[Output]:
-        labels, picture, how = yield from find_objects(request)
+        earlier = self._count_of(request["image"].source.layer)
+        picture = request["intensities"] or (earlier and earlier.picture)
+        labels, picture, how = yield from find_objects(request, picture)
         count = _Count(request, picture, how)
         components = NewLayer(
             labels, _OBJECTS, opacity=1.0, colormap=CyclicLabelColormap(colors=_OUTLINE_COLORS)
@@ -153,7 +156,11 @@ class CountAndClassify(Dock):
         yield _Then(lambda stage: self._adopt(count, stage))
 
     def viewer_events(self) -> list[tuple[Any, Any]]:
-        return [*super().viewer_events(), (workbench_of(self.viewer).changed, self._on_history)]
+        return [
+            *super().viewer_events(),
+            (workbench_of(self.viewer).changed, self._on_history),
+            (self.viewer.layers.selection.events.active, self._follow_selection),
+        ]
 
     def on_open(self) -> None:
         super().on_open()
@@ -194,6 +201,9 @@ class CountAndClassify(Dock):
             )
         yield Message(report.summary(table))
         yield Message(count.how)
+        if (unit := table.attrs.get("unit", "px")) != "px":
+            sizes = f"volumes in {unit}³" if volume else f"areas in {unit}²"
+            yield Message(f"Lengths are in {unit}, and {sizes}.")
         yield Table("Objects", replace(measured, data=report.in_reading_order(table)), link)
         yield Plot("Sizes", report.size_histogram(table))
         yield _Then(lambda stage: self._annotate(stage.layer_of(link), measured, request))
@@ -213,15 +223,41 @@ class CountAndClassify(Dock):
             self.filter_by.value = chosen
 
     def _adopt(self, count: _Count, stage: Stage) -> None:
-        if not stage.request.preview:
-            count.layers = {new.title: layer for new, layer in stage.layers.items()}
+        if stage.request.preview:
+            return
+        count.layers = {new.title: layer for new, layer in stage.layers.items()}
+        old = self._count and self._count.layers[_OBJECTS]
+        is_input = old is count.request["image"].source.layer
+        if old and old in self.viewer.layers and not is_input and _is_corrected(old):
+            stage.lines.append(f"Your corrections stay in {old.name}; select it to go back.")
+        self._counts.append(count)
+        self._watch(count)
+        self.preview.value = False  # its outlines would cover the corrections
+        self._show_one_count()
+
+    def _count_of(self, layer: Any) -> _Count | None:
+        return next((count for count in self._counts if layer in count.layers.values()), None)
+
+    def _follow_selection(self, _event: Any) -> None:
+        self._counts = [c for c in self._counts if c.layers[_OBJECTS] in self.viewer.layers]
+        count = self._count_of(self.viewer.layers.selection.active)
+        if count and count is not self._count:
             self._watch(count)
+            self._show_one_count()
+            self._soon.start()
+
+    def _show_one_count(self) -> None:
+        """Hide the outlines of other counts, whose objects would seem to be part of this one."""
+        for count in self._counts:
+            for layer in count.layers.values():
+                layer.visible = count is self._count and not self.preview.value
 
     def _watch(self, count: _Count | None) -> None:
         for held, change in (self._count, "disconnect"), (count, "connect"):
             for name in ("paint", "scale", "units") if held else ():
                 getattr(getattr(held.layers[_OBJECTS].events, name), change)(self._on_layer)  # type: ignore[union-attr]
-        self._count, self._first_click = count, None
+        self._count = count
+        self.pointer.hold(None)
 
     def _on_layer(self, _event: Any) -> None:
         self._soon.start()  # napari may tell of a change before it makes it
@@ -235,20 +271,21 @@ class CountAndClassify(Dock):
 
     def _on_click(self, tool: str, position: np.ndarray) -> None:
         layer = self._count and self._count.layers[_OBJECTS]
-        if not layer or layer not in self.viewer.layers:
+        if not layer or layer not in self.viewer.layers or self.preview.value:
             if tool not in (PAN, SCALE):
                 self.bar.fail(InputError("There are no objects to correct yet; click Count first."))
             return
         pixel = tuple(np.floor(np.add(layer.world_to_data(position), 0.5)).astype(int).tolist())
         is_inside = all(0 <= at < side for at, side in zip(pixel, layer.data.shape, strict=True))
         if not is_inside or not (number := int(layer.data[pixel])):
-            self._first_click = None
+            self.pointer.hold(None)
             return
         layer.selected_label = number
-        if tool == "merge" and self._first_click is None:
-            self._first_click = pixel
+        if tool == "merge" and self.pointer.held is None:
+            self.pointer.hold(pixel, number)
         elif tool not in (PAN, SCALE):
-            at, self._first_click = [*filter(None, [self._first_click]), pixel], None
+            at = [*filter(None, [self.pointer.held]), pixel]
+            self.pointer.hold(None)
             self._update({"action": tool, "at": at})
 
     def _update(self, correction: dict[str, Any] | None = None) -> None:
@@ -306,6 +343,11 @@ class _Then:
 
     def show(self, stage: Stage) -> None:
         self.action(stage)
+
+
+def _is_corrected(layer: Any) -> bool:
+    record = layer.metadata.get(RECORD_KEY)  # the brush takes it away
+    return record is None or record.get("operation") == "morphology.correct_objects"
 
 
 def _by_label(table: pd.DataFrame) -> pd.DataFrame:

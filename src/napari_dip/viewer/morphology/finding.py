@@ -13,9 +13,9 @@ NO_FILTER = "nothing"
 Found = Generator[Output, None, tuple[Traced, Traced | None, str]]
 
 
-def find_objects(request: Request) -> Found:
+def find_objects(request: Request, picture: Traced | None) -> Found:
     """Yield the automatic values. Return the labels, the picture to measure, and how it went."""
-    image, picture = request["image"], request["intensities"]
+    image = request["image"]
     if image.role is Role.LABELS and _has_several_numbers(image):
         labels, how = _select(request, image), "The layer's own labels."
     elif image.role is Role.LABELS:
@@ -63,16 +63,14 @@ def _threshold(request: Request, shown: Traced) -> Generator[Output, None, tuple
 
 def _segment(request: Request, shown: Traced) -> Generator[Output, None, tuple[Traced, str]]:
     objects = request["objects"].replace("automatic", "auto")
-    found = call(morphology.estimate_objects, image=shown, objects=objects).data
+    # Without the contrast limits, which in a recipe would clip every brighter or dimmer file.
+    given = {"objects": objects, "value_range": None}
+    found = call(morphology.estimate_objects, image=shown, **given).data
     diameter = request["diameter"]
     if diameter is None:
         yield Automatic(diameter=found.diameter)
     labels = call(
-        morphology.segment,
-        image=request["image"],
-        objects=objects,
-        diameter=diameter,
-        **in_volume(request),
+        morphology.segment, image=request["image"], diameter=diameter, **given, **in_volume(request)
     )
     if request["min_size"] > 1 or request["drop_border"]:
         labels = _select(request, labels)

@@ -31,6 +31,7 @@ class PointerTools(widgets.Container):
         super().__init__(labels=False)
         self._viewer, self._picture, self._on_click = viewer, picture, on_click
         self._bar: tuple[Any, np.ndarray] | None = None  # a layer, and the bar in its pixels
+        self.held: tuple[int, ...] | None = None  # the pixel of a merge's first click
         self.tool = widgets.ComboBox(
             choices=list(_HINTS), tooltip="What the pointer does on the picture."
         )
@@ -70,6 +71,13 @@ class PointerTools(widgets.Container):
             yield
         if np.linalg.norm(event.pos - spot) <= _CLICK_PIXELS:
             self._on_click(self.tool.value, position)
+
+    def hold(self, pixel: tuple[int, ...] | None, number: int = 0) -> None:
+        """Keep the first object of a merge until the second is clicked, or let it go."""
+        self.held = pixel
+        if self.tool.value == "merge":
+            second = f"Now click the object to join to number {number}."
+            self.hint.value = second if pixel else _HINTS["merge"]
 
     def _draw_bar(self, event: Any, start: np.ndarray, spot: np.ndarray) -> Iterator[None]:
         viewer, picture = self._viewer, self._picture()
@@ -115,7 +123,7 @@ class PointerTools(widgets.Container):
         self.hint.value = f"One pixel is {abs(picture.scale[-1]):.4g} {self.unit.value}."
 
     def _on_tool(self) -> None:
-        self._bar = None
+        self._bar = self.held = None
         self._scale_row.visible = self.tool.value == SCALE
         self.hint.value = _HINTS[self.tool.value]
         self.hint.visible = bool(self.hint.value)
