@@ -161,3 +161,8 @@ def test_an_export_grows_in_step_with_its_history(tmp_path):
     np.testing.assert_array_equal(recipe(COLOR), data)
     again = from_recipe(recipe, in_order(record)[0])
     np.testing.assert_array_equal(replay(again)[id(again)], data)
+
+
+def test_true_tones_keep_the_printed_size():
+    recipe = Recipe.parse("version: 1\nsteps: [halftone.true_tones: {factor: 4}]")
+    assert recipe.apply(dip.files.Picture(COLOR, dpi=600)).dpi == (150, 150)

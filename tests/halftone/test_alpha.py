@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from skimage import data
 
-from napari_dip import halftone
+from napari_dip import InputError, halftone
 
 DISK = np.hypot(*np.indices((60, 60)) - 30) < 20
 
@@ -58,3 +58,11 @@ def test_a_palette_keeps_the_rare_colors_that_it_has_room_for():
     chart[301, 300:303] = [(255, 0, 0), (250, 250, 250), (1, 1, 1)]
     assert halftone.choose_palette(chart, 3).tolist() == [[0, 0, 0], [255, 0, 0], [255, 255, 255]]
     assert len(halftone.choose_palette(chart / 255, 8)) == 5
+
+
+def test_floats_with_the_alpha_of_16_bits_stay_half_clear(tmp_path):
+    picture = np.zeros((8, 8, 4), np.float32)  # as a filter leaves a 16-bit picture
+    picture[..., 3] = 0.4 * 65535
+    assert halftone.true_tones(picture, 8).tolist() == [[[0, 0, 0, 102]]]
+    with pytest.raises(InputError, match="transparent"):
+        halftone.write_1bit_png(tmp_path / "a.png", picture)

@@ -1,12 +1,14 @@
 """Mean tones over blocks of pixels: what a halftone looks like from afar."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
 import numpy as np
 
 from napari_dip._core import pool, progress
+from napari_dip._core.arguments import Shape
 from napari_dip._core.errors import InputError
+from napari_dip._core.grids import GridChange, changes_grid
 from napari_dip._core.limits import check_memory
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Parameter, Range, Rgb, ValueRange
@@ -20,6 +22,12 @@ _RAMP_TONES = np.arange(0, 256, 5, dtype=np.uint8)
 _PATCH = 32
 
 
+def _grid(arguments: Mapping[str, Any], _before: Shape, _after: Shape) -> GridChange:
+    factor = arguments["factor"]
+    return GridChange((factor, factor), ((factor - 1) / 2, (factor - 1) / 2))
+
+
+@changes_grid(_grid)
 @operation
 def true_tones(
     image: Image,
@@ -59,8 +67,7 @@ def true_tones(
         tone_map = ToneMap(stack.value_range, gamma)
         _shrink(plane[..., colors], tone_map, factor, result[..., colors], stack.opacity(plane))
         if stack.has_alpha:
-            alpha = plane[..., -1:]
-            _shrink(alpha, ToneMap(Stack(alpha[..., 0]).value_range), factor, result[..., -1:])
+            _shrink(plane[..., -1:], ToneMap(stack.alpha_range), factor, result[..., -1:])
         return result.reshape(shape)
 
     return stack.map_planes(on_plane, np.uint8, shape)

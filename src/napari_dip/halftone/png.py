@@ -40,7 +40,7 @@ def write_1bit_png(path: FilePath, halftone: Any) -> None:
             f"A 1-bit PNG holds only black and white, but {others:,} pixels are neither; halftone "
             "to two levels of gray first, or save an ordinary PNG."
         )
-    if stack.has_alpha and (plane[..., -1] < Stack(plane[..., -1]).value_range[1]).any():
+    if stack.opacity(plane) is not None:
         raise InputError(
             "A 1-bit PNG is opaque, but the halftone has transparent pixels; drop its alpha "
             "first, or save an ordinary PNG."
