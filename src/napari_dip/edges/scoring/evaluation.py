@@ -164,9 +164,9 @@ def evaluate_dataset(
 
         ODS, optimal dataset scale   the highest F with one threshold for all pictures
         OIS, optimal image scale     F with each picture at its own best threshold
-        AP, average precision        the mean P at R = 0, 0.01, ..., 1
+        AP, average precision        0.01 Σ P, over R = 0, 0.01, ..., 1
 
-    AP counts 0 where the curve does not reach.
+    AP is the area under the curve of P against R, with P = 0 where the curve does not reach.
 
     Parameters
     ----------
