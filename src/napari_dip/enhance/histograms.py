@@ -119,7 +119,7 @@ def clahe(
         h′ = min(h, clip × N / 256) + (all that was cut off) / 256
         t becomes 255 (h′(0) + ... + h′(t)) / N
 
-    There are 256 bins at any bit depth, and finer tones are interpolated.
+    Counts are rounded as in OpenCV. Tones finer than a bin are interpolated.
 
     Parameters
     ----------
