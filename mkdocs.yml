@@ -11,6 +11,7 @@ validation:
 nav:
   - Start: index.md
   - workbench.md
+  - gallery.md
   - Topics:
       - files.md
       - raw.md
