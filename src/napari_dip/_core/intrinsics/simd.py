@@ -118,9 +118,15 @@ class Value:
         names = ("fptrunc", "fpext") if new.kind == "f" else ("trunc", "zext")
         return Value(getattr(_builder, names[grows])(self.code, target))
 
-    def view(self, dtype: DTypeLike) -> "Value":
-        """Read each lane's bits as another type of the same size."""
-        return Value(_builder.bitcast(self.code, _type(dtype, self.lanes)))
+    def view(self, dtype: DTypeLike, lanes: int | None = None) -> "Value":
+        """Read the bits as another type, by default in as many lanes."""
+        return Value(_builder.bitcast(self.code, _type(dtype, lanes or self.lanes)))
+
+    def floor(self) -> "Value":
+        """Round each lane of a vector of floats down."""
+        kind, name = self._code.type, f"llvm.floor.v{self.lanes}f{8 * self.dtype.itemsize}"
+        floor = cgutils.get_or_insert_function(_builder.module, ir.FunctionType(kind, [kind]), name)
+        return Value(_builder.call(floor, [self.code]))
 
     def take(self, lanes: Sequence[int], then: "Value | None" = None) -> "Value":
         """Pick lanes by number, counting on into a second vector."""
@@ -185,6 +191,22 @@ class Array:
         """Read a vector that starts at an index, or a scalar for 0 lanes."""
         return Value(_builder.load(self._pointer(index, lanes), align=self.dtype.itemsize))
 
+    def gather(self, lanes: int, starts: Sequence[Value]) -> Value:
+        """Join the vectors at a power of two of indices of a 1-D array."""
+        bits = 8 * lanes * self.dtype.itemsize
+        if bits * len(starts) > 128 and len(starts) > 1:
+            half = len(starts) // 2
+            first, second = self.gather(lanes, starts[:half]), self.gather(lanes, starts[half:])
+            return first.take(range(2 * first.lanes), second)
+        if len(starts) == 1:
+            return self.load(lanes, starts[0])
+        word = ir.IntType(bits)  # so that each goes straight into its place in a register
+        words = ir.Constant(ir.VectorType(word, len(starts)), ir.Undefined)
+        for place, start in enumerate(starts):
+            pointer = _builder.bitcast(self._pointer((start,), lanes), word.as_pointer())
+            words = _builder.insert_element(words, _builder.load(pointer, align=1), _LANE(place))
+        return Value(_builder.bitcast(words, _type(self.dtype, lanes * len(starts))))
+
     def __getitem__(self, index: Any) -> Value:
         return self.load(0, *(index if isinstance(index, tuple) else (index,)))
 
@@ -208,6 +230,13 @@ def span(start: Any, stop: Any, step: Any = 1) -> Iterator[Value]:
     """Loop upward at run time, like ``range``."""
     with cgutils.for_range_slice(_builder, *map(_as_index, (start, stop, step))) as (index, _):
         yield Value(index)
+
+
+def when(condition: Value, wanted: bool = True) -> Iterator[None]:
+    """Run a ``for`` body once if a comparison holds, in any lane of a vector; or if it fails."""
+    holds = (condition.count() > 0 if condition.lanes else condition).code
+    with _builder.if_then(holds if wanted else _builder.not_(holds)):
+        yield None
 
 
 def constant(values: Any, dtype: DTypeLike) -> Value:

@@ -6,7 +6,7 @@ from napari_dip._core.jit import kernel
 
 
 @kernel(inline=True)
-def _span(borders: np.ndarray, row: int, start: int, stop: int) -> tuple[int, int]:
+def columns_within(borders: np.ndarray, row: int, start: int, stop: int) -> tuple[int, int]:
     """Narrow a row's columns to those inside all borders."""
     first, last = float(start), float(stop - 1)
     for side in range(len(borders)):
@@ -35,7 +35,7 @@ def map_patches(
     for j in range(width):
         cols[j] = left + j
     for i in range(height):
-        if _span(borders[0], top + i, left, left + width) != (left, left + width):
+        if columns_within(borders[0], top + i, left, left + width) != (left, left + width):
             for j in range(width):
                 at[0, i, j] = at[1, i, j] = np.nan
     for patch in range(len(inverses)):
@@ -45,7 +45,7 @@ def map_patches(
         y_step, x_step, w_step = m[0, 1], m[1, 1], m[2, 1]
         for i in range(height):
             row = top + i
-            start, stop = _span(borders[patch], row, left, left + width)
+            start, stop = columns_within(borders[patch], row, left, left + width)
             y, x, w = m[0, 0] * row + m[0, 2], m[1, 0] * row + m[1, 2], m[2, 0] * row + m[2, 2]
             for j in range(np.uint64(start - left), np.uint64(stop - left)):
                 shrink = 1 / (w + w_step * cols[j]) if w_step else 1 / w  # affine: one division

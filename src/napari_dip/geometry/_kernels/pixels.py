@@ -59,13 +59,13 @@ def read_plainly(
     bounds: Bounds,
     at: np.ndarray,
     done: np.ndarray,
-    count: int,
+    part: tuple[int, int],
     out: np.ndarray,
     start: np.uint64,
 ) -> None:
-    """Read the ``(2, count)`` positions that are inside and not ``done``, into ``out[start:]``."""
+    """Read a ``part`` of ``(2, N)`` positions, if inside and not ``done``, into ``out[start:]``."""
     height, width, channels = source.shape[0], source.shape[1], len(fill)
-    for j in range(_index(count)):
+    for j in range(_index(part[0]), _index(part[1])):
         if done[j] or not is_inside(at[0, j], at[1, j], height, width):
             continue
         y, x, place = at[0, j], at[1, j], start + j * _index(channels)

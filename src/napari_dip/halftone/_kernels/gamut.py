@@ -1,6 +1,6 @@
 """The colors that mixtures of a palette can give: its convex hull."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,10 +12,10 @@ from napari_dip._core.intrinsics.simd import (
     Value,
     Variable,
     constant,
-    minimum,
     product,
     simd,
     span,
+    when,
     where,
 )
 from napari_dip._core.jit import kernel
@@ -94,7 +94,7 @@ def project_vector(tones: Array, at: Value, stride: Value, triangles: Array, pla
         normal = [planes[face, channel] for channel in range(3)]
         height = _dot(normal, color) + planes[face, 3]
         is_in_front = height > bar
-        for _ in _if_any(is_in_front):
+        for _ in when(is_in_front):
             a, b, c = ([triangles[face, k, channel] for channel in range(3)] for k in range(3))
             near = _nearest_in_triangle(color, a, b, c, is_in_front)
             distance = _squared_distance(near, color)
@@ -115,7 +115,7 @@ def _nearest_in_triangle(point: Vector, a: Vector, b: Vector, c: Vector, wanted:
     of_u, of_v = product(vv, uw) - product(uv, vw), product(uu, vw) - product(uv, uw)
     is_outside = (of_u < 0) | (of_v < 0) | (of_u + of_v > where(whole > 0, whole, -1.0))
     found = [Variable(tone) for tone in _along(_along(a, u, of_u / whole), v, of_v / whole)]
-    for _ in _if_any(wanted & is_outside):
+    for _ in when(wanted & is_outside):
         best = _nearest_in_side(point, a, b)
         for near in (_nearest_in_side(point, a, c), _nearest_in_side(point, b, c)):
             is_nearer = _squared_distance(near, point) < _squared_distance(best, point)
@@ -131,10 +131,6 @@ def _nearest_in_side(point: Vector, start: Vector, end: Vector) -> Vector:
         where(part > 0, where(part < whole, inner, last), first)
         for first, inner, last in zip(start, _along(start, side, part / whole), end, strict=True)
     ]
-
-
-def _if_any(condition: Value) -> Iterable[Value]:
-    return span(0, minimum(condition.count(), 1))
 
 
 def _set_where(condition: Value, variables: Sequence[Variable], values: Vector) -> None:
