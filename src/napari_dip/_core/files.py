@@ -2,14 +2,23 @@
 
 import codecs
 import os
+import re
 import shutil
 import stat
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 FilePath = str | os.PathLike[str]
+
+_ON_WINDOWS = os.name == "nt"
+# A device's name with any suffix, a forbidden character, or an end that Windows would cut off.
+_NOT_ON_WINDOWS = re.compile(
+    r'(?i)^(CON|PRN|AUX|NUL|(COM|LPT)[1-9]) *(\.|$)|[<>:"|?*\0-\x1f]|[. ]$'
+)
+_PAUSES = (0.01, 0.05, 0.2, 0.5)  # seconds
 
 
 @contextmanager
@@ -26,7 +35,7 @@ def replacing(path: FilePath) -> Iterator[Path]:
         yield draft
         with suppress(OSError):  # there may be no older file, and some file systems have no modes
             shutil.copymode(target, draft)
-        draft.replace(target)
+        move_into_place(draft, target)
     except OSError as error:
         if error.strerror is None:  # already worded, as by a nested save
             raise
@@ -41,8 +50,30 @@ def replacing(path: FilePath) -> Iterator[Path]:
             draft.unlink()
 
 
+def move_into_place(draft: Path, target: Path) -> Path:
+    """Rename a finished file, over any older one.
+
+    Windows refuses while either is open, and a virus scanner opens every new file for a moment.
+    """
+    if not _ON_WINDOWS:
+        return draft.replace(target)
+    for pause in (0, *_PAUSES):
+        time.sleep(pause)
+        with suppress(PermissionError):
+            return draft.replace(target)
+    raise PermissionError(
+        f"Cannot save {target}: it is open in a layer or in another program; close it there, or "
+        "choose another name."
+    )
+
+
 def require_writable(path: FilePath) -> None:
-    """Refuse to replace a folder or a read-only file, which a rename would not ask about."""
+    """Refuse a folder, a read-only file or a reserved name, which a rename would not ask about."""
+    if _ON_WINDOWS and (found := _NOT_ON_WINDOWS.search(Path(path).name)):
+        raise OSError(
+            f"Cannot save {os.fspath(path)}: Windows does not allow {found[0]!r} there; choose "
+            "another name."
+        )
     with suppress(FileNotFoundError, NotADirectoryError):
         mode = Path(path).stat().st_mode
         advice = "choose another name or folder"
@@ -50,6 +81,15 @@ def require_writable(path: FilePath) -> None:
             raise IsADirectoryError(f"Cannot save {os.fspath(path)}: it is a folder; {advice}.")
         if not mode & 0o222 or not os.access(path, os.W_OK):  # root has access to any file
             raise PermissionError(f"Cannot save {os.fspath(path)}: it is read-only; {advice}.")
+
+
+def is_same(first: Path, second: Path) -> bool:
+    """Say whether both exist and are one file or folder, in whatever letter case."""
+    with suppress(OSError):
+        if first.stat().st_ino:  # some network drives give every file the number 0
+            return first.samefile(second)
+        return first.resolve() == second.resolve()
+    return False
 
 
 def decode_text(content: bytes) -> str:

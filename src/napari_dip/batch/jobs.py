@@ -5,11 +5,11 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from napari_dip._core.errors import InputError
-from napari_dip._core.files import FilePath
+from napari_dip._core.files import FilePath, is_same
 from napari_dip.batch import names
 from napari_dip.batch.outputs import Outputs
 from napari_dip.raw.headers import is_header
@@ -79,19 +79,15 @@ def plan_table(sources: list[str]) -> list[Job]:
 
 def paths_read_in(out: Path, sources: Iterable[FilePath]) -> set[str]:
     """Return the case-folded names in ``out`` that these inputs use, also through links."""
-    folder = os.path.normcase(os.path.realpath(out))
     used = set()
-    real_folder = cache(os.path.realpath)
+    is_out = cache(partial(is_same, Path(os.path.realpath(out))))
     for source in map(Path, sources):
         # A plain file in another folder, the usual case, needs no look at its header.
-        is_elsewhere = os.path.normcase(real_folder(source.parent)) != folder
-        if is_elsewhere and not is_header(source) and not source.is_symlink():
+        if not is_out(source.parent) and not is_header(source) and not source.is_symlink():
             continue
         for path in names.files_of(source):
-            for place in (_place(path), os.path.normcase(os.path.realpath(path))):
-                parent, name = os.path.split(place)
-                if parent == folder:
-                    used.add(name.casefold())
+            places = (path, Path(os.path.realpath(path)))
+            used |= {place.name.casefold() for place in places if is_out(place.parent)}
     return used
 
 

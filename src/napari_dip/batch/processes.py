@@ -20,6 +20,7 @@ from typing import Any, Self
 
 from napari_dip._core import pool, progress
 from napari_dip.batch.jobs import Job
+from napari_dip.batch.parent_pipe import take_standard_input
 from napari_dip.batch.worker import Outcome, Worker
 
 _IDLE_SECONDS = 10
@@ -156,12 +157,12 @@ def _end_spares() -> None:
 def serve() -> None:
     """Answer requests on standard input, in the other process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl+C ends
-    replies = os.fdopen(os.dup(1), "wb")
+    pipe, replies = take_standard_input(), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that a step may print
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
-        for line in sys.stdin.buffer:
+        for line in pipe:
             requests.put(line)
         os._exit(0)
 

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import napari_dip as dip
-from napari_dip._core.files import require_writable
+from napari_dip._core.files import move_into_place, require_writable
 from napari_dip._core.parameters import Role
 from napari_dip._core.tables import csv_file, write_csv
 from napari_dip.batch import stamps
@@ -46,7 +46,7 @@ def join(parts: list[Path], table: Path, state: Path, drafts: Path) -> Path:
             with part.open(encoding="utf-8", newline="") as file:
                 writer.writerows(csv.DictReader(file))
     stamps.write(stamp, key, [draft], [])
-    return draft.replace(table)
+    return move_into_place(draft, table)
 
 
 def _as_table(result: Any, role: Role | None) -> pd.DataFrame:

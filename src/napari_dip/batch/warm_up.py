@@ -10,12 +10,14 @@ from contextlib import suppress
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import psutil
 
 from napari_dip._core import fingerprint, progress
 from napari_dip._core.errors import InputError
+from napari_dip.batch.parent_pipe import take_standard_input
 
 _TILT = [[1, 0.1, 0], [0, 1, 0], [0.001, 0, 1]]
 # Steps on any picture and on a mask, the most used first.
@@ -121,13 +123,13 @@ def _calls() -> list[Callable[[], object]]:
     ]
 
 
-def _end_with_the_parent() -> None:
-    os.read(0, 1)  # the pipe closes however the parent ends
+def _end_with_the_parent(pipe: BinaryIO) -> None:
+    os.read(pipe.fileno(), 1)  # the pipe closes however the parent ends
     os._exit(0)
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_the_parent, daemon=True).start()
+    threading.Thread(target=_end_with_the_parent, args=[take_standard_input()], daemon=True).start()
     psutil.Process().nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
     if (done := _stamp()) and not done.exists():
         compile_everyday()

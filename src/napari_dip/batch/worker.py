@@ -10,7 +10,7 @@ from typing import Literal
 
 from napari_dip._core import progress
 from napari_dip._core.errors import USER_ERRORS, InputError, explain
-from napari_dip._core.files import require_writable
+from napari_dip._core.files import move_into_place, require_writable
 from napari_dip._core.work_warnings import collecting_warnings
 from napari_dip.batch import names, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
@@ -44,7 +44,7 @@ class Worker:
 
     def __call__(self, jobs: list[Job]) -> list[Outcome]:
         # A folder of its own, so that a task and its rerun elsewhere never meet.
-        folder = self.drafts / uuid.uuid4().hex
+        folder = self.drafts / uuid.uuid4().hex[:12]  # Windows limits a path to 260 characters
         try:
             folder.mkdir()
         except OSError as error:
@@ -110,6 +110,8 @@ class Worker:
         for path in written:
             require_writable(target.with_name(path.name))
         stamps.write(stamp, key, written, notes)
-        for path in reversed(written):  # a header first, so that no data file lacks its own
-            path.replace(target.with_name(path.name))
+        # A header first, so that no data file lacks its own. But Windows may refuse to replace
+        # older pixels, and then their header must stay too.
+        for path in written if target.exists() else reversed(written):
+            move_into_place(path, target.with_name(path.name))
         return Outcome("done", notes)

@@ -31,6 +31,8 @@ for command in COMMANDS:
 
 def main() -> None:
     """Run the command line."""
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
-        sys.stdout.reconfigure(errors="replace")  # a Windows code page may lack even "×"
+    out = sys.stdout
+    # Windows gives redirected output "surrogateescape", and a code page that may lack even "×".
+    if isinstance(out, io.TextIOWrapper) and (out.errors == "strict" or out.encoding != "utf-8"):
+        out.reconfigure(errors="replace")
     app()

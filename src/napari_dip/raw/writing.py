@@ -169,7 +169,7 @@ def _header_names(data_path: Path) -> list[Path]:
 
 def _is_ours(header_path: Path, data_path: Path) -> bool:
     with suppress(InputError, OSError):
-        return metaimage.is_ours_for(read_lines(header_path), data_path.name)
+        return metaimage.is_ours_for(read_lines(header_path), data_path)
     return False
 
 

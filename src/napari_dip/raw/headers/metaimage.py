@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core.errors import InputError
+from napari_dip._core.files import is_same
 from napari_dip.raw.headers.header import (
     Encoding,
     Fields,
@@ -117,11 +118,14 @@ def _device_fields(fields: Fields) -> dict[str, Any]:
     }
 
 
-def is_ours_for(lines: list[str], data_name: str) -> bool:
-    """Say whether we wrote this header, for a data file of this name."""
+def is_ours_for(lines: list[str], data_path: Path) -> bool:
+    """Say whether we wrote this header, which lies beside a data file, for that file."""
     fields = _fields(lines)
     named = fields.text("ElementDataFile", "").removeprefix("./")
-    return "NapariDipVersion" in fields and named == data_name
+    is_respelled = named.casefold() == data_path.name.casefold() and is_same(
+        data_path.with_name(named), data_path
+    )
+    return "NapariDipVersion" in fields and (named == data_path.name or is_respelled)
 
 
 def compose(header: Header) -> str:
