@@ -17,7 +17,7 @@ from napari_dip.batch.steps import holds_pictures, may_be_picture
 
 DECLARED = {name: describe(function) for name, function in dip.batch.operations().items()}
 FIRST = {name: next(iter(declared.parameters.values())) for name, declared in DECLARED.items()}
-# These take only a panel's inks, four plates or a photographed chart, and have tests of their own.
+# These take only a panel's inks, four plates or a photographed chart, so they are swept apart.
 PARTICULAR = ("panel.simulate", "halftone.overprint", "panel.measure_chart")
 NAMES = [name for name in DECLARED if holds_pictures(FIRST[name].kind) and name not in PARTICULAR]
 PLANE_BY_PLANE = [
@@ -50,7 +50,7 @@ def clean(name):
     return (GRAY > 60).astype(np.uint8) if role is Role.MASK else GRAY.copy()
 
 
-def apply(name, image, value_range=(0, 127), **overrides):
+def apply(name, image, /, value_range=(0, 127), **overrides):
     """Call an operation on a picture, with something sensible for all else that it needs."""
     shape = np.shape(image)
     plane_shape = shape[:2] if shape[-1:] in ((3,), (4,)) else shape[-2:]
@@ -275,3 +275,43 @@ def test_an_operation_describes_itself(name):
     declared = DECLARED[name]
     assert ">>>" in declared.function.__doc__
     assert [n for n, p in declared.described_parameters.items() if not p.description] == []
+
+
+def particular(name):
+    """Return a picture that one of `PARTICULAR` takes, and its other arguments."""
+    if name == "halftone.overprint":
+        return np.stack([level < GRAY for level in (20, 40, 60, 80)]).astype(np.uint8) * 255, {}
+    picture, arguments = dip.panel.chart("bwr-7.5")[::8, ::8], {"panel": "bwr-7.5"}
+    if name == "panel.measure_chart":
+        height, width = picture.shape[:2]
+        arguments["corners"] = [[0, 0], [0, width], [height, width], [height, 0]]
+    return picture, arguments
+
+
+@pytest.mark.parametrize("name", PARTICULAR)
+def test_particular_pictures_may_lie_any_way_in_memory_and_others_are_refused(name):
+    picture, arguments = particular(name)
+
+    def result_for(image):
+        result = dip.batch.operations()[name](image, **arguments)
+        return np.asarray(getattr(result, "measured", result))
+
+    expected = result_for(picture.copy())
+    forms = [np.asfortranarray(picture), picture[::-1].copy()[::-1], da.from_array(picture)]
+    forms += [np.broadcast_to(picture, picture.shape), picture.astype(">f4"), picture.astype("i8")]
+    for form in forms:
+        np.testing.assert_array_equal(result_for(form), expected)
+        np.testing.assert_array_equal(form, picture)
+    huge = np.broadcast_to(np.uint8(0), (4, 2**16, 2**15))
+    for image in (picture[:0], picture.ravel(), picture * 1j, picture * np.nan, huge, "a.png"):
+        with pytest.raises(dip.InputError):
+            result_for(image)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_further_picture_is_checked_like_the_first(name):
+    for parameter in list(DECLARED[name].parameters.values())[1:]:
+        if parameter.kind.role in (Role.IMAGE, Role.MASK, Role.LABELS):
+            for image in (np.zeros((0, 5), np.uint8), np.zeros(GRAY.shape, complex), [["a"]]):
+                with pytest.raises(dip.InputError):
+                    apply(name, clean(name), **{parameter.name: image})
