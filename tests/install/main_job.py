@@ -8,14 +8,17 @@ import faulthandler
 import os
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import warnings
 from importlib import metadata, resources
 from pathlib import Path
+from unittest import mock
 
 import napari
 import numpy as np
 from npe2 import PluginManifest
+from PIL import Image
 from skimage import data
 
 import napari_dip as dip
@@ -28,7 +31,8 @@ def check_files():
     assert PACKAGE.is_relative_to(sys.prefix), f"{PACKAGE} is not the installed copy"
     for name in ("py.typed", "__init__.pyi", "edges/structured/MODEL_CARD.md", "manual/raw.md"):
         assert resources.files(dip).joinpath(name).is_file(), f"{name} is not installed"
-    assert "LICENSE" in {file.name for file in metadata.files(NAME)}
+    assert {"LICENSE", "LICENSE-EDGE-MODEL"} <= {file.name for file in metadata.files(NAME)}
+    assert metadata.version(NAME) == dip.__version__
 
 
 def check_main_job(viewer, folder):
@@ -50,6 +54,44 @@ def check_main_job(viewer, folder):
     result.save(str(folder / "résultat.raw"))
     [reopened] = viewer.open(folder / "résultat.raw", plugin=NAME)
     np.testing.assert_array_equal(reopened.data, result.data)
+
+
+def check_panel_job(viewer, folder):
+    """A 16-bit PNG needs imagecodecs, and a panel needs its file."""
+    from qtpy.QtWidgets import QFileDialog
+
+    from napari_dip.viewer.reader import open_files
+
+    photo, panel = data.chelsea() * np.uint16(257), dip.panel.PANELS["spectra6-7.3"]
+    [opened] = open_files(viewer, dip.files.write(folder / "chat.png", photo))
+    np.testing.assert_array_equal(opened.data, photo)
+    widget, _ = click_run(viewer, "Prepare for Panel", image=opened, device=panel.name)
+    with mock.patch.object(QFileDialog, "getSaveFileName", return_value=(f"{folder}/chat.bin", "")):
+        widget.save.native.click()
+    expected = dip.panel.render(photo, panel)
+    assert len(np.unique(expected.reshape(-1, 3), axis=0)) == 6
+    assert (folder / "chat.bin").read_bytes() == dip.panel.pack(expected, panel)
+
+
+def check_scan_is_saved(folder):
+    """Group 4 and LZW come from libraries whose lowest versions must have them."""
+    page = data.page() > 128
+    [path] = dip.files.write(folder / "page.tif", page, compact=True)
+    np.testing.assert_array_equal(dip.files.read(path) > 0, page)
+    Image.fromarray(data.page()).save(path, compression="tiff_lzw")
+    np.testing.assert_array_equal(dip.files.read(path), data.page())
+
+
+def check_manual(viewer):
+    from qtpy.QtWidgets import QTextBrowser
+
+    from napari_dip.viewer.dock import manual
+
+    _, widget = viewer.window.add_plugin_dock_widget(NAME, "Prepare for Panel")
+    manual.show_page(widget.native, manual.page_of(type(widget)))
+    browser = widget.native.findChild(QTextBrowser)
+    assert "spectra6-7.3" in browser.toPlainText()
+    browser.window().close()
 
 
 def check_samples_and_widgets(viewer, manifest):
@@ -85,8 +127,8 @@ def check_edge_model():
 def check_command(folder):
     def napari_dip(*arguments):
         # Windows gives redirected output a local code page, which lacks most characters.
-        settings = os.environ | {"PYTHONIOENCODING": "cp1251"}
-        command = [Path(sys.executable).with_name(NAME), *arguments]
+        settings = os.environ | {"PYTHONIOENCODING": "cp1251:surrogateescape"}
+        command = [Path(sysconfig.get_path("scripts"), NAME), *arguments]
         return subprocess.check_output(command, env=settings, cwd=folder, encoding="cp1251")
 
     photo = data.camera()[:400]
@@ -114,8 +156,8 @@ def click_run(viewer, name, **controls):
     return widget, added
 
 
-def cached_kernels():
-    return [*PACKAGE.rglob("*.nbc"), *Path.home().rglob("_kernels_*/*.nbc")]
+def has_cached_kernels():
+    return any(PACKAGE.rglob("*.nbc")) or any(Path.home().rglob("_kernels_*/*.nbc"))
 
 
 def in_a_window(binding, folder):
@@ -127,10 +169,12 @@ def in_a_window(binding, folder):
     manifest.validate_imports()
     check_main_job(viewer, folder)
     check_plot_closed_before_drawing(viewer)
+    check_panel_job(viewer, folder)
+    check_manual(viewer)
     check_samples_and_widgets(viewer, manifest)
     viewer.close()
     assert not faults
-    assert cached_kernels(), "no kernel was cached"
+    assert has_cached_kernels(), "no kernel was cached"
 
 
 def main(binding=None):
@@ -138,14 +182,16 @@ def main(binding=None):
     warnings.filterwarnings("error", category=EncodingWarning, module="napari_dip")
     with tempfile.TemporaryDirectory() as folder:
         check_command(Path(folder))
+        check_scan_is_saved(Path(folder))
         if binding:
             in_a_window(binding, Path(folder))
         else:
             assert not any(os.access(place, os.W_OK) for place in (PACKAGE, Path.home()))
     check_edge_model()
     check_files()
-    used = [name for name in (binding, "numpy", "numba") if name]
-    print("    works with", ", ".join(f"{name} {metadata.version(name)}" for name in used))
+    used = [name for name in (binding, "numpy", "numba", "imagecodecs") if name]
+    where = "in a window" if binding else "with no writable cache"
+    print(f"Works {where}:", ", ".join(f"{name} {metadata.version(name)}" for name in used))
 
 
 if __name__ == "__main__":
