@@ -1,13 +1,11 @@
+# For Zensical. Build with `python -m zensical build --clean`, which finds scripts/.
 site_name: napari-dip
 site_description: Classical digital image processing for napari
+site_dir: build/site
 strict: true
 theme:
-  name: material
   font: false
   features: [content.code.copy, navigation.sections]
-validation:
-  omitted_files: warn
-  anchors: warn
 nav:
   - Start: index.md
   - workbench.md
@@ -35,8 +33,12 @@ nav:
       - speed-matrix.md
       - api.md
   - contributing.md
-hooks: [scripts/api_reference.py]
-markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences, {toc: {toc_depth: 3}}]
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {toc_depth: 3}
+  - scripts.api_reference
 plugins:
   - search
   - mkdocstrings:

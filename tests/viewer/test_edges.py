@@ -34,6 +34,7 @@ def test_every_detector_and_its_extras(viewer, open_widget, run, wait, tmp_path)
     added = run(widget, method="structured_edges", threshold=0.2, black_on_white=False)
     probability = edges.structured_edges(picture)
     assert_same(added, [probability, edges.threshold_edges(probability, 0.2)])
+    assert "non-commercial" in widget.status.value
     assert not run(widget, model=tmp_path / "absent.npz")
     assert "absent.npz" in widget.status.value
 

@@ -34,6 +34,8 @@ def run(
     """Run a recipe on files, doing only what is missing or out of date.
 
     A bad file is named and the rest go on; the exit code is then 1.
+
+    The default model of edges.structured_edges is for non-commercial research and education only.
     """
     from napari_dip import batch
 

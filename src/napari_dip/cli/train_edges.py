@@ -28,6 +28,9 @@ def train_edges(
     """Train a Structured Edges model on pictures and their regions.
 
     In a label image, each value or color is one region, and each page of a TIFF one annotator's.
+
+    The shipped model is for non-commercial research and education only. For other uses, train one
+    on pictures that you have the rights to.
     """
     from napari_dip import edges, files
     from napari_dip._core.files import replacing

@@ -10,6 +10,7 @@ from napari_dip import edges
 from napari_dip._core.parameters import Parameter, Range, Role
 from napari_dip.viewer.dock import (
     Dock,
+    Message,
     Method,
     NewLayer,
     Output,
@@ -77,6 +78,8 @@ class Edges(Dock):
             yield from report_canny(request)
         elif request.name in ("sobel", "sobel_edges"):
             yield from report_sobel(request)
+        elif request.name == "structured_edges" and request["model"] is None:
+            yield Message("The shipped model is for non-commercial research and education only.")
 
 
 def _edge_layer(result: Traced, title: str | None = None) -> NewLayer:
