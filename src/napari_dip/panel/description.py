@@ -188,7 +188,7 @@ def _read(top: Any, name: str) -> Panel:
         found = "no version" if version is None else f"version {version!r:.40}"
         raise LineError(entries.lines.get("version", 1), f"The file has {found}. {advice}.")
     _check_keys(entries, ("version", "width", "height", "bits", "inks"), (*_SETTINGS, "name"))
-    settings = {}
+    settings: dict[str, Any] = {}
     for key in entries.keys() & _SETTINGS.keys():
         value = _plain(entries[key])
         is_roll = key == "height" and value == "any"
