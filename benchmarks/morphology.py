@@ -124,7 +124,7 @@ def coins(side: int) -> np.ndarray:
 def segment(side: int) -> tuple[Work, Work]:
     spec: Any = importlib.util.spec_from_file_location("trial", TRIAL)
     spec.loader.exec_module(trial := importlib.util.module_from_spec(spec))
-    picture = coins(side)
+    picture = coins(side // 2)
     return lambda: dip.morphology.segment(picture), lambda: trial.segment(picture)
 
 
@@ -172,7 +172,16 @@ RACES = [
         once=True,
     ),
     Race("Label a volume", "SciPy", label_volume, floor=3),
-    *[Race("Segment", "OpenCV and scikit-image", segment, floor=1.5, goal=4, once=True)]
+    *[
+        Race(
+            "Segment, half the side",
+            "OpenCV and scikit-image",
+            segment,
+            floor=1.5,
+            goal=4,
+            once=True,
+        )
+    ]
     * TRIAL.exists(),
 ]
 FIGURES = [

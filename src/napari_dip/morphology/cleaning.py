@@ -17,7 +17,8 @@ from napari_dip.morphology.masks import map_masks
 def smooth(mask: Mask, radius: Radius = 1, *, rgb: Rgb = None) -> MaskResult:
     """Smooth outlines: each pixel follows the majority of the square around it.
 
-    Only pixels within the picture vote, and a tie changes nothing.
+    This is the median filter of a mask. Only pixels within the picture vote, and a tie changes
+    nothing.
 
     Parameters
     ----------
@@ -25,6 +26,10 @@ def smooth(mask: Mask, radius: Radius = 1, *, rgb: Rgb = None) -> MaskResult:
         The objects: all pixels that are not 0.
     radius
         The square is 2 radius + 1 pixels a side. Bumps and notches of about this size go.
+
+    References
+    ----------
+    Pratt, Digital Image Processing, Wiley, chapter 14.
 
     Examples
     --------
@@ -57,6 +62,10 @@ def prune(
         The lines: all pixels that are not 0.
     length
         The number of pixels in the longest spur that goes.
+
+    References
+    ----------
+    Soille, Morphological Image Analysis: Principles and Applications, Springer, 2003.
 
     Examples
     --------

@@ -23,6 +23,9 @@ def label(
 ) -> LabelsResult:
     """Number the objects from 1, in the raster order of their first pixels, as SciPy does.
 
+    An object, or connected component, is all set pixels that can reach each other by steps between
+    set neighbors. Raster order goes row by row, from left to right.
+
     Parameters
     ----------
     mask
@@ -37,6 +40,11 @@ def label(
     -------
     ndarray
         int32 labels, with 0 for the background. Each plane of a stack counts from 1.
+
+    References
+    ----------
+    Rosenfeld and Pfaltz, "Sequential operations in digital picture processing", Journal of the ACM,
+    1966.
 
     Examples
     --------
@@ -77,6 +85,10 @@ def fill_holes(
     seed_mask
         Fill only holes that hold a set pixel of this mask, or one of the ``seeds``.
 
+    References
+    ----------
+    Soille, Morphological Image Analysis: Principles and Applications, Springer, 2003.
+
     Examples
     --------
     >>> eight = [[1, 1, 1, 1, 1, 1], [1, 0, 1, 0, 0, 1], [1, 1, 1, 1, 1, 1]]
@@ -116,6 +128,8 @@ def remove_specks(
 ) -> MaskResult:
     """Remove the objects of fewer than ``min_size`` pixels.
 
+    This is also called an area opening. Unlike `opening`, it leaves the other objects as they are.
+
     Parameters
     ----------
     mask
@@ -124,6 +138,10 @@ def remove_specks(
         The area, in pixels, of the smallest object that stays.
     connectivity
         With 8, pixels that touch at a corner belong together; with 4 they must share a side.
+
+    References
+    ----------
+    Soille, Morphological Image Analysis: Principles and Applications, Springer, 2003.
 
     Examples
     --------
@@ -148,6 +166,10 @@ def clear_border(mask: Mask, *, connectivity: Connectivity = 8, rgb: Rgb = None)
         The objects: all pixels that are not 0.
     connectivity
         With 8, pixels that touch at a corner belong together; with 4 they must share a side.
+
+    References
+    ----------
+    Soille, Morphological Image Analysis: Principles and Applications, Springer, 2003.
 
     Examples
     --------

@@ -15,9 +15,13 @@ def distance(
 ) -> QuantityResult:
     """Find each set pixel's exact Euclidean distance to the nearest unset one, as float32.
 
-    As in ``scipy.ndimage.distance_transform_edt``, what lies outside the picture does not count.
-    Only a mask with no unset pixel is measured to the outside. The method is Felzenszwalb and
-    Huttenlocher's (2012).
+    At a pixel p, the result is
+
+        d(p) = min ‖p − q‖ over all unset pixels q
+
+    So it peaks in the middle of each object, at half its width. As in
+    ``scipy.ndimage.distance_transform_edt``, what lies outside the picture does not count. Only a
+    mask with no unset pixel is measured to the outside.
 
     Parameters
     ----------
@@ -27,6 +31,11 @@ def distance(
         A pixel's sides along the last axes. By default, distances are in pixels.
     volume
         Take the last three axes as one volume, not as separate planes.
+
+    References
+    ----------
+    Felzenszwalb and Huttenlocher, "Distance transforms of sampled functions", Theory of Computing,
+    2012.
 
     Examples
     --------

@@ -22,7 +22,9 @@ def erode(
 ) -> MaskResult:
     """Keep the pixels where the whole footprint fits: A ⊖ B = {p : p + b in A for all b in B}.
 
-    Everything outside the picture is background, as in ``scipy.ndimage.binary_erosion``.
+    Here A is the set of the mask's pixels, and B that of the footprint's cells, as offsets from its
+    origin. Objects get thinner, and narrow ones vanish. Everything outside the picture is
+    background, as in ``scipy.ndimage.binary_erosion``.
 
     Parameters
     ----------
@@ -33,6 +35,11 @@ def erode(
         an even side the one after the middle.
     iterations
         How many times to apply the footprint.
+
+    References
+    ----------
+    Haralick, Sternberg and Zhuang, "Image analysis using mathematical morphology", IEEE
+    Transactions on Pattern Analysis and Machine Intelligence, 1987.
 
     Examples
     --------
@@ -49,7 +56,9 @@ def dilate(
 ) -> MaskResult:
     """Stamp the footprint on every set pixel: A ⊕ B = {a + b : a in A, b in B}.
 
-    The result is that of ``scipy.ndimage.binary_dilation``.
+    Here A is the set of the mask's pixels, and B that of the footprint's cells, as offsets from its
+    origin. Objects grow, and narrow gaps close. The result is that of
+    ``scipy.ndimage.binary_dilation``.
 
     Parameters
     ----------
@@ -60,6 +69,11 @@ def dilate(
         even side the one after the middle.
     iterations
         How many times to apply the footprint.
+
+    References
+    ----------
+    Haralick, Sternberg and Zhuang, "Image analysis using mathematical morphology", IEEE
+    Transactions on Pattern Analysis and Machine Intelligence, 1987.
 
     Examples
     --------
@@ -76,6 +90,9 @@ def opening(
 ) -> MaskResult:
     """Erode, then dilate: (A ⊖ B) ⊕ B removes whatever is too narrow to hold the footprint.
 
+    Here A is the mask and B the footprint. Specks and thin bridges go, while large objects keep
+    their size.
+
     Parameters
     ----------
     mask
@@ -84,6 +101,11 @@ def opening(
         The shape that must fit; by default the 3×3 square.
     iterations
         The number of erosions, and then of dilations.
+
+    References
+    ----------
+    Haralick, Sternberg and Zhuang, "Image analysis using mathematical morphology", IEEE
+    Transactions on Pattern Analysis and Machine Intelligence, 1987.
 
     Examples
     --------
@@ -100,8 +122,8 @@ def closing(
 ) -> MaskResult:
     """Dilate, then erode: (A ⊕ B) ⊖ B fills gaps too narrow to hold the footprint.
 
-    The dilation may reach beyond the picture, so closing never removes a pixel. SciPy's does, along
-    the border; ``erode(dilate(mask))`` gives that result.
+    Here A is the mask and B the footprint. The dilation may reach beyond the picture, so closing
+    never removes a pixel. SciPy's does, along the border; ``erode(dilate(mask))`` gives that.
 
     Parameters
     ----------
@@ -111,6 +133,11 @@ def closing(
         The shape that must fit in a gap for it to stay; by default the 3×3 square.
     iterations
         The number of dilations, and then of erosions.
+
+    References
+    ----------
+    Haralick, Sternberg and Zhuang, "Image analysis using mathematical morphology", IEEE
+    Transactions on Pattern Analysis and Machine Intelligence, 1987.
 
     Examples
     --------
@@ -138,7 +165,8 @@ def closing(
 def hit_or_miss(mask: Mask, hits: Matrix, misses: Matrix, *, rgb: Rgb = None) -> MaskResult:
     """Find a pattern: (A ⊖ hits) ∩ (not A ⊖ misses).
 
-    Everything outside the picture is background. Cells in neither array may be anything.
+    A pixel is set where all the hits lie on the mask A, and all the misses beside it. Everything
+    outside the picture is background. Cells in neither array may be anything.
 
     Parameters
     ----------
@@ -148,6 +176,10 @@ def hit_or_miss(mask: Mask, hits: Matrix, misses: Matrix, *, rgb: Rgb = None) ->
         The cells that must lie on objects.
     misses
         The cells that must lie on background.
+
+    References
+    ----------
+    Serra, Image Analysis and Mathematical Morphology, Academic Press, 1982.
 
     Examples
     --------
@@ -176,10 +208,17 @@ def hit_or_miss(mask: Mask, hits: Matrix, misses: Matrix, *, rgb: Rgb = None) ->
 def isolated_points(mask: Mask, *, rgb: Rgb = None) -> MaskResult:
     """Find the set pixels that have no set pixel among their eight neighbors.
 
+    This is `hit_or_miss` with one hit amid eight misses. After `shrink`, each such pixel stands for
+    one object.
+
     Parameters
     ----------
     mask
         The objects: all pixels that are not 0.
+
+    References
+    ----------
+    Pratt, Digital Image Processing, Wiley, chapter 14.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Footprints, also near_candidate structuring elements."""
+"""Footprints, also called structuring elements."""
 
 from typing import Annotated, Literal
 

@@ -15,12 +15,18 @@ from napari_dip.morphology.footprints import as_footprint
 def gray_erode(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = None) -> TonesResult:
     """Take the least value under the footprint: (f ⊖ B)(p) = min f(p + b) over b in B.
 
+    Here f is the picture, B the footprint and p a pixel. Bright things shrink, and dark ones grow.
+
     Parameters
     ----------
     image
         The picture. Each color is done alone, and the border is mirrored.
     footprint
         The shape to probe with; by default the 3×3 square.
+
+    References
+    ----------
+    Sternberg, "Grayscale morphology", Computer Vision, Graphics, and Image Processing, 1986.
 
     Examples
     --------
@@ -34,12 +40,18 @@ def gray_erode(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = None
 def gray_dilate(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = None) -> TonesResult:
     """Spread the greatest value over the footprint: (f ⊕ B)(p) = max f(p − b) over b in B.
 
+    Here f is the picture, B the footprint and p a pixel. Bright things grow, and dark ones shrink.
+
     Parameters
     ----------
     image
         The picture. Each color is done alone, and the border is mirrored.
     footprint
         The shape to probe with; by default the 3×3 square.
+
+    References
+    ----------
+    Sternberg, "Grayscale morphology", Computer Vision, Graphics, and Image Processing, 1986.
 
     Examples
     --------
@@ -53,12 +65,19 @@ def gray_dilate(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = Non
 def gray_opening(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = None) -> TonesResult:
     """Erode, then dilate: (f ⊖ B) ⊕ B levels what is bright and narrower than the footprint.
 
+    Here f is the picture and B the footprint. With a footprint wider than the objects, what is left
+    is their background.
+
     Parameters
     ----------
     image
         The picture. Each color is done alone, and the border is mirrored.
     footprint
         The shape to probe with; by default the 3×3 square.
+
+    References
+    ----------
+    Sternberg, "Grayscale morphology", Computer Vision, Graphics, and Image Processing, 1986.
 
     Examples
     --------
@@ -72,12 +91,19 @@ def gray_opening(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = No
 def gray_closing(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = None) -> TonesResult:
     """Dilate, then erode: (f ⊕ B) ⊖ B levels what is dark and narrower than the footprint.
 
+    Here f is the picture and B the footprint. With a footprint wider than the strokes, what is left
+    of a page is its paper.
+
     Parameters
     ----------
     image
         The picture. Each color is done alone, and the border is mirrored.
     footprint
         The shape to probe with; by default the 3×3 square.
+
+    References
+    ----------
+    Sternberg, "Grayscale morphology", Computer Vision, Graphics, and Image Processing, 1986.
 
     Examples
     --------
@@ -93,7 +119,12 @@ def top_hat(
 ) -> QuantityResult:
     """Keep what is bright and narrower than the footprint: the picture less its opening.
 
-    Unsigned types and floats are kept. Signed whole numbers give float32.
+    For a picture f and a footprint B, the result is
+
+        f − (f ⊖ B) ⊕ B
+
+    This takes uneven light from under small objects. Unsigned types and floats are kept. Signed
+    whole numbers give float32.
 
     Parameters
     ----------
@@ -103,6 +134,10 @@ def top_hat(
         A shape too large to fit in the details; by default the 3×3 square.
     dark
         Keep what is dark instead: the closing less the picture.
+
+    References
+    ----------
+    Soille, Morphological Image Analysis: Principles and Applications, Springer, 2003.
 
     Examples
     --------

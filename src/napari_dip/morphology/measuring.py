@@ -45,6 +45,8 @@ def classify(labels: Labels, *, spacing: Spacing = None, rgb: Rgb = None) -> Lab
 def centroids(labels: Labels, *, volume: bool = False, rgb: Rgb = None) -> PointsResult:
     """Find the mean (row, col) of each object's pixels, in the order of `measure`'s rows.
 
+    For an object of n pixels, that is (Σ row / n, Σ col / n): its center of mass.
+
     Parameters
     ----------
     labels

@@ -29,9 +29,14 @@ def binarize_page(
 ) -> MaskResult:
     """Set the dark ink on a page, whatever its stains, shadows and show-through.
 
-    Each pixel is divided by the paper around it. The tones along sharp edges nearby then give its
-    threshold, after Su, Lu and Tan (2013). Blots with no sharp edge along most of their outline are
-    dropped. A blank page has no ink, and one of two tones keeps its darker one as it is.
+    A gray closing estimates the paper's tone g behind each pixel of tone f. The pixel's darkness is
+    about d = 1 − f / g, which shadows do not change. It is ink where
+
+        d > m − 0.45 s
+
+    Here m and s are the mean and the deviation of d along the sharp edges nearby. Blots with no
+    sharp edge along most of their outline are dropped. A blank page has no ink, and one of two
+    tones keeps its darker one as it is.
 
     Parameters
     ----------
@@ -39,6 +44,11 @@ def binarize_page(
         A gray or color scan or photo.
     invert
         Set the paper instead, which gives black on white when the mask is saved.
+
+    References
+    ----------
+    Su, Lu and Tan, "Robust document image binarization technique for degraded document images",
+    IEEE Transactions on Image Processing, 2013.
 
     Examples
     --------

@@ -70,7 +70,7 @@ def measure(
           These and the centroid stay in pixels. A spacing adds ``centroid_y`` and ``centroid_x``.
         - ``outline_length`` is the filled object's, by Crofton's formula, which is right for
           curves. ``outline_circularity`` is 4π filled_area / outline_length², at most 1.
-        - ``equivalent_diameter`` is that of a disk of the same area.
+        - ``equivalent_diameter`` is √(4 area / π), that of a disk of the same area.
         - ``feret_max`` and ``feret_min`` are the greatest and least widths between parallel jaws.
         - ``solidity`` is the share of the convex hull that the object fills.
         - ``mean_intensity``, and likewise ``min``, ``max``, ``std`` and ``total``, are in the
@@ -78,7 +78,13 @@ def measure(
         - ``unit`` is that of all lengths; areas are in its square.
 
         A volume has ``volume``, ``surface_area``, ``sphericity``, ``equivalent_diameter``,
-        ``feret_max``, ``solidity``, the centroid, the box and the intensities.
+        ``feret_max``, ``solidity``, the centroid, the box and the intensities. Sphericity is
+        π equivalent_diameter² / surface_area.
+
+    References
+    ----------
+    Lehmann and Legland, "Efficient N-dimensional surface estimation using Crofton formula and
+    run-length encoding", The Insight Journal, 2012.
 
     Examples
     --------

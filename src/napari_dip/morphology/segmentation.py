@@ -67,9 +67,13 @@ def segment(
 ) -> LabelsResult:
     """Find compact objects, such as nuclei, coins or particles, and number them.
 
-    Shading and background, an opening five times as wide as the objects, go. A pixel belongs to
-    an object if it stands clear of the noise and reaches a share of the highest tone nearby. A
-    watershed on distance and tone parts objects that touch, and pieces that make a better ellipse
+    First the background is subtracted: smooth shading, and an opening five times as wide as the
+    objects. A pixel of the remaining tone f belongs to an object where
+
+        f > max(0.38 peak, floor)
+
+    The peak is the highest tone within one radius, and the floor lies above the noise. A
+    `watershed` on distance and tone parts objects that touch, and pieces that make a better ellipse
     together are joined again. Specks and haze are dropped. Nothing is trained.
 
     Parameters
@@ -82,6 +86,11 @@ def segment(
         Whether the objects are brighter or darker than their ground.
     volume
         Take the last three axes as one volume: objects that overlap from plane to plane are one.
+
+    References
+    ----------
+    Beucher and Meyer, "The morphological approach to segmentation: the watershed transformation",
+    in Mathematical Morphology in Image Processing, 1993.
 
     Examples
     --------

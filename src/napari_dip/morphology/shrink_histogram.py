@@ -30,6 +30,10 @@ def shrink_counts(mask: Mask, *, preserve_topology: bool = True, rgb: Rgb = None
         ``round`` and ``objects``, from round 0, the mask as it is, to the last that deletes a
         pixel. A stack's has a first column ``plane``.
 
+    References
+    ----------
+    Pratt, Digital Image Processing, Wiley, chapter 14.
+
     Examples
     --------
     >>> shrink_counts([[1, 0, 1, 1, 1, 0, 1]])

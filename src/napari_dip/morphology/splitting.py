@@ -20,8 +20,10 @@ from napari_dip.morphology.masks import map_masks, map_together, mask_bytes, mas
 def watershed(
     relief: Image, markers: Labels, mask: Mask | None = None, *, rgb: Rgb = None
 ) -> LabelsResult:
-    """Flood a relief from markers, the lowest pixels first, until the floods meet (Meyer, 1991).
+    """Flood a relief from markers, the lowest pixels first, until the floods meet.
 
+    Think of the picture as a landscape, with a spring at each marker. As the water rises, each
+    pixel takes the number of the first flood that reaches it, so the regions meet on the ridges.
     Water passes through the sides of pixels, and no line is left between the regions.
 
     Parameters
@@ -32,6 +34,11 @@ def watershed(
         A number above 0 where each region starts. A mask is labeled first.
     mask
         Flood only the pixels that are not 0 here. By default, all.
+
+    References
+    ----------
+    Beucher and Meyer, "The morphological approach to segmentation: the watershed transformation",
+    in Mathematical Morphology in Image Processing, 1993.
 
     Examples
     --------
@@ -69,6 +76,11 @@ def split_touching(
         The objects: all pixels that are not 0.
     depth
         How much narrower than an object its neck must be, as a share of the object's width.
+
+    References
+    ----------
+    Beucher and Meyer, "The morphological approach to segmentation: the watershed transformation",
+    in Mathematical Morphology in Image Processing, 1993.
 
     Examples
     --------

@@ -21,7 +21,7 @@ def shrink(
     """Shrink each object to one pixel, or to thin loops around its holes.
 
     Each round marks pixels by their 3×3 window, and deletes those that a second look at the marks
-    does not save (Pratt, Digital Image Processing, tables 14.3-1 and 14.3-2).
+    does not save (Pratt's tables 14.3-1 and 14.3-2).
 
     Parameters
     ----------
@@ -33,6 +33,10 @@ def shrink(
     return_iterations
         Also return the number of rounds, counting the last, which deletes nothing. A stack gives
         an array of them, which are computed at once even if it is lazy.
+
+    References
+    ----------
+    Pratt, Digital Image Processing, Wiley, chapter 14.
 
     Examples
     --------
@@ -50,7 +54,7 @@ def thin(
     """Thin each object to strokes one pixel wide, midway between its edges.
 
     Each round peels the north and east sides and then the south and west ones, and keeps the ends
-    of strokes at any angle (Guo and Hall, 1989). The result is that of scikit-image's ``thin``.
+    of strokes at any angle. The result is that of scikit-image's ``thin``.
 
     Parameters
     ----------
@@ -62,6 +66,13 @@ def thin(
     return_iterations
         Also return the number of rounds, counting the last, which deletes nothing. A stack gives
         an array of them, which are computed at once even if it is lazy.
+
+    References
+    ----------
+    Guo and Hall, "Parallel thinning with two-subiteration algorithms", Communications of the ACM,
+    1989.
+
+    Pratt, Digital Image Processing, Wiley, chapter 14.
 
     Examples
     --------
@@ -85,7 +96,7 @@ def skeletonize(
     """Reduce each object to its medial axis, with a branch into every corner.
 
     Each round marks pixels by their 3×3 window, and deletes those that a second look at the marks
-    does not save (Pratt, Digital Image Processing, tables 14.3-1 and 14.3-3).
+    does not save (Pratt's tables 14.3-1 and 14.3-3).
 
     Parameters
     ----------
@@ -99,6 +110,10 @@ def skeletonize(
         an array of them, which are computed at once even if it is lazy.
     bridge
         Take that last step. It is never taken with ``preserve_topology``, which leaves no gaps.
+
+    References
+    ----------
+    Pratt, Digital Image Processing, Wiley, chapter 14.
 
     Examples
     --------

@@ -42,6 +42,10 @@ def thinning_rounds(
         Masks along a new first axis: number 0 is the input, and the last is the method's result.
         A stack's planes that finish early keep their result.
 
+    References
+    ----------
+    Pratt, Digital Image Processing, Wiley, chapter 14.
+
     Examples
     --------
     >>> thinning_rounds(np.ones((5, 9))).sum(axis=(1, 2))

@@ -37,7 +37,8 @@ def binarize(
 ) -> MaskResult:
     """Set the pixels whose gray tone is above a threshold.
 
-    A picture of only 0 and 1 counts as black and white, whatever its dtype.
+    A pixel of tone f is set where f > t, for the threshold t. A picture of only 0 and 1 counts as
+    black and white, whatever its dtype.
 
     Parameters
     ----------
@@ -51,6 +52,11 @@ def binarize(
         How to find a threshold: as `otsu_threshold`, `li_threshold` or `triangle_threshold` does.
     units
         With "picture", the threshold is one of the picture's own values, such as 1000 of 65535.
+
+    References
+    ----------
+    Otsu, "A threshold selection method from gray-level histograms", IEEE Transactions on Systems,
+    Man, and Cybernetics, 1979.
 
     Examples
     --------
@@ -78,14 +84,23 @@ def binarize(
 def otsu_threshold(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> float:
     """Find the tone, from 0 to 255, that `binarize` uses by default.
 
-    It splits the pixels so that w₀ w₁ (μ₀ − μ₁)² is greatest, where w is a side's share of the
-    pixels and μ its mean (Otsu, 1979). Of equal splits the lowest wins. A flat picture gives 127.
-    A few hot or dead pixels are left out if they would hide all else.
+    Each threshold splits the pixels into a darker and a lighter side. Otsu's is the one with the
+    greatest variance between the sides:
+
+        w₀ w₁ (μ₀ − μ₁)²
+
+    Here w is a side's share of the pixels, and μ its mean tone. Of equal splits the lowest wins. A
+    flat picture gives 127. A few hot or dead pixels are left out if they would hide all else.
 
     Parameters
     ----------
     image
         One gray or color picture.
+
+    References
+    ----------
+    Otsu, "A threshold selection method from gray-level histograms", IEEE Transactions on Systems,
+    Man, and Cybernetics, 1979.
 
     Examples
     --------
@@ -99,13 +114,22 @@ def otsu_threshold(image: Image, *, rgb: Rgb = None, value_range: ValueRange = N
 def li_threshold(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> float:
     """Find the tone, from 0 to 255, of least cross-entropy. It keeps dim objects beside bright.
 
-    From the mean, t = (μ₁ − μ₀) / (ln μ₁ − ln μ₀) is repeated until it settles, where μ is a side's
-    mean above the darkest tone (Li and Tam, 1998). The result is the darker side's last tone.
+    The threshold t starts at the mean tone, and this step is repeated until it settles:
+
+        t = (μ₁ − μ₀) / (ln μ₁ − ln μ₀)
+
+    Here μ₀ and μ₁ are the means of the pixels below and above t, counted from the darkest tone. The
+    result is the darker side's last tone.
 
     Parameters
     ----------
     image
         One gray or color picture.
+
+    References
+    ----------
+    Li and Tam, "An iterative algorithm for minimum cross entropy thresholding", Pattern Recognition
+    Letters, 1998.
 
     Examples
     --------
@@ -120,12 +144,17 @@ def triangle_threshold(image: Image, *, rgb: Rgb = None, value_range: ValueRange
     """Find the tone, from 0 to 255, at the foot of the histogram's peak. It suits sparse objects.
 
     A line runs from the peak to the end of the longer tail, and the threshold is where the
-    histogram lies farthest below it (Zack, Rogers and Latt, 1977).
+    histogram lies farthest below it.
 
     Parameters
     ----------
     image
         One gray or color picture.
+
+    References
+    ----------
+    Zack, Rogers and Latt, "Automatic measurement of sister chromatid exchange frequency", Journal
+    of Histochemistry and Cytochemistry, 1977.
 
     Examples
     --------
@@ -149,6 +178,13 @@ def local_threshold(
 ) -> MaskResult:
     """Set the pixels above a threshold that follows the mean m and deviation s around them.
 
+    Each pixel gets its own threshold t from the tones in a square window, so uneven light matters
+    little:
+
+        mean:     t = m − offset
+        niblack:  t = m − k s − offset
+        sauvola:  t = m (1 + k (s / 127.5 − 1)) − offset
+
     Parameters
     ----------
     image
@@ -156,14 +192,19 @@ def local_threshold(
     size
         The window's side in pixels, an odd number. It should be wider than the objects.
     method
-        The threshold is m for "mean", m − k s for "niblack" (1986), and m (1 + k (s / 127.5 − 1))
-        for "sauvola" (Sauvola and Pietikäinen, 2000), which suits dark ink on paper.
+        Which formula to use. Sauvola's suits dark ink on paper, since it leaves flat areas set.
     k
         The weight of the deviation.
     offset
         Tones to take off the threshold.
     invert
         Set the other pixels, for dark objects on a light ground.
+
+    References
+    ----------
+    Niblack, An Introduction to Digital Image Processing, Prentice-Hall, 1986.
+
+    Sauvola and Pietikäinen, "Adaptive document image binarization", Pattern Recognition, 2000.
 
     Examples
     --------
