@@ -3,10 +3,15 @@
 The water only rises, so waiting pixels need no full priority queue. They are filed in buckets by
 height, and only the bucket that the water has reached is kept in a heap. Pixels of one height flood
 in the order in which they were reached, which splits a plateau down its middle.
+
+The shore is spread over the whole picture, so flooding waits for memory, and fetches it ahead.
+Better still, a pixel whose steepest way down ends in a marker is sure to get that marker's number,
+and needs no flooding at all. That loses the order of ties, so it is for reliefs with hardly any.
 """
 
 import numpy as np
 
+from napari_dip._core.intrinsics.prefetch import prefetch
 from napari_dip._core.jit import kernel
 from napari_dip.morphology._kernels.runs import root
 
@@ -19,7 +24,11 @@ def flood(relief: np.ndarray, markers: np.ndarray, mask: np.ndarray | None) -> n
     low, high = float(relief.min()), float(relief.max())
     buckets = min(relief.size // 2 + 1, 1 << 20)
     scale = (buckets - 1) / max(high - low, 1e-300)
-    _flood(np.pad(relief, 1).ravel(), labels.ravel(), labels.shape[1], low, scale, buckets)
+    heights, stride = np.pad(relief, 1).ravel(), labels.shape[1]
+    rows = relief[:: max(len(relief) // 64, 1)]
+    if 100 * np.count_nonzero(rows[:, 1:] == rows[:, :-1]) < rows.size:
+        _descend(heights, labels.ravel(), stride)
+    _flood(heights, labels.ravel(), stride, low, scale, buckets)
     return np.maximum(inside, 0)
 
 
@@ -35,6 +44,23 @@ def summits(relief: np.ndarray, mask: np.ndarray, depth: float) -> np.ndarray:
     peaks = np.flatnonzero(found)
     found.flat[peaks] = np.arange(1, peaks.size + 1)
     return found[1:-1, 1:-1]
+
+
+@kernel
+def _descend(relief: np.ndarray, labels: np.ndarray, stride: int) -> None:
+    path, is_seen = np.empty(labels.size, np.uint32), np.zeros(labels.size, np.bool_)
+    for start in range(labels.size):
+        at, length = np.uint32(start), 0
+        while not (labels[at] or is_seen[at]):
+            path[np.uint32(length)], is_seen[at], length = at, True, length + 1
+            lowest, least = at, relief[at]
+            for step in (-stride, -1, 1, stride):
+                near = np.uint32(at + step)
+                is_lower = (relief[near] < least) & (labels[near] >= 0)
+                lowest, least = near if is_lower else lowest, relief[near] if is_lower else least
+            at = lowest
+        for index in range(length):
+            labels[path[index]] = labels[at]
 
 
 @kernel
@@ -56,6 +82,14 @@ def _flood(
             youngest[bucket] = age
             age += 1
     for current in range(buckets):
+        waiting = youngest[min(current + 2, buckets - 1)]
+        for _ in range(16):
+            if waiting < 0:
+                break
+            for step in (-stride, 0, stride):
+                prefetch(labels, pixels[waiting] + step)
+                prefetch(relief, pixels[waiting] + step)
+            waiting = older[waiting]
         count, waiting, is_flat = 0, youngest[current], True
         while waiting >= 0:
             level[count] = waiting
