@@ -63,6 +63,11 @@ def test_shading_beside_a_few_objects_is_no_object(noise):
         assert morphology.segment(picture).max() == 2
 
 
+def test_gray_in_three_channels_is_no_stain():
+    dark = 255 - pictures.coins()
+    assert_array_equal(morphology.segment(np.dstack([dark] * 3)), morphology.segment(dark))
+
+
 def test_a_few_objects_on_a_perfectly_flat_ground():
     for seed in range(8):
         picture = np.full((64, 64), 100, np.uint8)
@@ -143,7 +148,12 @@ def test_ink_under_a_shadow_and_a_stain():
 
 @pytest.mark.parametrize(
     ("name", "count", "floor"),
-    [("dsb_train_fluo", 12, 0.86), ("coelho_u2os", 5, 0.93), ("dibco2014", 10, 0.94)],
+    [
+        ("dsb_train_fluo", 12, 0.86),
+        ("dsb_train_stained", 12, 0.65),
+        ("coelho_u2os", 5, 0.93),
+        ("dibco2014", 10, 0.94),
+    ],
 )
 def test_real_pictures(name, count, floor, data):
     is_page = name.startswith("dibco")

@@ -72,9 +72,10 @@ def segment(
 
         f > max(0.38 peak, floor)
 
-    The peak is the highest tone within one radius, and the floor lies above the noise. A
-    `watershed` on distance and tone parts objects that touch, and pieces that make a better ellipse
-    together are joined again. Specks and haze are dropped. Nothing is trained.
+    The peak is the highest tone within one radius, and the floor lies above the noise. Dark objects
+    in a color picture count as stained, and get 0.5 for 0.38, since a stain also tints what lies
+    around them. A `watershed` on distance and tone parts objects that touch, and pieces that make a
+    better ellipse together are joined again. Specks and haze are dropped. Nothing is trained.
 
     Parameters
     ----------
@@ -120,7 +121,8 @@ def segment(
         found = _estimate(tones, objects, diameter)
         progress.report(1, 3)
         with progress.portion(0, 0):
-            return _find(_bright(tones, found.objects), found.diameter / 2)
+            is_stain = found.objects == "dark" and _has_color(stack, plane, float(np.ptp(tones)))
+            return _find(_bright(tones, found.objects), found.diameter / 2, is_stain)
 
     if volume:
         tones = stack.map_planes(
@@ -176,6 +178,14 @@ def _linked(planes: np.ndarray) -> np.ndarray:
         numbers[new] = count + 1 + np.arange(new.size)
         plane[:], count = numbers[plane], count + new.size
     return planes
+
+
+def _has_color(stack: Stack, plane: np.ndarray, span: float) -> bool:
+    if stack.colors < 3:
+        return False
+    few = plane[::4, ::4]
+    chroma, opacity = np.ptp(stack.tones(few[..., :3]), axis=-1), stack.opacity(few)
+    return quantile(chroma if opacity is None else chroma * opacity, 0.99) > 0.1 * span
 
 
 def _bright(tones: np.ndarray, objects: str) -> np.ndarray:
@@ -268,14 +278,14 @@ def _survey(tones: np.ndarray, side: float) -> _Survey:
     return _Survey(radius, int(np.sum(radii > radius / 2)), fit, level, is_clear)
 
 
-def _find(tones: np.ndarray, radius: float) -> np.ndarray:
+def _find(tones: np.ndarray, radius: float, is_stain: bool = False) -> np.ndarray:
     zoom = min(2.0, _RADIUS / radius)
     radius *= zoom
     flat = _flattened(zoomed(tones, zoom), 10 * radius)
     fine = blur(flat, 0.1 * radius)
     coarse = blur(flat, 0.25 * radius)
     grain = 1.48 * quantile(abs(sample(fine) - sample(coarse)), 0.5)
-    mask, peak = _foreground(fine, coarse, grain, radius)
+    mask, peak = _foreground(fine, coarse, grain, radius, 0.5 if is_stain else 0.38)
     relief = blur(distance(mask), 0.1 * radius) / radius + 0.5 * blur(flat, 0.15 * radius) / peak
     progress.checkpoint()
     labels = join_ellipses(basins(relief, mask, 0.1))
@@ -295,7 +305,7 @@ def _find(tones: np.ndarray, radius: float) -> np.ndarray:
 
 
 def _foreground(
-    fine: np.ndarray, coarse: np.ndarray, grain: float, radius: float
+    fine: np.ndarray, coarse: np.ndarray, grain: float, radius: float, share: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the objects' mask, and the highest tone near each pixel."""
     values = sample(fine)
@@ -311,7 +321,7 @@ def _foreground(
     )
     peak = blur(gray_dilate(coarse, footprint("disk", round(radius))), 0.25 * radius)
     grooved = fine - np.maximum(coarse - fine, 0)  # dark lines between neighbors count double
-    mask = grooved > np.maximum(0.38 * peak, floor)
+    mask = grooved > np.maximum(share * peak, floor)
     return fill_holes(mask, smaller_than=round(2 * radius**2)), np.maximum(peak, max(level, 1e-30))
 
 

@@ -201,6 +201,8 @@ class CountAndClassify(Dock):
             )
         yield Message(report.summary(table))
         yield Message(count.how)
+        if "plane" in table and not volume:
+            yield Message("Each plane is counted alone; for a z-stack, tick volume under advanced.")
         if (unit := table.attrs.get("unit", "px")) != "px":
             sizes = f"volumes in {unit}³" if volume else f"areas in {unit}²"
             yield Message(f"Lengths are in {unit}, and {sizes}.")
