@@ -172,16 +172,7 @@ RACES = [
         once=True,
     ),
     Race("Label a volume", "SciPy", label_volume, floor=3),
-    *[
-        Race(
-            "Segment, half the side",
-            "OpenCV and scikit-image",
-            segment,
-            floor=1.5,
-            goal=4,
-            once=True,
-        )
-    ]
+    *[Race("Segment 1024×1024", "OpenCV and scikit-image", segment, floor=1.5, goal=4, once=True)]
     * TRIAL.exists(),
 ]
 FIGURES = [

@@ -118,6 +118,7 @@ def test_scan(user, tmp_path):
     widget = user.open("Morphology")
     user.choose(widget.method, "binarize page")
     user.click(widget.run)
+    assert widget.result.colormap.map(np.array([0, 1])).tolist() == [[0, 0, 0, 1], [1, 1, 1, 1]]
     with user.choosing(tmp_path / "page.tif"):
         user.click(widget.save)
     user.qtbot.waitUntil((tmp_path / "page.tif").exists, timeout=60_000)

@@ -145,7 +145,7 @@ class CountAndClassify(Dock):
 
     def compute(self, request: Request) -> Iterator[Output]:
         earlier = self._count_of(request["image"].source.layer)
-        picture = request["intensities"] or (earlier and earlier.picture)
+        picture = request["intensities"] or (earlier.picture if earlier else None)
         labels, picture, how = yield from find_objects(request, picture)
         count = _Count(request, picture, how)
         components = NewLayer(

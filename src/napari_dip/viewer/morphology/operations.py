@@ -29,6 +29,7 @@ from napari_dip.viewer.morphology.footprint_control import FootprintControl
 _SHOW_ROUNDS = Parameter(
     "show_rounds", bool, False, "Add a stack with the mask after each round, to scrub through."
 )
+_INK_ON_PAPER = {0: "black", None: "white"}  # as it will be saved
 _TOP_LEFT_CORNER = {
     "hits": [[0, 0, 0], [0, 1, 1], [0, 1, 0]],
     "misses": [[0, 1, 0], [1, 0, 0], [0, 0, 0]],
@@ -107,6 +108,11 @@ class Morphology(Dock):
             yield Message(f"{counted(int(result.data['objects'].sum()), 'object')} became a pixel.")
             yield Plot("Histogram", report.round_histogram(result.data))
             yield Table("Rounds", result)
+            return
+        if request.name == "binarize_page" and request["invert"]:
+            yield NewLayer(result, colormap=_INK_ON_PAPER, opacity=1.0)
+            if result.data.ndim == 2:
+                yield Message(f"Ink covers {1 - float(result.data.mean()):.1%} of the page.")
             return
         yield from plain_outputs(result, request.method.label)
         if result.role not in (Role.MASK, Role.LABELS) or result.data.ndim != 2:
