@@ -68,7 +68,7 @@ def check_panel_job(viewer, folder):
     widget, _ = click_run(viewer, "Prepare for Panel", image=opened, device=panel.name)
     with mock.patch.object(QFileDialog, "getSaveFileName", return_value=(f"{folder}/chat.bin", "")):
         widget.save.native.click()
-    expected = dip.panel.render(photo, panel)
+    expected = dip.panel.render(photo, panel, value_range=tuple(opened.contrast_limits))
     assert len(np.unique(expected.reshape(-1, 3), axis=0)) == 6
     assert (folder / "chat.bin").read_bytes() == dip.panel.pack(expected, panel)
 
