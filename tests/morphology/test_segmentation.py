@@ -128,6 +128,10 @@ def test_blank_and_noise_have_no_objects_and_no_ink(shape):
         assert not morphology.binarize_page(picture).any()
 
 
+def test_a_letter_deep_in_a_shadow_stays():
+    assert morphology.binarize_page(pictures.page())[118:132, 3:12].sum() > 20
+
+
 def test_a_blank_jpeg_has_no_ink(tmp_path):
     paper = np.random.default_rng(0).normal(220, 2, (300, 400)).astype(np.uint8)
     Image.fromarray(paper).save(tmp_path / "blank.jpg", quality=75)

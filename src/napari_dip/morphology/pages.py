@@ -93,7 +93,7 @@ def _ink(tones: np.ndarray) -> np.ndarray:
     blots, outline = label(mask), mask & ~erode(mask, cross)
     areas = np.bincount(blots[mask], minlength=1)
     sharp = means_by_label(blots[outline], rim[outline], areas.size - 1)
-    return ((sharp > 0.6) & (areas >= 0.5 * width**2))[blots]
+    return ((sharp > 0.5) & (areas >= 0.5 * width**2))[blots]
 
 
 def _darkness(tones: np.ndarray, side: float) -> np.ndarray:
