@@ -24,7 +24,7 @@ def flood(relief: np.ndarray, markers: np.ndarray, mask: np.ndarray | None) -> n
     low, high = float(relief.min()), float(relief.max())
     buckets = min(relief.size // 2 + 1, 1 << 20)
     scale = (buckets - 1) / max(high - low, 1e-300)
-    heights, stride = np.pad(relief, 1).ravel(), labels.shape[1]
+    heights, stride = np.pad(relief, 1).ravel(), relief.shape[1] + 2
     rows = relief[:: max(len(relief) // 64, 1)]
     if 100 * np.count_nonzero(rows[:, 1:] == rows[:, :-1]) < rows.size:
         _descend(heights, labels.ravel(), stride)
