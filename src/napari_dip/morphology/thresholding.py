@@ -220,7 +220,7 @@ def local_threshold(
     def on_plane(plane: np.ndarray) -> np.ndarray:
         padded = np.pad(picture.levels(picture.gray(plane)), size // 2, "reflect")
         mask = np.empty(plane.shape[:2], bool)
-        pool.for_bands(above_local, len(mask), mask.shape[1], padded, size, weights, mask)
+        pool.for_bands(above_local, len(plane), plane.shape[1], padded, size, weights, mask)
         return np.logical_not(mask, out=mask) if invert else mask
 
     return picture.stack.map_planes(on_plane, bool, picture.stack.plane_shape)
