@@ -28,6 +28,7 @@ TONE_STEPS = [
     ("geometry.resize", {"shape": (50, 70)}),
     ("geometry.flip", {"axis": "horizontal"}),
 ]
+CLIP = ("enhance.gamma", {"gamma": 1.0})
 LAST_STEPS = [
     ("halftone.error_diffusion", {}),
     ("halftone.ordered", {}),
@@ -60,6 +61,8 @@ class Chain:
         steps = [TONE_STEPS[i] for i in rng.choice(len(TONE_STEPS), rng.integers(2, 5))]
         if seed % 3:
             steps[-1] = LAST_STEPS[rng.integers(len(LAST_STEPS))]
+        # A bicubic warp saturates whole numbers and lets floats overshoot, so a curve clips them.
+        steps = [one for step in steps for one in (step, CLIP)[: 1 + ("bicubic" in str(step))]]
         return cls(list(PICTURES.values())[seed % len(PICTURES)], steps)
 
     @property
@@ -82,12 +85,11 @@ class Chain:
         if last.endswith(("threshold", "binarize")):
             assert (first != second).mean() < 0.02, note
         elif last.startswith("halftone"):
-            difference = ndimage.gaussian_filter(first - second, 4, axes=(0, 1))
-            assert np.abs(difference).max() < 12, note
+            difference = ndimage.gaussian_filter(first - second, 4, mode="constant", axes=(0, 1))
+            assert np.abs(difference).max() < 8, note
             assert abs(difference.mean()) < 1, note
         else:  # each step may round, and the next magnify that; a quantity is stretched as well
             gain = 4 if last in ("edges.sobel", "frequency.highpass") else 1
             assert np.abs(first - second).mean() < 0.75 * gain, note
-            # Whole numbers saturate where floats keep an overshoot, at a few edge pixels.
-            share = 99 if "bicubic" in note else 100
-            assert np.percentile(np.abs(first - second), share) <= 2 * len(self.steps) * gain, note
+            count = len(self.steps) - self.steps.count(CLIP)
+            assert np.abs(first - second).max() <= 2 * count * gain, note

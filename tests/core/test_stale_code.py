@@ -70,3 +70,15 @@ def test_a_fingerprint_follows_constants_closures_and_typed_in_helpers():
     ]
     assert len(set(found)) == len(found)
     assert of("def g(): return 1", TABLE=np.arange(9999)) == found[0]
+
+
+def test_compiling_one_vector_kernel_leaves_the_fingerprint_of_another():
+    program = """
+import numba, numpy as np
+from napari_dip._core import fingerprint
+from napari_dip._core._kernels.luma import _weigh
+before = fingerprint.of_code(_weigh)
+numba.njit(_weigh.py_func)(np.zeros((1, 96), "u1"), (0, 1, 2), np.zeros((1, 32), "u1"), 0, 1)
+assert fingerprint.of_code(_weigh) == before
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

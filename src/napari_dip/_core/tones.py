@@ -83,7 +83,7 @@ def _ringing_sums(plane: np.ndarray) -> tuple[float, ...]:
     """Return a sample's size, its sums below and above 0, and its counts far past 1 and 255."""
     sample = plane[tuple(slice(None, None, side // 100 | 1) for side in plane.shape)]
     sample = sample[np.isfinite(sample)].astype(np.float64)
-    far = (np.count_nonzero(sample > 1.1 * white) for white in (1, 255))
+    far = (int(np.count_nonzero(sample > 1.1 * white)) for white in (1, 255))
     with np.errstate(over="ignore"):
         return sample.size, -sample[sample < 0].sum(), sample[sample > 0].sum(), *far
 

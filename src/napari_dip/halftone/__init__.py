@@ -18,10 +18,10 @@ from napari_dip.halftone.screening import screen
 from napari_dip.halftone.search import direct_binary_search
 from napari_dip.halftone.separation import overprint, plate_paths, plates, separate, write_plates
 from napari_dip.halftone.thresholding import ordered, random_threshold, threshold
-from napari_dip.halftone.weights import Kernel as Kernel
-from napari_dip.halftone.weights import kernel_matrix
+from napari_dip.halftone.weights import Kernel, kernel_matrix
 
 __all__ = [
+    "Kernel",
     "adaptive_diffusion",
     "bayer_matrix",
     "blue_noise_matrix",

@@ -72,7 +72,7 @@ def _screen(
     """Return the last value that stays black at each place, or None if somewhere none does."""
     matrix = np.frombuffer(thresholds).reshape(rows, -1)
     if dtype.kind == "f":
-        return _widened(last_at_most(tone_map, matrix), channels)
+        return _widened(last_at_most(tone_map.compute, matrix), channels)
     tones = tone_map(np.arange(256**dtype.itemsize, dtype=dtype))
     last = np.searchsorted(tones, matrix, side="right") - 1
     return _widened(last.astype(dtype), channels) if last.min() >= 0 else None

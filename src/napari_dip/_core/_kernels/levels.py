@@ -10,7 +10,8 @@ def histogram(values: np.ndarray) -> np.ndarray:
     """Count each value of a uint8 or uint16 array."""
     flat = _flat(values)
     parts = pool.for_bands(lambda a, b: _count(flat[a:b], 256**flat.itemsize), flat.size, 1)
-    return np.sum([part.sum(axis=0, dtype=np.uint32) for part in parts], 0, np.int64)[:-16]
+    totals = np.array([part.sum(axis=0, dtype=np.uint32) for part in parts])
+    return totals[:, :-16].sum(axis=0, dtype=np.int64)
 
 
 def look_up(values: np.ndarray, table: np.ndarray) -> np.ndarray:
@@ -37,7 +38,7 @@ def tone(value: float, black: float, white: float) -> float:
 
 
 def _flat(values: np.ndarray) -> np.ndarray:
-    flat = np.require(values, requirements="CA").reshape(-1)
+    flat = np.require(values, requirements=["C", "A"]).reshape(-1)
     flat.flags.writeable = False  # one kernel serves both
     return flat
 

@@ -22,9 +22,18 @@ from numpy.typing import DTypeLike
 _FLOATS = {4: ir.FloatType(), 8: ir.DoubleType()}
 _INDEX, _LANE = ir.IntType(64), ir.IntType(32)
 
-# numba compiles one function at a time, under a lock.
-_context: Any = None
-_builder: Any = None
+
+class _Compiling:
+    """Where code goes; numba compiles one function at a time, under a lock.
+
+    As plain globals these would enter the kernels' fingerprints, and change them on the way.
+    """
+
+    context: Any
+    builder: Any
+
+
+_NOW = _Compiling()
 
 
 def simd(body: Callable[..., None]) -> Any:
@@ -34,8 +43,7 @@ def simd(body: Callable[..., None]) -> Any:
     """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        global _context, _builder
-        _context, _builder = context, builder
+        _NOW.context, _NOW.builder = context, builder
         body(*map(_stand_in, signature.args, arguments))
         return context.get_dummy_value()
 
@@ -52,8 +60,10 @@ def _operator(on_whole: str, on_floats: str = "", *, swap: bool = False) -> Call
     def apply(self: "Value", other: Any) -> "Value":
         first, second = _alike(other, self) if swap else _alike(self, other)
         if first.dtype.kind == "f":
-            return Value(getattr(_builder, on_floats)(first.code, second.code, flags=["contract"]))
-        return Value(getattr(_builder, on_whole)(first.code, second.code))
+            return Value(
+                getattr(_NOW.builder, on_floats)(first.code, second.code, flags=["contract"])
+            )
+        return Value(getattr(_NOW.builder, on_whole)(first.code, second.code))
 
     return apply
 
@@ -93,8 +103,8 @@ class Value:
 
     def __lt__(self, other: Any) -> "Value":
         first, second = _alike(self, other)
-        compare = _builder.icmp_unsigned if first.lanes else _builder.icmp_signed
-        compare = _builder.fcmp_ordered if first.dtype.kind == "f" else compare
+        compare = _NOW.builder.icmp_unsigned if first.lanes else _NOW.builder.icmp_signed
+        compare = _NOW.builder.fcmp_ordered if first.dtype.kind == "f" else compare
         return Value(compare("<", first.code, second.code))
 
     def __gt__(self, other: Any) -> "Value":
@@ -111,45 +121,47 @@ class Value:
         if target == self._code.type or old == new:
             return Value(self.code)
         if old.kind == "f" and new.kind != "f":
-            return Value(_builder.fptosi(self.code, _type(np.uint32, self.lanes))).astype(new)
+            return Value(_NOW.builder.fptosi(self.code, _type(np.uint32, self.lanes))).astype(new)
         if old.kind != "f" and new.kind == "f":
-            return Value(_builder.sitofp(self.astype(np.uint32).code, target))
+            return Value(_NOW.builder.sitofp(self.astype(np.uint32).code, target))
         grows = old.kind == "b" or new.itemsize > old.itemsize
         names = ("fptrunc", "fpext") if new.kind == "f" else ("trunc", "zext")
-        return Value(getattr(_builder, names[grows])(self.code, target))
+        return Value(getattr(_NOW.builder, names[grows])(self.code, target))
 
     def view(self, dtype: DTypeLike, lanes: int | None = None) -> "Value":
         """Read the bits as another type, by default in as many lanes."""
-        return Value(_builder.bitcast(self.code, _type(dtype, lanes or self.lanes)))
+        return Value(_NOW.builder.bitcast(self.code, _type(dtype, lanes or self.lanes)))
 
     def floor(self) -> "Value":
         """Round each lane of a vector of floats down."""
         kind, name = self._code.type, f"llvm.floor.v{self.lanes}f{8 * self.dtype.itemsize}"
-        floor = cgutils.get_or_insert_function(_builder.module, ir.FunctionType(kind, [kind]), name)
-        return Value(_builder.call(floor, [self.code]))
+        floor = cgutils.get_or_insert_function(
+            _NOW.builder.module, ir.FunctionType(kind, [kind]), name
+        )
+        return Value(_NOW.builder.call(floor, [self.code]))
 
     def take(self, lanes: Sequence[int], then: "Value | None" = None) -> "Value":
         """Pick lanes by number, counting on into a second vector."""
         order = ir.Constant(ir.VectorType(_LANE, len(lanes)), list(map(int, lanes)))
         return Value(
-            _builder.shuffle_vector(self.code, (self if then is None else then).code, order)
+            _NOW.builder.shuffle_vector(self.code, (self if then is None else then).code, order)
         )
 
     def repeat(self, lanes: int) -> "Value":
         """Make a vector of a scalar."""
         one = ir.Constant(ir.VectorType(self._code.type, 1), ir.Undefined)
-        return Value(_builder.insert_element(one, self.code, _LANE(0))).take([0] * lanes)
+        return Value(_NOW.builder.insert_element(one, self.code, _LANE(0))).take([0] * lanes)
 
     def count(self) -> "Value":
         """Count the lanes in which a comparison holds."""
-        bits = _builder.bitcast(self.code, ir.IntType(self.lanes))
-        resize = _builder.trunc if self.lanes > 64 else _builder.zext
-        return Value(resize(_builder.ctpop(bits), _INDEX))
+        bits = _NOW.builder.bitcast(self.code, ir.IntType(self.lanes))
+        resize = _NOW.builder.trunc if self.lanes > 64 else _NOW.builder.zext
+        return Value(resize(_NOW.builder.ctpop(bits), _INDEX))
 
     def reduce(self, combine: Callable[["Value", "Value"], "Value"]) -> "Value":
         """Combine a power of two of lanes into a scalar, half with half."""
         if self.lanes == 1:
-            return Value(_builder.extract_element(self.code, _LANE(0)))
+            return Value(_NOW.builder.extract_element(self.code, _LANE(0)))
         half = self.lanes // 2
         return combine(self.take(range(half)), self.take(range(half, 2 * half))).reduce(combine)
 
@@ -159,17 +171,17 @@ class Variable(Value):
 
     def __init__(self, value: Value) -> None:
         super().__init__(value.code)
-        self._slot = cgutils.alloca_once(_builder, self._code.type)
+        self._slot = cgutils.alloca_once(_NOW.builder, self._code.type)
         self.set(value)
 
     @property
     def code(self) -> Any:
         """The LLVM value that it holds now."""
-        return _builder.load(self._slot)
+        return _NOW.builder.load(self._slot)
 
     def set(self, value: Value) -> None:
         """Hold another value of the same type."""
-        _builder.store(value.code, self._slot)
+        _NOW.builder.store(value.code, self._slot)
 
     def __iadd__(self, other: Any) -> "Variable":  # type: ignore[misc]
         self.set(self + other)
@@ -182,14 +194,14 @@ class Array:
     def __init__(self, kind: Any, code: Any) -> None:
         if kind.layout != "C":
             raise TypeError(f"A simd function takes C-contiguous arrays, not {kind}.")
-        array = _context.make_array(kind)(_context, _builder, code)
+        array = _NOW.context.make_array(kind)(_NOW.context, _NOW.builder, code)
         self.dtype = np.dtype(str(kind.dtype))
-        self.shape = tuple(map(Value, cgutils.unpack_tuple(_builder, array.shape)))
+        self.shape = tuple(map(Value, cgutils.unpack_tuple(_NOW.builder, array.shape)))
         self._data = array.data
 
     def load(self, lanes: int, *index: Any) -> Value:
         """Read a vector that starts at an index, or a scalar for 0 lanes."""
-        return Value(_builder.load(self._pointer(index, lanes), align=self.dtype.itemsize))
+        return Value(_NOW.builder.load(self._pointer(index, lanes), align=self.dtype.itemsize))
 
     def gather(self, lanes: int, starts: Sequence[Value]) -> Value:
         """Join the vectors at a power of two of indices of a 1-D array."""
@@ -203,39 +215,41 @@ class Array:
         word = ir.IntType(bits)  # so that each goes straight into its place in a register
         words = ir.Constant(ir.VectorType(word, len(starts)), ir.Undefined)
         for place, start in enumerate(starts):
-            pointer = _builder.bitcast(self._pointer((start,), lanes), word.as_pointer())
-            words = _builder.insert_element(words, _builder.load(pointer, align=1), _LANE(place))
-        return Value(_builder.bitcast(words, _type(self.dtype, lanes * len(starts))))
+            pointer = _NOW.builder.bitcast(self._pointer((start,), lanes), word.as_pointer())
+            words = _NOW.builder.insert_element(
+                words, _NOW.builder.load(pointer, align=1), _LANE(place)
+            )
+        return Value(_NOW.builder.bitcast(words, _type(self.dtype, lanes * len(starts))))
 
     def __getitem__(self, index: Any) -> Value:
         return self.load(0, *(index if isinstance(index, tuple) else (index,)))
 
     def __setitem__(self, index: Any, value: Value) -> None:
         pointer = self._pointer(index if isinstance(index, tuple) else (index,), value.lanes)
-        _builder.store(value.astype(self.dtype).code, pointer, align=self.dtype.itemsize)
+        _NOW.builder.store(value.astype(self.dtype).code, pointer, align=self.dtype.itemsize)
 
     def _pointer(self, index: tuple[Any, ...], lanes: int) -> Any:
         offset = Value(_INDEX(0))
         for position, size in zip(index, self.shape, strict=True):
             offset = offset * size + position
-        if _context.enable_boundscheck:
+        if _NOW.context.enable_boundscheck:
             last = [*index[:-1], index[-1] + max(lanes - 1, 0)]
             for position, size in zip([*index, *last], self.shape * 2, strict=True):
-                cgutils.do_boundscheck(_context, _builder, _as_index(position), size.code)
-        element = _builder.gep(self._data, [offset.code], inbounds=True)
-        return _builder.bitcast(element, _type(self.dtype, lanes).as_pointer())
+                cgutils.do_boundscheck(_NOW.context, _NOW.builder, _as_index(position), size.code)
+        element = _NOW.builder.gep(self._data, [offset.code], inbounds=True)
+        return _NOW.builder.bitcast(element, _type(self.dtype, lanes).as_pointer())
 
 
 def span(start: Any, stop: Any, step: Any = 1) -> Iterator[Value]:
     """Loop upward at run time, like ``range``."""
-    with cgutils.for_range_slice(_builder, *map(_as_index, (start, stop, step))) as (index, _):
+    with cgutils.for_range_slice(_NOW.builder, *map(_as_index, (start, stop, step))) as (index, _):
         yield Value(index)
 
 
 def when(condition: Value, wanted: bool = True) -> Iterator[None]:
     """Run a ``for`` body once if a comparison holds, in any lane of a vector; or if it fails."""
     holds = (condition.count() > 0 if condition.lanes else condition).code
-    with _builder.if_then(holds if wanted else _builder.not_(holds)):
+    with _NOW.builder.if_then(holds if wanted else _NOW.builder.not_(holds)):
         yield None
 
 
@@ -248,7 +262,7 @@ def constant(values: Any, dtype: DTypeLike) -> Value:
 def where(condition: Value, chosen: Any, otherwise: Any) -> Value:
     """Choose lane by lane."""
     first, second = _alike(chosen, otherwise)
-    return Value(_builder.select(condition.code, first.code, second.code))
+    return Value(_NOW.builder.select(condition.code, first.code, second.code))
 
 
 def minimum(first: Any, second: Any) -> Value:
@@ -264,7 +278,7 @@ def maximum(first: Any, second: Any) -> Value:
 def product(first: Value, second: Value) -> Value:
     """Multiply floats. Unlike ``*`` this is never fused with a sum, so all processors agree."""
     first, second = _alike(first, second)
-    return Value(_builder.fmul(first.code, second.code))
+    return Value(_NOW.builder.fmul(first.code, second.code))
 
 
 def exp2(power: Value) -> Value:
@@ -299,5 +313,5 @@ def _stand_in(kind: Any, code: Any) -> Any:
     if isinstance(kind, types.Array):
         return Array(kind, code)
     if isinstance(kind, types.BaseTuple):
-        return tuple(map(_stand_in, kind, cgutils.unpack_tuple(_builder, code, len(kind))))
+        return tuple(map(_stand_in, kind, cgutils.unpack_tuple(_NOW.builder, code, len(kind))))
     return None if kind == types.none else Value(code)

@@ -25,7 +25,9 @@ def along_line(
     slopes = np.atleast_1d(np.subtract(ends[1], ends[0]) / (limits[1] - limits[0]))
     if dtype.kind != "f":
         new = np.clip(new, 0, np.iinfo(dtype).max).tolist()
-    numbers = np.tile(slopes, _BLOCK // slopes.size), *map(float, (*limits, ends[0], *new))
+    slopes = np.tile(slopes, _BLOCK // slopes.size)
+    black, white, start, low, high = map(float, (*limits, ends[0], *new))
+    numbers = slopes, black, white, start, low, high
     out = result.reshape(-1)
     _in_parts(lambda part: _along_line(flat[part], *numbers, out[part]), flat.size)
     return result
@@ -84,7 +86,7 @@ def _clipped_sums(values: np.ndarray, low: float, high: float) -> np.ndarray:
 @kernel(fastmath={"reassoc", "contract"})
 def _squared_errors(first: np.ndarray, second: np.ndarray) -> float:
     if first.dtype.type(0.5) == 0:
-        whole = 0
+        whole = np.int64(0)
         for at in range(first.size):
             whole += (np.int64(first[at]) - np.int64(second[at])) ** 2
         return float(whole)

@@ -107,7 +107,7 @@ def read_tile(
 def _edges(
     m: np.ndarray, shape: tuple[int, int], sizes: tuple[int, int], taps: int, top: int, height: int
 ) -> np.ndarray:
-    """Find the columns at which each row enters the picture, and its inner part, and leaves them."""
+    """Find where each row enters the picture and its inner part, and where it leaves them."""
     around, inner, edges = np.empty((4, 3)), np.empty((4, 3)), np.empty((height, 4), np.int64)
     low = -0.5 if taps == 1 else (taps - 1) // 2
     for axis in range(2):
