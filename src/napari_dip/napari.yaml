@@ -154,12 +154,14 @@ contributions:
     - {command: napari-dip.write, display_name: Raw labels, layer_types: [labels], filename_extensions: [.raw]}
 
   widgets:
+    # The Plugins menu has this order: Start, then the order of a job.
+    - {command: napari-dip.start, display_name: Start}
+    - {command: napari-dip.open_picture, display_name: Open Picture}
     - {command: napari-dip.import_raw_image, display_name: Import Raw Image}
-    - {command: napari-dip.halftone, display_name: Halftone}
-    - {command: napari-dip.color_halftone, display_name: Color Halftone}
-    - {command: napari-dip.compare_halftones, display_name: Compare Halftones}
-    - {command: napari-dip.morphology, display_name: Morphology}
-    - {command: napari-dip.count_and_classify, display_name: Count and Classify}
+    - {command: napari-dip.denoise_and_sharpen, display_name: Denoise and Sharpen}
+    - {command: napari-dip.tones, display_name: Tones}
+    - {command: napari-dip.demosaic, display_name: Demosaic}
+    - {command: napari-dip.resize_and_crop, display_name: Resize and Crop}
     - {command: napari-dip.transform, display_name: Transform}
     - {command: napari-dip.warp_by_points, display_name: Warp by Points}
     - {command: napari-dip.overlay, display_name: Overlay}
@@ -169,20 +171,19 @@ contributions:
     - {command: napari-dip.frequency_filter, display_name: Frequency Filter}
     - {command: napari-dip.remove_periodic_noise, display_name: Remove Periodic Noise}
     - {command: napari-dip.convolve, display_name: Convolve}
+    - {command: napari-dip.count_and_classify, display_name: Count and Classify}
+    - {command: napari-dip.morphology, display_name: Morphology}
     - {command: napari-dip.edges, display_name: Edges}
     - {command: napari-dip.evaluate_edges, display_name: Evaluate Edges}
     - {command: napari-dip.train_edge_model, display_name: Train Edge Model}
-    - {command: napari-dip.history, display_name: History}
-    - {command: napari-dip.batch, display_name: Batch}
-    - {command: napari-dip.open_picture, display_name: Open Picture}
-    - {command: napari-dip.denoise_and_sharpen, display_name: Denoise and Sharpen}
-    - {command: napari-dip.tones, display_name: Tones}
-    - {command: napari-dip.demosaic, display_name: Demosaic}
-    - {command: napari-dip.resize_and_crop, display_name: Resize and Crop}
+    - {command: napari-dip.halftone, display_name: Halftone}
+    - {command: napari-dip.color_halftone, display_name: Color Halftone}
     - {command: napari-dip.prepare_for_panel, display_name: Prepare for Panel}
     - {command: napari-dip.compare_layers, display_name: Compare Layers}
+    - {command: napari-dip.compare_halftones, display_name: Compare Halftones}
+    - {command: napari-dip.history, display_name: History}
+    - {command: napari-dip.batch, display_name: Batch}
     - {command: napari-dip.my_operations, display_name: My Operations}
-    - {command: napari-dip.start, display_name: Start}
 
   sample_data:
     - {command: napari-dip.sample.camera, key: camera, display_name: Camera (gray)}

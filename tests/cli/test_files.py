@@ -111,6 +111,7 @@ def test_a_mistake_is_one_line_and_writes_nothing(line, message):
 
 def test_view_shows_raw_files_and_pictures(make_napari_viewer, monkeypatch):
     import napari
+    from napari.utils.history import get_open_history, get_save_history
 
     viewer, shown = make_napari_viewer(), []
     monkeypatch.setattr(napari, "Viewer", lambda: viewer)
@@ -122,6 +123,8 @@ def test_view_shows_raw_files_and_pictures(make_napari_viewer, monkeypatch):
     command("view flat.raw cat.png dump phone.jpg --width 600")
     shapes = [(400, 600), CAT.shape, (50, 600), (451, 300, 3)]
     assert [layer.data.shape for layer in shown] == shapes
+    assert "Start (napari-dip)" in viewer.window.dock_widgets
+    assert get_open_history()[0] == get_save_history()[0] == str(Path.cwd())
 
 
 def test_info_needs_neither_napari_nor_qt():

@@ -29,6 +29,12 @@ def test_the_text_counts_and_not_the_edge_of_its_paper():
     assert estimate_skew(np.array(crooked)) == pytest.approx(-7, abs=0.1)
 
 
+def test_the_text_counts_and_not_the_scanner_s_stripes():
+    rows, cols = np.indices(page().shape)
+    striped = 0.6 * page(3) + 25 * np.sin(0.55 * rows + 0.05 * cols)
+    assert estimate_skew(striped) == pytest.approx(3, abs=0.1)
+
+
 @pytest.mark.parametrize("name", ["dibco2011/images/P02.png", "dibco2014/images/H05.png"])
 def test_real_pages(data, name):
     scan = Image.open(data / "objects" / name)

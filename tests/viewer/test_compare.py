@@ -74,6 +74,7 @@ def test_a_sweep_adds_one_stack_and_keeps_the_best(viewer, open_widget, run, wai
     assert widget.image.value is noisy
     [stack] = run(widget, vary="operation", over="mean, median", score="SSIM")
     np.testing.assert_array_equal(stack.data, [dip.enhance.mean(NOISY), dip.enhance.median(NOISY)])
+    assert stack.name == "noisy method sweep"
     assert widget.comparison.best == widget.panel["Scores"].frame["ssim"].argmax()
 
 

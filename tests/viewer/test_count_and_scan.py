@@ -80,6 +80,7 @@ def test_count(user, viewer, tmp_path):
 
     # The clicks were for this picture alone, so the recipe finds all six again.
     dip.batch.run(export_recipe(user, tmp_path / "count.yaml"), folder, tmp_path / "out")
+    assert user.open("History").status.value.count("leaves out the objects") == 1
     summary = pd.read_csv(tmp_path / "out/count-summary.csv")
     assert summary["objects"].tolist() == [6, 2, 0]
     assert summary["mean_area"][:2].tolist() == pytest.approx(

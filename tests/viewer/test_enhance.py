@@ -2,6 +2,7 @@ import numpy as np
 from skimage import data
 
 import napari_dip as dip
+from napari_dip.viewer.enhance import Demosaic
 
 
 def test_denoising_shows_the_noise_and_the_scores(viewer, user, run):
@@ -60,3 +61,17 @@ def test_demosaic_takes_the_files_pattern_and_a_black_level(viewer, open_widget,
     assert layer.rgb
     assert (layer.data == [1023, 0, 0]).all()
     assert list(layer.contrast_limits) == [0, 1023]
+
+
+def test_demosaic_finds_the_greens_of_a_mosaic(model, on_model):
+    color = data.coffee()
+    mosaic = color[..., 1].copy()
+    mosaic[::2, 1::2], mosaic[1::2, ::2] = color[::2, 1::2, 0], color[1::2, ::2, 2]
+    model.add_image(mosaic)
+    widget = on_model(Demosaic)
+    assert widget.pattern.value == "grbg"
+    widget.pattern.value = "gbrg"
+    model.add_image(mosaic[2:])
+    assert widget.pattern.value == "gbrg"
+    model.add_image(mosaic[:, 1:])
+    assert widget.pattern.value == "rggb"

@@ -16,8 +16,9 @@ from skimage import data as samples
 import napari_dip as dip
 from napari_dip.files import Picture, read_picture, write
 from napari_dip.viewer.dock import saving
+from napari_dip.viewer.dock.notices import ask_and_save
 from napari_dip.viewer.dock.reopening import ReopenNotice, difference
-from napari_dip.viewer.files.layers import layer_data, picture_of
+from napari_dip.viewer.files.layers import layer_data, open_picture, picture_of
 from napari_dip.viewer.writer import write_layer
 from tests.viewer.catalog import SAMPLE_FOR
 
@@ -297,3 +298,21 @@ def test_a_sensors_colors_span_a_png(tmp_path):
     layer = ImageLayer(COLOR.astype("u2") * 4, contrast_limits=(0, 1020))
     saving.write_layer(tmp_path / "a.png", *layer.as_layer_data_tuple()[:2], as_shown=False)
     np.testing.assert_array_equal(seen_by_others(tmp_path / "a.png"), COLOR.astype("u2") * 257)
+
+
+def test_a_dialog_starts_beside_the_picture_and_then_at_the_last_save(
+    viewer, tmp_path, monkeypatch
+):
+    offered = []
+
+    def answer(parent, title, start, filters):
+        offered.append(start)
+        return str(tmp_path / "out" / "a.csv"), ""
+
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", answer)
+    (tmp_path / "out").mkdir()
+    write(tmp_path / "a.png", samples.coins())
+    open_picture(viewer, tmp_path / "a.png")
+    for _ in range(2):
+        ask_and_save(None, "a.csv", "CSV (*.csv)", lambda path: None)
+    assert offered == [str(tmp_path / "a.csv"), str(tmp_path / "out" / "a.csv")]

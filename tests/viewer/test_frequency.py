@@ -41,6 +41,13 @@ def test_the_cursor_reads_frequencies_on_the_spectrum(viewer, open_widget, run):
     assert_replayable(spectrum, phase)
 
 
+def test_the_next_step_shows_neither_the_peaks_nor_the_stripes(viewer, open_widget, run):
+    viewer.add_image(pictures.camera()[:256, :256] + 3 * sinusoid((256, 256), (30, 9)), name="a")
+    run(open_widget("Remove Periodic Noise"))
+    [mask] = run(open_widget("Morphology"), method="binarize")
+    assert [layer.name for layer in viewer.layers if layer.visible] == ["a cleaned", mask.name]
+
+
 def test_a_moving_cutoff_transforms_no_more(viewer, open_widget, run, wait, notices, monkeypatch):
     source = viewer.add_image(np.tile(pictures.camera(), (2, 1))[:, :300], name="photo")
     widget = open_widget("Frequency Filter")

@@ -19,6 +19,7 @@ from napari_dip.viewer.dock.sources import read_layer
 from napari_dip.viewer.dock.workbench import workbench_of
 from napari_dip.viewer.history import workspaces
 from napari_dip.viewer.history.step_form import StepForm
+from napari_dip.viewer.private import label_of
 from tests.viewer.catalog import SAMPLE_FOR
 
 AWKWARD_NAME = 'it\'s """ a\nname\\'
@@ -124,3 +125,10 @@ def test_edits_never_export_as_the_old_steps(viewer, open_widget, run, wait, not
     wait(history)
     assert "was changed afterwards" in notices[-1]
     assert not (tmp_path / "stale.py").exists()
+
+
+def test_labels_are_whole_in_a_history_that_opens_on_a_result(viewer, user, run):
+    viewer.add_image(GRAY)
+    run(user.open("Halftone"))
+    for label in filter(None, map(label_of, user.open("History").form)):
+        assert label.contentsRect().width() >= label.fontMetrics().horizontalAdvance(label.text())

@@ -75,6 +75,7 @@ def test_a_script_s_operation_joins_the_open_widget(viewer, open_widget, run, qt
     (tmp_path / "mine.py").write_text(EXAMPLE)
     declared = runpy.run_path(str(tmp_path / "mine.py"))
     qtbot.waitUntil(lambda: "local.posterize" in widget.method.choices)
+    assert widget.method.visible
     [result] = run(widget, step=100)
     np.testing.assert_array_equal(result.data, declared["posterize"](STACK, 100))
     with pytest.raises(dip.InputError, match="give it an entry point"):

@@ -1,6 +1,7 @@
 """The reader, the writer and Import Raw Image."""
 
 import re
+import threading
 from pathlib import Path
 
 import napari
@@ -11,8 +12,9 @@ from napari.layers import Labels
 from napari.plugins.utils import get_preferred_reader
 from npe2 import PluginManager
 from PIL import Image
+from qtpy.QtCore import QTimer
 from qtpy.QtTest import QTest
-from qtpy.QtWidgets import QFileDialog
+from qtpy.QtWidgets import QFileDialog, QProgressDialog
 from skimage import data as samples
 
 from napari_dip import batch, enhance, raw
@@ -286,3 +288,21 @@ def test_the_sensor_job_with_the_mouse_and_as_a_recipe(viewer, user):
     assert batch.run(batch.Recipe.parse(recipe), "in", "out", format="png").done
     for path in ("cat.png", "out/dump.png"):
         assert enhance.psnr(cat, np.asarray(Image.open(path).convert("RGB"))) > max(noisy + 0.5, 30)
+
+
+def test_a_slow_read_says_that_it_is_reading(viewer, monkeypatch, qapp):
+    seen, read = threading.Event(), reader.layer_data
+
+    def look():
+        if any(isinstance(w, QProgressDialog) and w.isVisible() for w in qapp.topLevelWidgets()):
+            seen.set()
+
+    monkeypatch.setattr(reader, "layer_data", lambda *given: seen.wait(20) and read(*given))
+    timer = QTimer(interval=20, timeout=look)
+    timer.start()
+    raw.write("coins.raw", COINS)
+    assert len(open_files(viewer, ["coins.raw"])) == 1
+    seen.clear()
+    look()
+    timer.stop()
+    assert not seen.is_set()

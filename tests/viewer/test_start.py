@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from npe2 import PluginManifest
+from qtpy.QtCore import QUrl
 
 from napari_dip.viewer.dock import manual
 from napari_dip.viewer.start import Start
@@ -20,6 +22,11 @@ def test_every_method_is_listed():
     } <= listed
 
 
+def test_the_menu_begins_with_start():
+    manifest = PluginManifest.from_distribution("napari-dip")
+    assert manifest.contributions.widgets[0].display_name == "Start"
+
+
 def test_other_tools_names_are_known(start):
     for query, method in {
         "cv2.medianBlur": "median",
@@ -32,6 +39,7 @@ def test_other_tools_names_are_known(start):
         "make binary": "binarize",
         "floyd": "error_diffusion",
         "distanceTransform": "distance",
+        "stripes": "remove_periodic_noise",
     }.items():
         start.search.value = query
         assert start.found()[0].method == method, query
@@ -52,4 +60,7 @@ def test_a_click_opens_the_widget_on_the_selected_layer(user, viewer):
     user.click(halftone.bar.manual)
     browser = halftone.native.findChild(manual.QTextBrowser)
     assert browser.toPlainText().startswith("Halftoning")
+    browser.setSource(QUrl("jobs/scan.md"))
+    assert browser.toPlainText().startswith("Scan")
+    assert not browser.loadResource(2, QUrl("../images/job-scan.jpg")).isNull()
     browser.window().close()

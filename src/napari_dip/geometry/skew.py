@@ -28,6 +28,7 @@ _LEAST_ALIGNED = 2.2  # the profile's energy over that of its strips: how many o
 # usual energy, as in handwriting. Anything else needs a high peak, made by many rows.
 _INK_PURITY, _INK_PROMINENCE = 0.6, 2.1
 _OTHER_PROMINENCE, _OTHER_ROWS = 5.0, 13
+_BEYOND_STRIPES = 1.5
 
 
 @operation
@@ -136,15 +137,23 @@ def _skew(gray: np.ndarray, limit: float) -> float:
     if not (inked := powers > 0.1 * powers.mean()).any():
         return 0.0
     polarity = float(np.median((ink * np.abs(ink)).sum(axis=1)[inked] / powers[inked]))
-    if abs(polarity) > _INK_PURITY:
-        ink = np.maximum(math.copysign(1, polarity) * ink, 0)
-    strips = np.diff(ink)
-    if (rough := _rough_skew(strips, places, limit, abs(polarity) > _INK_PURITY)) is None:
+    is_ink = abs(polarity) > _INK_PURITY
+    tries = [np.maximum(math.copysign(1, polarity) * ink, 0)] if is_ink else _text_first(ink)
+    for strips in map(np.diff, tries):
+        if (rough := _rough_skew(strips, places, limit, is_ink)) is not None:
+            break
+    else:
         return 0.0
     angles = rough + _FINE * np.arange(-16, 17)
     skew = round(float(angles[_prominences(_profiles(strips, places, angles)).argmax()]), 3)
     # A turn that moves no pixel by half its size would only blur.
     return skew if abs(math.radians(skew)) * max(gray.shape) > 1 else 0.0
+
+
+def _text_first(ink: np.ndarray) -> list[np.ndarray]:
+    """List the ink, after what reaches beyond any stripes: they go both ways, and text one way."""
+    floor, peak = sorted(np.abs(np.quantile(ink[::4], (0.01, 0.99))))
+    return [ink - np.clip(ink, -floor, floor), ink] if peak > _BEYOND_STRIPES * floor else [ink]
 
 
 def _rough_skew(strips: np.ndarray, places: np.ndarray, limit: float, is_ink: bool) -> float | None:

@@ -1,6 +1,9 @@
 """Telling a Bayer mosaic from a gray picture."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,22 +14,29 @@ _PAIRS = 64  # of rows, and four times as many of columns
 
 
 def bayer_pattern(path: Path, layout: Layout) -> Bayer | None:
-    """Return the layout's pattern, or else the commoner of the two that have green where it is.
-
-    The two greens of a 2×2 cell are alike, while the other diagonal, and all neighbors, differ.
-    """
-    if layout.bayer or layout.channels > 1 or min(layout.width, layout.height) < 8:
+    """Return the layout's pattern, or else the commoner of the two that have green where it is."""
+    if layout.bayer or layout.channels > 1:
         return layout.bayer
+    return _pattern(layout.height, layout.width, partial(sampled, path, layout))
+
+
+def pattern_in(plane: np.ndarray) -> Bayer | None:
+    """Return the likely pattern of a gray plane, or None if it is no mosaic."""
+    height, width = plane.shape
+    return _pattern(height, width, lambda rows, cols: plane[np.ix_(rows, cols)])
+
+
+def _pattern(height: int, width: int, sample: Callable[..., Any]) -> Bayer | None:
+    """The two greens of a 2×2 cell are alike; the other diagonal, and all neighbors, differ."""
+    if min(height, width) < 8:
+        return None
     rows, cols = (
         (
             np.unique(np.linspace(0, side // 2 - 2, count).astype(np.int64))[:, None] * 2 + cell
         ).ravel()
-        for side, count, cell in (
-            (layout.height, _PAIRS, (0, 1)),
-            (layout.width, 4 * _PAIRS, range(4)),
-        )
+        for side, count, cell in ((height, _PAIRS, (0, 1)), (width, 4 * _PAIRS, range(4)))
     )
-    lines = sampled(path, layout, rows, cols)
+    lines = sample(rows, cols)
     if len(lines) < len(rows) or len(lines[-1]) < len(cols):
         return None
     values = np.array(lines).reshape(-1, 2, len(cols) // 4, 4)

@@ -12,6 +12,7 @@ from qtpy.QtWidgets import QApplication
 from napari_dip import raw
 from napari_dip._core.errors import USER_ERRORS, InputError
 from napari_dip._core.files import replacing
+from napari_dip.viewer.raw.launch import roomy_viewer
 from napari_dip.viewer.reader import get_reader, open_files
 
 
@@ -31,7 +32,7 @@ def main(
     ] = None,
 ) -> None:
     """Open napari with the halftones of FILE compared in a grid."""
-    viewer = napari.Viewer()
+    viewer = napari.Viewer() if screenshot else roomy_viewer()
     try:
         if screenshot:
             viewer.window.resize(1366, 768)

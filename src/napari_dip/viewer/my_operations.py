@@ -39,4 +39,5 @@ class MyOperations(Dock):
             for name, function in other_operations().items()
         }
         self.set_methods(methods)
+        self.method.visible = bool(methods)  # even one alone, since the title does not name it
         self.bar.say("" if methods else _NONE_YET)

@@ -35,6 +35,7 @@ Source = str | list[str]  # one file, or several as a stack
 
 SUFFIXES = (*signatures.RAW_SUFFIXES, *headers.SUFFIXES)
 GIVEN_KEY = "layout_given"  # in the metadata of a layer whose layout a user chose
+_WAITING = "Reading the file. The very first takes longer, as its code is compiled."
 
 
 def get_reader(path: Source) -> Callable[[Source], list[Any]] | None:
@@ -192,29 +193,34 @@ def _advice(path: Path, found: LayerData) -> str:
             f"{path.name} opened as {layout}. If its colors are off, Import Raw Image swaps {pair}."
         )
     if bayer_pattern(path, layout):
-        return f"{path.name} is a Bayer mosaic. For color, click Demosaic in Import Raw Image."
+        return f"{path.name} is a Bayer mosaic. For color, use Plugins > Napari-dip > Demosaic."
     return ""
 
 
 def _application() -> Any:
     """Return the Qt application if there is one, and this is its thread."""
-    core = sys.modules.get("qtpy.QtCore")
+    widgets = sys.modules.get("qtpy.QtWidgets")
     is_main = threading.current_thread() is threading.main_thread()
-    return core.QCoreApplication.instance() if core and is_main else None
+    return widgets.QApplication.instance() if widgets and is_main else None
 
 
 def _while_painting(application: Any, work: Callable[[], Result]) -> Result:
     """Wait for work with the window alive, since the very first guess has to be compiled."""
     from qtpy.QtCore import QEventLoop
+    from qtpy.QtWidgets import QProgressDialog
 
     from napari_dip.viewer.garbage import submit_without_collecting
 
     with ThreadPoolExecutor(1, thread_name_prefix="napari-dip-reader") as thread:
         future = submit_without_collecting(thread, work)
-        patience = 0.3
-        while wait([future], patience).not_done:
-            application.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
-            patience = 0.03
+        if wait([future], 0.3).not_done:
+            notice = QProgressDialog(_WAITING, None, 0, 0, application.activeWindow())
+            notice.setWindowTitle("napari-dip")
+            notice.show()
+            while wait([future], 0.03).not_done:
+                application.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+            notice.close()
+            notice.deleteLater()
         return future.result()
 
 

@@ -104,7 +104,8 @@ class CompareLayers(ComparingDock):
             )
         try:
             result, entries = stacked(entries)
-            stack = NewLayer(result, f"{name.rpartition('.')[2].replace('_', ' ')} sweep")
+            swept = "method" if sweeps.OPERATION in dict(lists) else name.rpartition(".")[2]
+            stack = NewLayer(result, f"{swept.replace('_', ' ')} sweep")
         except InputError as error:  # they can still be compared, and kept one by one
             stack = None
             yield Message(f"No stack was added. {error}", warning=True)

@@ -216,7 +216,8 @@ class Cells(QWidget):
         for at, area in enumerate(self.areas()):
             tile = (self.tiles if is_grid else self._pair)[at]
             tile.paint(painter, area, *camera)
-            whole = area.adjusted(0, -caption, 0, 0)
+            above = max(area.height() / 2 - camera[0].y() * camera[1], 0)
+            whole = area.adjusted(0, above - caption, 0, 0)  # a caption stays by its picture
             painter.setPen(_ACCENT if is_grid and at == self._selected else _INK)
             paint_caption(painter, whole.adjusted(2, 1, -2, 0), tile)
             if is_grid and at == self._selected:

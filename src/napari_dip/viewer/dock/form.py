@@ -162,6 +162,8 @@ def align_labels(controls: Iterable[Any]) -> None:
     """Line up the visible controls; magicgui measures all labels, and in the wrong font."""
     shown = [label_of(control) for control in controls if not control.native.isHidden()]
     labels = [label for label in shown if label is not None]
+    for label in labels:
+        label.ensurePolished()  # gives it the theme's font
     widths = [label.fontMetrics().horizontalAdvance(label.text()) for label in labels]
     for label in labels:
         label.setFixedWidth(max(widths) + 8)
@@ -185,7 +187,7 @@ def _how_to_get(chooser: LayerChooser) -> str:
     advice = {
         Role.POINTS: "add one with the New points layer button and click the points",
         Role.LABELS: "make one first, or paint one with the New labels layer button",
-    }.get(chooser.role or Role.IMAGE, "open a file, or try File > Open Sample > napari-dip")
+    }.get(chooser.role or Role.IMAGE, "open a file, or try File > Open Sample > Napari-dip")
     return f'"{chooser.label}" needs a layer of type {kinds}; {advice}.'
 
 

@@ -30,16 +30,17 @@ def start_grid(viewer: Any, layers: Sequence[Any], *, fit: bool) -> None:
         viewer.reset_view()
 
 
-def end_grid(viewer: Any, result: Any) -> None:
-    """Leave a grid that a widget turned on, for a later result that is no part of it."""
+def end_grid(viewer: Any, result: Any, sources: Sequence[Any]) -> None:
+    """Leave a widget's grid for a later result. Of its layers, only the result's sources stay."""
     view = _grids.get(viewer)
     if view is None or not (view.is_ours and viewer.canvas.grid.enabled) or result in view.layers:
         return
     low, high = _corners(result)
     for layer in [layer for layer in view.layers if layer in viewer.layers]:
         layer.name_overlay.visible = False
-        if layer is not result and np.any(np.abs(_corners(layer)[0] - low) > (high - low) / 4):
-            layer.visible = False  # it lies elsewhere, as a spectrum does
+        lies_elsewhere = np.any(np.abs(_corners(layer)[0] - low) > (high - low) / 4)
+        if lies_elsewhere or layer not in sources:
+            layer.visible = False
     view.turn_off()
     _fit(viewer, result)
 

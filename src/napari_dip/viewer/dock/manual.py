@@ -37,10 +37,10 @@ def show_page(parent: Any, page: str) -> None:
     """Open a page in a window of its own."""
     window = QDialog(parent, windowTitle="napari-dip manual")
     window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    browser = _Browser(openExternalLinks=True, searchPaths=[str(folder())])
+    browser = _Browser(openExternalLinks=True)
     browser.setStyleSheet("QTextBrowser { color: black; background: white; }")  # for its links
     browser.document().setDocumentMargin(12)
-    browser.setSource(QUrl(page))
+    browser.setSource(QUrl.fromLocalFile(str(folder() / page)))
     QVBoxLayout(window).addWidget(browser)
     window.resize(_PAGE_WIDTH + 80, 640)
     window.show()
@@ -51,7 +51,7 @@ class _Browser(QTextBrowser):
         """Shrink the screenshots to the page's width."""
         if not name.path().endswith((".png", ".jpg")):
             return super().loadResource(kind, name)
-        picture = QPixmap(str(folder() / name.path()))
+        picture = QPixmap(self.source().resolved(name).toLocalFile())
         if picture.width() <= _PAGE_WIDTH:
             return picture
         return picture.scaledToWidth(_PAGE_WIDTH, Qt.TransformationMode.SmoothTransformation)

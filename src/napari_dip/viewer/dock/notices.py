@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from napari.utils import notifications
+import napari
+from napari.utils import history, notifications
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QDialog, QFileDialog, QPlainTextEdit, QVBoxLayout, QWidget
 
 from napari_dip._core.errors import USER_ERRORS, explain
+from napari_dip.viewer.files.layers import FILE_KEY
 
 
 def notify_error(error: Exception) -> None:
@@ -29,9 +31,20 @@ def show_traceback(parent: QWidget, text: str) -> None:
     window.show()
 
 
+def start_folder() -> Path:
+    """Return where a file dialog starts: at the last save, or else beside the selected picture."""
+    folder = Path(history.get_save_history()[0])
+    if folder != Path.home():
+        return folder
+    viewer = napari.current_viewer()
+    metadata = getattr(viewer and viewer.layers.selection.active, "metadata", {})
+    return Path(metadata.get(FILE_KEY, {}).get("folder") or history.get_open_history()[0])
+
+
 def ask_and_save(parent: QWidget, name: str, filters: str, save: Callable[[Path], object]) -> None:
     """Ask where to save, offering ``name`` and ``filters`` such as ``"CSV (*.csv)"``, and save."""
-    path, chosen_filter = QFileDialog.getSaveFileName(parent, "Save", name, filters)
+    start = str(start_folder() / name)
+    path, chosen_filter = QFileDialog.getSaveFileName(parent, "Save", start, filters)
     if not path:
         return
     target = Path(path)
@@ -41,5 +54,6 @@ def ask_and_save(parent: QWidget, name: str, filters: str, save: Callable[[Path]
             if target.exists():  # the dialog did not ask about this name
                 raise FileExistsError(f"{target} exists; choose it by its full name to replace it.")
         save(target)
+        history.update_save_history(str(target))
     except USER_ERRORS as error:
         notify_error(error)

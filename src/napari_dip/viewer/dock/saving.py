@@ -12,10 +12,10 @@ from qtpy.QtWidgets import QFileDialog, QMessageBox, QWidget
 from napari_dip._core.errors import InputError
 from napari_dip.files import fitting, write
 from napari_dip.files.formats import format_of
-from napari_dip.viewer.dock.notices import ask_and_save, notify_error
+from napari_dip.viewer.dock.notices import ask_and_save, notify_error, start_folder
 from napari_dip.viewer.dock.runner import Job, Runner
 from napari_dip.viewer.files import shown
-from napari_dip.viewer.files.layers import FILE_KEY, picture_of
+from napari_dip.viewer.files.layers import picture_of
 
 RAW_AS_SHOWN = "Raw, 8 bits as shown (*.raw)"
 _PNG, _TIFF = "PNG (*.png)", "TIFF (*.tif)"
@@ -30,11 +30,7 @@ def save_layer(parent: QWidget, layer: Any) -> None:
         ask_and_save(parent, f"{name}.csv", "CSV (*.csv)", lambda path: _save_points(path, layer))
     else:
         filters = (_TIFF, _PNG) if layer.ndim > 2 else (_PNG, _TIFF)
-        folder = Path(history.get_save_history()[0])
-        if folder == Path.home():  # nothing has been saved yet
-            opened = layer.metadata.get(FILE_KEY, {}).get("folder")
-            folder = Path(opened or history.get_open_history()[0])
-        _Saving(parent, data, state).ask(folder / name, (*filters, *_OTHERS))
+        _Saving(parent, data, state).ask(start_folder() / name, (*filters, *_OTHERS))
 
 
 def file_name(layer: Any, suffix: str = "") -> str:

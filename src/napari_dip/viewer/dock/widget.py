@@ -250,7 +250,8 @@ class Dock(BaseDock):
         """Show what `compute` gave, as the result of a run or of a preview."""
         stage = self._show_each(request, outputs)
         if stage.layers:
-            end_grid(self.viewer, next(iter(stage.layers.values())))
+            sources = self._form.chosen_layers(request.name)
+            end_grid(self.viewer, next(iter(stage.layers.values())), sources)
         if request.preview:
             self._previews.keep_only(range(len(stage.layers)))
         elif stage.result is not None:

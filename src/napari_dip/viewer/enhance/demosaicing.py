@@ -3,7 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from napari_dip import enhance
+from napari_dip.raw.mosaic import pattern_in
 from napari_dip.viewer.dock import Dock, Method, NewLayer, Output, Request
 
 
@@ -20,6 +23,7 @@ class Demosaic(Dock):
         super().__init__(napari_viewer, methods)
         self.mosaic.changed.connect(self._take_pattern)
         self._take_pattern()
+        self.bar.say("If red and blue come out swapped, choose the pattern that swaps r and b.")
 
     def compute(self, request: Request) -> Iterator[Output]:
         if not request["black_level"]:
@@ -30,7 +34,13 @@ class Demosaic(Dock):
         yield NewLayer(result, contrast_limits=result.limits)
 
     def _take_pattern(self) -> None:
-        """Use the pattern that the layer's file named, if any."""
-        layout = getattr(self.mosaic.value, "metadata", {}).get("layout")
-        if pattern := getattr(layout, "bayer", None):
-            self.pattern.value = pattern
+        """Use the pattern that the layer's file named, or else one that has its greens."""
+        layer = self.mosaic.value
+        data = getattr(layer, "data", None)
+        if named := getattr(getattr(layer, "metadata", {}).get("layout"), "bayer", None):
+            self.pattern.value = named
+        elif isinstance(data, np.ndarray) and data.size and not getattr(layer, "rgb", False):
+            found = pattern_in(data[(0,) * (data.ndim - 2)])
+            # Pixels do not tell red from blue, so a choice between those two stands.
+            if found and found.index("g") != self.pattern.value.index("g"):
+                self.pattern.value = found

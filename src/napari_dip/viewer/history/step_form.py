@@ -58,7 +58,6 @@ class StepForm(widgets.Container):
 
     def align(self) -> None:
         """Line the controls up, once they have the theme's font."""
-        self.native.ensurePolished()
         align_labels(self)
 
     def _on_press(self) -> None:

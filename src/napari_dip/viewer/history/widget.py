@@ -12,6 +12,7 @@ from napari_dip._core.errors import USER_ERRORS, InputError
 from napari_dip._core.files import FilePath
 from napari_dip._core.parameters import Parameter, Role
 from napari_dip._core.tables import write_csv
+from napari_dip._core.work_warnings import collecting_warnings
 from napari_dip.batch.recipe import Recipe
 from napari_dip.history.editing import can_bypass, steps_of, without_skipped
 from napari_dip.history.recipe_writer import write_recipe
@@ -21,7 +22,7 @@ from napari_dip.history.workspace import SourceError
 from napari_dip.viewer.dock.base import BaseDock
 from napari_dip.viewer.dock.controls.factory import finish_control
 from napari_dip.viewer.dock.controls.fold import Fold
-from napari_dip.viewer.dock.notices import ask_and_save
+from napari_dip.viewer.dock.notices import ask_and_save, start_folder
 from napari_dip.viewer.dock.recompute import Edit
 from napari_dip.viewer.dock.run_bar import row, wrapping_label
 from napari_dip.viewer.dock.sources import (
@@ -130,6 +131,11 @@ class History(BaseDock):
 
     def on_open(self) -> None:
         self._refresh()
+
+    def open(self) -> None:
+        super().open()
+        if self.form is not None:
+            self.form.align()  # only now is the theme's font known
 
     def _make_controls(self) -> None:
         def button(text: str, tooltip: str, action: Callable[[], object]) -> Any:
@@ -325,7 +331,9 @@ class History(BaseDock):
             self._ask("All files (*)", lambda new: self.open_workspace(path, found | {lost: new}))
 
     def _ask(self, filters: str, then: Callable[[Path], object]) -> None:
-        if path := QFileDialog.getOpenFileName(self.native, "Open", "", filters)[0]:
+        if path := QFileDialog.getOpenFileName(self.native, "Open", str(start_folder()), filters)[
+            0
+        ]:
             then(Path(path))
 
     def _save_table(self, path: Path) -> None:
@@ -336,10 +344,15 @@ class History(BaseDock):
             )
 
     def _export(self, write: Callable[[Record, Any, Path], list[Path]], path: Path) -> None:
-        def on_saved(sources: list[Path]) -> None:
+        def save() -> tuple[list[Path], list[str]]:
+            with collecting_warnings() as notes:
+                return write(record, _value_of(record) if table else layer.data, path), notes
+
+        def on_saved(outcome: tuple[list[Path], list[str]]) -> None:
+            sources, notes = outcome
             names = " and ".join(dict.fromkeys(source.name for source in sources))
             check = "which ends in the table" if table else _CHECKED
-            done = f"Saved {path.name}, {check}."
+            done = " ".join([f"Saved {path.name}, {check}.", *dict.fromkeys(notes)])
             self.bar.say(f"{done} It reads {names}; keep them together." if names else done)
 
         self._refresh()
@@ -349,9 +362,7 @@ class History(BaseDock):
         table = self._record(TABLE_KEY) if self.with_table.value else None
         layer = read_layer(self.viewer.layers.selection.active)
         record = without_skipped(table or layer.record)
-        self.submit(
-            lambda: write(record, _value_of(record) if table else layer.data, path), on_saved
-        )
+        self.submit(save, on_saved)
 
 
 def _value_of(record: Record) -> Any:

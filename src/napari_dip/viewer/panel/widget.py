@@ -50,7 +50,7 @@ class PrepareForPanel(Dock):
     """Fits a photo to an e-paper panel or a receipt printer, and shows how it will look."""
 
     methods = {
-        "render": Method("picture", _DEVICE, _FIT, panel.render, without=["panel"]),
+        "render": Method("fit a photo", _DEVICE, _FIT, panel.render, without=["panel"]),
         "chart": Method("test chart", _DEVICE, panel.chart, without=["panel"]),
     }
     tailored = ("render", "chart")

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from magicgui import widgets
+from napari.utils import history
 from qtpy.QtWidgets import QFileDialog
 
 from napari_dip._core.errors import USER_ERRORS, InputError
@@ -271,7 +272,8 @@ class ImportRawImage(BaseDock):
     def _on_browse(self) -> None:
         ours = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
         filters = f"Raw files and headers ({ours});;All files (*)"
-        paths, _ = QFileDialog.getOpenFileNames(self.native, "Choose raw files", "", filters)
+        folder = history.get_open_history()[0]
+        paths, _ = QFileDialog.getOpenFileNames(self.native, "Choose raw files", folder, filters)
         if paths:
             self._waiting.clear()
             self._on_view = None  # the same file may have changed

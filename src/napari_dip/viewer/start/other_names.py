@@ -50,7 +50,7 @@ OTHER_NAMES = {
     "highpass": "FFT Custom Filter; mulSpectrums; Butterworth",
     "bandpass": "FFT Bandpass Filter",
     "bandstop": "FFT Custom Filter; band reject",
-    "remove_periodic_noise": "Suppress Stripes; moiré",
+    "remove_periodic_noise": "Suppress Stripes; stripes; moiré",
     "notch": "FFT Custom Filter; stripes",
     "convolve": "Convolve; filter2D; sepFilter2D; Laplacian",
     "binarize": "Threshold; Make Binary; Convert to Mask; threshold; inRange; Otsu",
