@@ -8,6 +8,12 @@ theme:
   features: [content.code.copy, navigation.sections]
 nav:
   - Start: index.md
+  - Jobs:
+      - jobs/homework.md
+      - jobs/count.md
+      - jobs/panel.md
+      - jobs/sensor.md
+      - jobs/scan.md
   - workbench.md
   - gallery.md
   - Topics:
