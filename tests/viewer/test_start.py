@@ -62,5 +62,5 @@ def test_a_click_opens_the_widget_on_the_selected_layer(user, viewer):
     assert browser.toPlainText().startswith("Halftoning")
     browser.setSource(QUrl("jobs/scan.md"))
     assert browser.toPlainText().startswith("Scan")
-    assert not browser.loadResource(2, QUrl("../images/job-scan.jpg")).isNull()
+    assert browser.document().resource(2, QUrl("../images/job-scan.jpg")).width() == 760
     browser.window().close()

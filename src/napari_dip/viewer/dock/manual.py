@@ -51,7 +51,7 @@ class _Browser(QTextBrowser):
         """Shrink the screenshots to the page's width."""
         if not name.path().endswith((".png", ".jpg")):
             return super().loadResource(kind, name)
-        picture = QPixmap(self.source().resolved(name).toLocalFile())
+        picture = QPixmap(self.document().baseUrl().resolved(name).toLocalFile())
         if picture.width() <= _PAGE_WIDTH:
             return picture
         return picture.scaledToWidth(_PAGE_WIDTH, Qt.TransformationMode.SmoothTransformation)
