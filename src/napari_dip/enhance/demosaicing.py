@@ -10,7 +10,7 @@ from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRan
 from napari_dip._core.stack import Stack
 from napari_dip.enhance._arguments import overshoot_limits
 from napari_dip.enhance._kernels import bayer
-from napari_dip.enhance._kernels.tiles import UNCHANGED, map_tiles
+from napari_dip.enhance._kernels.tiles import in_kernel_dtype
 
 
 @operation
@@ -68,33 +68,19 @@ def demosaic(
             "is a color picture; give the sensor's gray (height, width) plane, or one channel if "
             "the mosaic was saved as color."
         )
-    red_row, red_col = divmod(pattern.index("r"), 2)
-
-    def on_tile(tile: np.ndarray, rows: int, cols: int) -> np.ndarray:
-        colors = np.empty((3, rows, cols), np.float32)
-        bayer.interpolate(tile[0], red_row, red_col, float(method == "malvar"), colors)
-        return colors
+    red = divmod(pattern.index("r"), 2)
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        low, high = overshoot_limits(stack, plane)
-        tones = result_tones = UNCHANGED
+        (low, high), line = overshoot_limits(stack, plane), (1.0, 0.0)
         if black_level:
-            result_tones = low, white = stack.value_range
+            low, white = stack.value_range
             if black_level >= white:
                 raise InputError(
                     f"black_level must be below the mosaic's white, {white:g}, not "
                     f"{black_level:g}; give it in the mosaic's own values."
                 )
-            tones = black_level, white
-        return map_tiles(
-            on_tile,
-            plane[..., None],
-            bayer.MARGIN,
-            (64, 1024),  # even sides, so that every tile starts on the same color
-            tones=tones,
-            result_tones=result_tones,
-            limits=(low, high),
-            colors=3,
-        )
+            gain = (white - low) / (white - black_level)
+            line = gain, low - black_level * gain
+        return in_kernel_dtype(bayer.interpolate, plane, red, method == "malvar", line, (low, high))
 
     return stack.map_planes(on_plane, stack.dtype, (*stack.plane_shape, 3))

@@ -12,7 +12,7 @@ from napari_dip._core.parameters import Image, Rgb, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import BYTE_RANGE, Limits
 from napari_dip.enhance._kernels.linear import convolve
-from napari_dip.enhance._kernels.lines import squared_error
+from napari_dip.enhance._kernels.sums import squared_error
 from napari_dip.enhance.smoothing import gaussian_taps
 
 _ROWS = 32  # scored at once, to need little memory

@@ -39,13 +39,15 @@ def mean(image: Image, size: Size = 3, *, rgb: Rgb = None) -> TonesResult:
     array([[ 0, 30, 30, 30,  0]], dtype=uint8)
     """
     stack, radius = Stack(image, rgb), radius_of(size)
-    if radius == 1 and stack.dtype.char in "BHf" and not stack.has_alpha:
-        # Three taps are quicker still. Floats need double precision to keep flat areas flat.
-        third = np.full(2, 1 / 3)
-        return stack.map_planes(lambda p: convolve(p, third, double=p.itemsize > 2), stack.dtype)
-    return stack.map_channels(
-        lambda plane: in_kernel_dtype(box_mean, plane, radius), stack.dtype, weighted=True
-    )
+
+    def average(plane: np.ndarray) -> np.ndarray:
+        if radius == 1 and plane.dtype.char in "BH":  # three taps are quicker still
+            return convolve(plane, np.full(2, 1 / 3))
+        return in_kernel_dtype(box_mean, plane, radius)
+
+    if stack.has_alpha:
+        return stack.map_channels(average, stack.dtype, weighted=True)
+    return stack.map_planes(average, stack.dtype)
 
 
 @operation

@@ -17,13 +17,21 @@ from napari_dip.enhance._curves import (
     through_curve,
     visible_values,
 )
-from napari_dip.enhance._kernels.lines import channel_sums
+from napari_dip.enhance._kernels.lines import along_bend, fits_float32
+from napari_dip.enhance._kernels.sums import channel_sums
 
 _WHITES = {"uint8": 255.0, "uint16": 65535.0, "float32": 1.0}
 
 
-def _map_curve(stack: Stack, curve: Curve) -> np.ndarray:
-    return stack.map_colors(lambda colors: through_curve(stack, colors, curve), stack.dtype)
+def _map_curve(stack: Stack, curve: Curve, **bend: float) -> np.ndarray:
+    """Map by a curve; ``bend`` names the same one for `along_bend`."""
+
+    def on_plane(colors: np.ndarray) -> np.ndarray:
+        if bend and colors.dtype == np.float32 and fits_float32(stack.value_range):
+            return along_bend(colors, stack.value_range, **bend)
+        return through_curve(stack, colors, curve)
+
+    return stack.map_colors(on_plane, stack.dtype)
 
 
 def _through_line(stack: Stack, colors: np.ndarray, start: float, end: Any) -> np.ndarray:
@@ -84,7 +92,9 @@ def gamma(
     >>> gamma(np.array([[0, 64, 255]], np.uint8), 0.5)
     array([[  0, 128, 255]], dtype=uint8)
     """
-    return _map_curve(Stack(image, rgb, value_range), lambda tones: 255 * (tones / 255) ** gamma)
+    bend = {"power": float(gamma)} if 0.1 <= gamma <= 10 else {}  # float32 suffices for these
+    stack = Stack(image, rgb, value_range)
+    return _map_curve(stack, lambda tones: 255 * (tones / 255) ** gamma, **bend)
 
 
 @operation
@@ -116,6 +126,7 @@ def log(
     return _map_curve(
         Stack(image, rgb, value_range),
         lambda tones: 255 * np.log1p(tones / 255 * gain) / math.log1p(gain),
+        **({"gain": float(gain)} if 1 <= gain <= 1e6 else {}),  # float32 suffices for these
     )
 
 
@@ -168,7 +179,10 @@ def stretch(
         least, dark, light, most = _percentiles(stack, values, [0, low, high, 100])
         if dark == light:
             dark, light = (least, most) if least < most else (0, 255)
-        return through_curve(stack, colors, lambda tones: (tones - dark) * 255 / (light - dark))
+        if colors.dtype.kind != "f":
+            return through_curve(stack, colors, lambda tones: (tones - dark) * 255 / (light - dark))
+        black, white = np.interp([dark, light], (0, 255), stack.value_range)
+        return apply_line(colors, (black, white), (0, 255), stack.value_range, stack.dtype)
 
     return stack.map_visible(on_plane, stack.dtype)
 

@@ -281,16 +281,6 @@ def product(first: Value, second: Value) -> Value:
     return Value(_NOW.builder.fmul(first.code, second.code))
 
 
-def exp2(power: Value) -> Value:
-    """Return 2 to a float32 power, to 0.01%. Powers below −60 count as −60."""
-    rounder = 1.5 * 2**23  # adding it leaves the nearest whole number in the lowest bits
-    power = maximum(power, -60.0)  # subnormal products would be slow
-    whole = power + rounder
-    rest = power - (whole - rounder)
-    near_one = 1.0 + rest * (0.69328293 + rest * (0.24221097 + rest * 0.05500893))
-    return (near_one.view(np.uint32) + (whole.view(np.uint32) << 23)).view(np.float32)
-
-
 def _type(dtype: DTypeLike, lanes: int) -> Any:
     dtype = np.dtype(dtype)
     element = _FLOATS[dtype.itemsize] if dtype.kind == "f" else ir.IntType(8 * dtype.itemsize)

@@ -19,8 +19,6 @@ def convolve(
     taps: np.ndarray,
     amount: float = -1.0,
     limits: Limits = (-np.inf, np.inf),
-    *,
-    double: bool = False,
 ) -> np.ndarray:
     """Return plane + amount × (plane − blur), by default the blur. Taps run from the middle out."""
     height, width = plane.shape[:2]
@@ -29,7 +27,7 @@ def convolve(
     if length < _LANES:
         lines = np.pad(lines, ((0, 0), (0, _LANES - length)))
     result = np.empty(lines.shape, plane.dtype)
-    taps = taps.astype(np.promote_types(plane.dtype, np.float64 if double else np.float32))
+    taps = taps.astype(np.promote_types(plane.dtype, np.float32))
     arguments = frozen(lines), width, length // width, taps, amount, storable(plane.dtype, limits)
     for_strips(_convolve, height, length * len(taps) // 8, *arguments, result)
     return np.ascontiguousarray(result[:, :length]).reshape(plane.shape)
@@ -104,48 +102,59 @@ def _along_line(
 
 def box_mean(plane: np.ndarray, radius: int) -> np.ndarray:
     """Average square windows by running sums, which are exact for whole numbers."""
-    result = np.empty(plane.shape, plane.dtype)
-    half = storable(plane.dtype)[2]
-    if half:
-        pool.for_bands(_box_mean, *plane.shape, plane, radius, half, 0, result)
+    lines = plane.reshape(len(plane), -1)  # colors stay interleaved
+    result, is_whole = np.empty_like(lines), plane.dtype.kind == "u"
+    fits = is_whole and (2 * radius + 1) ** 2 * np.iinfo(plane.dtype).max < 2**31
+    kind = np.dtype(np.int32 if fits else np.int64 if is_whole else np.float64)
+    arguments = lines, tuple(range(plane[0, 0].size)), radius, kind, result
+    if is_whole:
+        pool.for_bands(_box_mean, *lines.shape, *arguments)
     else:  # floats' rounding depends on where the sums start, so the bands are fixed
         edges = np.linspace(0, len(plane), len(plane) // 1024 + 2).astype(int).tolist()
-        bands = list(itertools.pairwise(edges))
-        pool.parallel_map(lambda band: _box_mean(plane, radius, half, 0.0, result, *band), bands)
-    return result
+        pool.parallel_map(lambda band: _box_mean(*arguments, *band), [*itertools.pairwise(edges)])
+    return result.reshape(plane.shape)
 
 
-@kernel
+@kernel(fastmath={"contract"})
 def _box_mean(
-    plane: np.ndarray,
+    lines: np.ndarray,
+    colors: tuple[int, ...],
     radius: int,
-    half: float,
-    zero: float,
+    kind: np.dtype,
     result: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
-    """``zero`` has the type of the sums."""
-    height, width = plane.shape
-    reach = radius if width > 1 else 0
-    area = (2 * radius + 1) * (2 * reach + 1)
-    columns, sums = np.full(width, zero), np.full(width + 2 * reach + 1, zero)  # up to each column
-    inside, ahead, end = sums[reach + 1 :], sums[2 * reach + 1 :], reach + width
+    """Sums up to each column may wrap around in ``kind``; their differences do not."""
+    (height, length), channels = lines.shape, len(colors)
+    width, margin = length // channels, radius * channels
+    columns, sums = np.zeros(length + 2 * margin, kind), np.zeros(length + 2 * margin + 3, kind)
+    inside, ahead = columns[margin:], sums[2 * margin + channels :]
+    share, nothing = 1 / (2 * radius + 1) ** 2, np.zeros(length, lines.dtype)
     for row in range(start - 2 * radius, stop):
-        entering = plane[mirror(row + radius, height)]
-        for col in range(width):
-            columns[col] += entering[col]
+        entering = lines[mirror(row + radius, height)]
+        leaving = lines[mirror(row - radius - 1, height)] if row > start else nothing[:]
+        for at in range(length):
+            inside[at] += kind.type(entering[at]) - kind.type(leaving[at])
         if row < start:
             continue
-        total = zero
-        for col in range(width):
-            total += columns[col]
-            inside[col] = total
-        left, right = inside[0], total + sums[end - 1]
-        for step in range(1, reach + 1):  # the sums of a mirrored line are point-symmetric
-            sums[np.uint64(reach - step)] = left - sums[np.uint64(reach + 1 + step)]
-            sums[np.uint64(end + step)] = right - sums[np.uint64(end - 1 - step)]
-        out, leaving = result[row], plane[mirror(row - radius, height)]
-        for col in range(width):
-            out[col] = (ahead[col] - sums[col]) / area + half
-            columns[col] -= leaving[col]
+        for step in range(1, radius + 1):
+            for col in (-step, width - 1 + step):
+                for k in range(channels):
+                    columns[(radius + col) * channels + k] = inside[
+                        mirror(col, width) * channels + k
+                    ]
+        red = green = blue = kind.type(0)
+        for col in range(width + 2 * radius):
+            x = np.uint64(col * channels)
+            sums[x + np.uint64(channels)] = red = kind.type(red + columns[x])
+            if channels == 3:
+                sums[x + np.uint64(4)] = green = kind.type(green + columns[x + np.uint64(1)])
+                sums[x + np.uint64(5)] = blue = kind.type(blue + columns[x + np.uint64(2)])
+        out = result[row]
+        for at in range(length):
+            mean = kind.type(ahead[at] - sums[at]) * share
+            if out.dtype.type(0.5):
+                out[at] = mean
+            else:
+                out[at] = np.int32(mean + 0.5)

@@ -1,7 +1,4 @@
-"""Straight tone curves and sums, on interleaved colors of uint8, uint16 or float32.
-
-Values go by in blocks, so that each place in a block is always the same color, and loops vectorize.
-"""
+"""Tone curves that have a formula, on interleaved colors."""
 
 from collections.abc import Callable
 
@@ -9,88 +6,109 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.simd import Array, Value, maximum, minimum, simd, span, where
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
 from napari_dip._core.tones import Limits
+from napari_dip.enhance._kernels.elementary import FINE, exp2, log2
 
-_BLOCK = 768  # a multiple of any number of channels
-_PART = 1024 * _BLOCK  # fixed, so that sums do not depend on the thread count
+_LANES = 16
 
 
 def along_line(
     values: np.ndarray, limits: Limits, ends: tuple[float, ArrayLike], new: Limits, dtype: np.dtype
 ) -> np.ndarray:
-    """Take ``limits`` to ``ends`` and clip at ``new``. Each channel may have its own white end."""
-    flat, result = frozen(values).reshape(-1), np.empty(values.shape, dtype)
-    slopes = np.atleast_1d(np.subtract(ends[1], ends[0]) / (limits[1] - limits[0]))
+    """Take ``limits`` to ``ends`` and clip at ``new``. Each of 3 colors may have its own end."""
+    start, end, run = ends[0], np.resize(ends[1], 3).astype(float), limits[1] - limits[0]
     if dtype.kind != "f":
         new = np.clip(new, 0, np.iinfo(dtype).max).tolist()
-    slopes = np.tile(slopes, _BLOCK // slopes.size)
-    black, white, start, low, high = map(float, (*limits, ends[0], *new))
-    numbers = slopes, black, white, start, low, high
-    out = result.reshape(-1)
-    _in_parts(lambda part: _along_line(flat[part], *numbers, out[part]), flat.size)
-    return result
+    lows, highs = np.clip([np.minimum(start, end), np.maximum(start, end)], *new)
+    is_exact = not np.any((end - start) % run)  # a whole slope has no rounding error
+    divisor = None if is_exact or dtype.kind != "f" else float(run)  # slower, but white stays white
+    rises, is_narrow = (end - start) / (1 if divisor else run), dtype != np.uint16 or is_exact
+    is_narrow &= values.itemsize < 8 and fits_float32(limits) and fits_float32((start, end.max()))
+    colors = np.array([rises, lows, highs], np.float32 if is_narrow else np.float64)
+    numbers = np.tile(colors, _LANES), float(limits[0]), divisor, float(start)
+    return _mapped(lambda part, out: _along_line(part, *numbers, out), values, dtype)
 
 
-def channel_sums(colors: np.ndarray, limits: Limits) -> np.ndarray:
-    """Sum each channel of the last axis, clipped at ``limits``."""
-    flat = frozen(colors).reshape(-1)
-    sums = _in_parts(lambda part: _clipped_sums(flat[part], *map(float, limits)), flat.size)
-    return np.reshape(sums, (-1, colors.shape[-1])).sum(axis=0)
+def along_bend(
+    values: np.ndarray, limits: Limits, power: float | None = None, gain: float | None = None
+) -> np.ndarray:
+    """Map each float32's share s of the way between ``limits`` to a power of s, or a logarithm."""
+    numbers = float(limits[0]), float(limits[1]), power, gain
+    return _mapped(lambda part, out: _along_bend(part, *numbers, out), values, values.dtype)
 
 
-def squared_error(first: np.ndarray, second: np.ndarray) -> float:
-    """Sum the squares of the differences."""
-    x, y = (frozen(values).reshape(-1) for values in (first, second))
-    return float(np.sum(_in_parts(lambda part: _squared_errors(x[part], y[part]), x.size)))
+def fits_float32(limits: Limits) -> bool:
+    """Say whether float32 tells the values between two limits apart, and holds their products."""
+    largest = max(map(abs, limits))
+    return bool(1e-15 < largest < min(1e15, 2 * abs(limits[1] - limits[0])))
 
 
-def _in_parts(work: Callable[[slice], object], size: int) -> list:
-    return pool.parallel_map(work, [slice(at, at + _PART) for at in range(0, size, _PART)])
+def _mapped(work: Callable[..., None], values: np.ndarray, dtype: np.dtype) -> np.ndarray:
+    flat = frozen(values if values.size >= 3 * _LANES else np.resize(values, 3 * _LANES)).ravel()
+    result, count = np.empty(flat.size, dtype), flat.size // (3 * _LANES)
+
+    def on_band(start: int, stop: int) -> None:
+        part = slice(start * 3 * _LANES, stop * 3 * _LANES if stop < count else None)
+        work(flat[part], result[part])
+
+    pool.for_bands(on_band, count, _LANES)
+    return result[: values.size].reshape(values.shape)
 
 
-@kernel(fastmath={"nnan", "nsz"})
+@kernel
 def _along_line(
     values: np.ndarray,
-    slopes: np.ndarray,
+    colors: np.ndarray,
+    black: float,
+    run: float | None,
+    start: float,
+    out: np.ndarray,
+) -> None:
+    _line_on_vectors(values, colors, black, run, start, out)
+
+
+@simd
+def _line_on_vectors(
+    values: Array, colors: Array, black: Value, run: Value | None, start: Value, out: Array
+) -> None:
+    real = colors.dtype
+    for first in span(0, values.shape[0], 3 * _LANES):
+        block = minimum(first, values.shape[0] - 3 * _LANES)
+        for at in range(0, 3 * _LANES, _LANES):
+            rise, low, high = (colors.load(_LANES, row, at) for row in range(3))
+            value = (values.load(_LANES, block + at).astype(real) - black) * rise
+            value = minimum(maximum((value if run is None else value / run) + start, low), high)
+            if out.dtype.kind != "f":  # this sum has the nearest whole number in its lowest bits
+                value = (value + 1.5 * 2.0 ** np.finfo(real).nmant).view(f"u{real.itemsize}")
+            out[block + at] = value
+
+
+@kernel
+def _along_bend(
+    values: np.ndarray,
     black: float,
     white: float,
-    start: float,
-    low: float,
-    high: float,
-    result: np.ndarray,
+    power: float | None,
+    gain: float | None,
+    out: np.ndarray,
 ) -> None:
-    is_whole = result.dtype.type(0.5) == 0
-    for first in range(0, values.size, _BLOCK):
-        block, out = values[first : first + _BLOCK], result[first:]
-        for at in range(block.size):
-            value = start + (min(max(np.float64(block[at]), black), white) - black) * slopes[at]
-            value = min(max(value, low), high)
-            if is_whole:
-                out[at] = np.int32(np.rint(value))
-            else:
-                out[at] = value
+    _bend_on_vectors(values, black, white, power, gain, out)
 
 
-@kernel(fastmath={"nnan", "nsz"})
-def _clipped_sums(values: np.ndarray, low: float, high: float) -> np.ndarray:
-    sums = np.zeros(_BLOCK)
-    for first in range(0, values.size, _BLOCK):
-        block = values[first : first + _BLOCK]
-        for at in range(block.size):
-            sums[at] += min(max(np.float64(block[at]), low), high)
-    return sums
-
-
-@kernel(fastmath={"reassoc", "contract"})
-def _squared_errors(first: np.ndarray, second: np.ndarray) -> float:
-    if first.dtype.type(0.5) == 0:
-        whole = np.int64(0)
-        for at in range(first.size):
-            whole += (np.int64(first[at]) - np.int64(second[at])) ** 2
-        return float(whole)
-    total = 0.0
-    for at in range(first.size):
-        total += (np.float64(first[at]) - np.float64(second[at])) ** 2
-    return total
+@simd
+def _bend_on_vectors(
+    values: Array, black: Value, white: Value, power: Value | None, gain: Value | None, out: Array
+) -> None:
+    for first in span(0, values.shape[0], _LANES):
+        at = minimum(first, values.shape[0] - _LANES)
+        value = values.load(_LANES, at)
+        share = minimum((value - black) / (white - black), 1.0)
+        if gain is None:
+            bent = exp2(log2(share) * power, FINE)
+        else:
+            bent = log2(share * gain + 1.0) / log2((gain + 1.0).astype(np.float32).repeat(_LANES))
+        inside = minimum(bent * (white - black) + black, white)
+        out[at] = where(share > 0.0, where(value < white, inside, white), black)

@@ -14,9 +14,8 @@ from napari_dip._core._kernels.channels import merged, split
 from napari_dip._core.alpha import as_dtype
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
-from napari_dip._core.tones import Limits
+from napari_dip._core.tones import BYTE_RANGE, Limits
 
-UNCHANGED: Limits = (0.0, 255.0)
 SLACK = 80  # columns past a row's end, so that vector loops need no remainder
 _COST_OF_A_STRIP = 1 << 23
 
@@ -88,26 +87,22 @@ def map_tiles(
     margin: int,
     tile_shape: tuple[int, int],
     *,
-    tones: Limits = UNCHANGED,
-    result_tones: Limits | None = None,
+    tones: Limits = BYTE_RANGE,
     limits: Limits = (-np.inf, np.inf),
-    colors: int | None = None,
     opacity: np.ndarray | None = None,
 ) -> np.ndarray:
     """Filter an ``(H, W, C)`` plane in tiles, keeping its dtype and staying within ``limits``.
 
     ``work(tile, rows, cols)`` gets float32 of shape ``(C, rows + 2 margin, cols + 2 margin +
-    SLACK)``, on a scale that puts ``tones`` at 0 and 255. It returns at least ``(colors, rows,
-    cols)``, C-contiguous, which goes back to the scale of ``result_tones``, by default the same.
-    ``opacity``, if given, is one more channel of the tile.
+    SLACK)``, on a scale that puts ``tones`` at 0 and 255. It returns at least ``(C, rows, cols)``,
+    C-contiguous, on that scale. ``opacity``, if given, is one more channel of the tile.
     """
     height, width, channels = plane.shape
     black, white = tones
-    new_black, new_white = result_tones or tones
-    way_back = new_black, (new_white - new_black) / 255
+    way_back = black, (white - black) / 255
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        result = np.empty((height, width, colors or channels), plane.dtype)
+        result = np.empty_like(plane)
         bounds = storable(plane.dtype, limits)
 
         def on_tile(corner: tuple[int, int]) -> None:

@@ -11,13 +11,13 @@ from napari_dip._core.intrinsics.simd import (
     Value,
     Variable,
     constant,
-    exp2,
     maximum,
     minimum,
     simd,
     span,
 )
 from napari_dip._core.jit import kernel
+from napari_dip.enhance._kernels.elementary import exp2
 from napari_dip.enhance._kernels.tiles import aligned_floats
 
 LANES = 32

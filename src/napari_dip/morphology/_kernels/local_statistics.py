@@ -18,7 +18,8 @@ def above_local(
 ) -> None:
     """Set the pixels above a m + b s + c m s + d, for a mean m, a deviation s and four weights."""
     a, b, c, d = weights
-    has_spread, area, width = b != 0 or c != 0, size * size, padded.shape[1]
+    has_spread, area, width = a != 1 or b != 0 or c != 0, size * size, padded.shape[1]
+    excess = math.floor(min(max(d, -65536.0), 65536.0) * area)
     sums, squares = np.zeros(width, np.int64), np.zeros(width, np.int64)
     totals, energies = np.zeros(width + 1, np.int64), np.zeros(width + 1, np.int64)
     totals_ahead, energies_ahead, nothing = totals[size:], energies[size:], np.zeros_like(padded[0])
@@ -35,7 +36,7 @@ def above_local(
         _accumulate(sums, totals[1:])
         if not has_spread:
             for col in range(line.size):
-                line[col] = middle[col] > a * ((totals_ahead[col] - totals[col]) / area) + d
+                line[col] = middle[col] * area - (totals_ahead[col] - totals[col]) > excess
             continue
         _accumulate(squares, energies[1:])
         for col in range(line.size):
