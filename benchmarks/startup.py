@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from functools import partial
+from functools import cache, partial
 from typing import Any
 from unittest import mock
 
@@ -39,6 +39,7 @@ EVERYDAY = RACED | {
     "remove_periodic_noise": "dip.frequency.remove_periodic_noise(gray)",
     "automatic canny": "dip.edges.canny(gray)",
 }
+WARM_UP = "from napari_dip.batch import warm_up; warm_up.compile_everyday()"
 FIRST_CALL = """
 import sys, time, numpy as np, napari_dip as dip
 path = sys.argv[1]
@@ -50,12 +51,21 @@ print(time.perf_counter() - start)
 """
 
 
-def first_call(call: str) -> float:
-    """Time a call in a new process with an empty cache, importing its topic and numba included."""
+def first_call(call: str, cache_folder: str | None = None) -> float:
+    """Time a call in a new process, imports included, by default with an empty cache."""
     with tempfile.TemporaryDirectory() as folder:
         photo(512).tofile(path := f"{folder}/picture.raw")
         command = [sys.executable, "-c", FIRST_CALL.format(call=call), path]
-        return float(subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": folder}))
+        settings = os.environ | {"NUMBA_CACHE_DIR": cache_folder or folder}
+        return float(subprocess.check_output(command, env=settings))
+
+
+@cache
+def warmed_up() -> tuple[float, dict[str, float]]:
+    """Return the seconds of a warm-up from an empty cache, and of each first call after it."""
+    with tempfile.TemporaryDirectory() as folder:
+        taken = first_call(WARM_UP, folder)
+        return taken, {name: first_call(call, folder) for name, call in EVERYDAY.items()}
 
 
 def checks_and_pool(call: str) -> float:
@@ -77,6 +87,8 @@ def checks_and_pool(call: str) -> float:
 
 
 FIGURES = [
+    Figure("Warm-up", lambda: warmed_up()[0], 300, "s"),
+    *(Figure(f"After a warm-up, {n}", lambda n=n: warmed_up()[1][n], 1, "s") for n in EVERYDAY),
     *(
         Figure(f"First call, {name}", partial(first_call, c), 5, "s")
         for name, c in EVERYDAY.items()
