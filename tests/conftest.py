@@ -26,6 +26,6 @@ def data():
 @pytest.fixture(autouse=True)
 def quick_collections(request):
     """napari collects garbage for each layer removed, so hide all that earlier tests loaded."""
-    if "make_napari_viewer" in request.fixturenames:
+    if {"make_napari_viewer", "viewer"} & set(request.fixturenames):
         gc.collect()
         gc.freeze()

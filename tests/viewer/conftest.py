@@ -1,14 +1,19 @@
+import npe2
 import pytest
 from napari.components import ViewerModel
+from napari.plugins._npe2 import get_widget_contribution
 from napari.utils.notifications import notification_manager
 
 from tests.viewer.user import User
 
 
 @pytest.fixture
-def viewer(make_napari_viewer):
-    """A real window with a real canvas."""
-    return make_napari_viewer(show=True)
+def viewer(request):
+    """A real window with a real canvas, unless the test is marked `windowless`."""
+    if request.node.get_closest_marker("windowless"):
+        npe2.PluginManager.instance().discover()
+        return request.getfixturevalue("model")
+    return request.getfixturevalue("make_napari_viewer")(show=True)
 
 
 @pytest.fixture
@@ -38,8 +43,11 @@ def on_model(model, qtbot):
 
 
 @pytest.fixture
-def open_widget(viewer):
+def open_widget(viewer, request):
     """Docks one of our widgets by its name in the menu."""
+    if not hasattr(viewer, "window"):
+        make = request.getfixturevalue("on_model")
+        return lambda name: make(get_widget_contribution("napari-dip", name)[0])
     return lambda name: viewer.window.add_plugin_dock_widget("napari-dip", name)[1]
 
 

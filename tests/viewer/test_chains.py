@@ -37,6 +37,7 @@ def run_step(viewer, open_widget, run):
     return run_step
 
 
+@pytest.mark.windowless
 def test_every_form_ends_alike_by_widget_script_and_exported_recipe(viewer, run_step, tmp_path):
     for chain in map(Chain.draw, range(8)):
         ends = []

@@ -71,7 +71,10 @@ def check_every_format(layer, folder):
             np.testing.assert_array_equal(found, expected, err_msg=f"{layer.name} in {path.name}")
 
 
-@pytest.mark.parametrize("name", SAMPLE_FOR)
+@pytest.mark.parametrize(
+    "name",  # the comparing widgets draw on the canvas
+    [pytest.param(n, marks=[pytest.mark.windowless] * ("Compare" not in n)) for n in SAMPLE_FOR],
+)
 def test_every_methods_result_saves_to_every_format(viewer, open_widget, run, tmp_path, name):
     sources = viewer.open_sample("napari-dip", SAMPLE_FOR[name])
     if SAMPLE_FOR[name] in ("camera", "astronaut"):

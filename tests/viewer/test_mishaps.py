@@ -40,6 +40,7 @@ def test_a_widget_says_what_it_needs_or_stops_quietly(
         assert (list(viewer.layers), notices) == (remaining, [])
 
 
+@pytest.mark.windowless
 @pytest.mark.parametrize("name", sorted(SAMPLE_FOR.keys() - TAKES_ONE_PICTURE - COMPARING))
 def test_a_widget_takes_a_lazy_stack_and_previews_one_plane(viewer, open_widget, run, wait, name):
     sample = viewer.open_sample("napari-dip", SAMPLE_FOR[name])
@@ -57,8 +58,6 @@ def test_a_widget_takes_a_lazy_stack_and_previews_one_plane(viewer, open_widget,
     results = [layer for layer in run(widget) if hasattr(layer.data, "dask")]
     assert results, widget.status.value
     assert results[0].data.shape[0] == 2
-    for layer in viewer.layers:
-        layer.visible = False  # drawing is not under test, and slow without a graphics card
     widget.preview.value = True
     wait(widget)
     previews = [layer for layer in viewer.layers if layer.name.endswith("(preview)")]
