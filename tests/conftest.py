@@ -5,6 +5,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import napari_dip as dip
+from napari_dip._core import pool
+
 os.environ["NAPARI_DIP_WARM_UP"] = "0"  # tests compile what they need themselves
 
 # Seeded and quick; the first example may compile a kernel, so there is no deadline.
@@ -29,3 +32,12 @@ def quick_collections(request):
     if {"make_napari_viewer", "viewer"} & set(request.fixturenames):
         gc.collect()
         gc.freeze()
+
+
+@pytest.fixture(params=[1, 7])
+def threads(request, monkeypatch):
+    """Runs a test whole, and again with even small pictures cut into seven bands."""
+    monkeypatch.setattr(pool, "MIN_PIXELS_PER_BAND", 1)
+    dip.set_thread_count(request.param)
+    yield
+    dip.set_thread_count(None)

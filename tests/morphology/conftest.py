@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import napari_dip as dip
-from napari_dip._core import pool
 
 SHAPES = {
     "ee569_2015f/Horseshoe": (108, 91),
@@ -22,12 +21,3 @@ def real_mask(data):
         return dip.morphology.binarize(pixels)
 
     return read
-
-
-@pytest.fixture(params=[1, 7])
-def threads(request, monkeypatch):
-    """Runs a test whole, and again with even small pictures cut into seven bands."""
-    monkeypatch.setattr(pool, "MIN_PIXELS_PER_BAND", 1)
-    dip.set_thread_count(request.param)
-    yield
-    dip.set_thread_count(None)

@@ -75,7 +75,8 @@ def test_touching_disks_are_split_and_long_objects_are_not():
 def test_gray_morphology_is_scipys(dtype, threads):
     rng = np.random.default_rng(0)
     picture = (rng.random((700, 200)) * 200).astype(dtype)
-    for cells in np.ones((5, 9)), morphology.footprint("disk", 3), rng.random((5, 3)) < 0.5:
+    rectangles = map(np.ones, [(5, 9), (31, 3), (17, 63), (1, 65)])
+    for cells in *rectangles, morphology.footprint("disk", 3), rng.random((5, 3)) < 0.5:
         options = {"footprint": cells, "mode": "mirror"}
         for ours, theirs in {
             morphology.gray_erode: ndimage.grey_erosion,

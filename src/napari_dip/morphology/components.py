@@ -10,6 +10,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import LabelsResult, Mask, MaskResult, Points, Range, Rgb
 from napari_dip._core.stack import Stack
+from napari_dip.morphology._kernels.holes import without_holes
 from napari_dip.morphology._kernels.runs import connected_runs
 from napari_dip.morphology.masks import map_masks, map_together, map_volumes, mask_of
 
@@ -108,6 +109,8 @@ def fill_holes(
     )
 
     def fill(plane: np.ndarray, marked: np.ndarray | None) -> np.ndarray:
+        if smaller_than is None and seeds is None and not marks:
+            return without_holes(mask_of(stack, plane))
         gaps = connected_runs(mask_of(stack, plane), 4, background=True)
         filled = ~gaps.on_border()
         if smaller_than is not None:

@@ -13,7 +13,7 @@ from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, MaskResult, Range, Rgb, Tone, ValueRange
 from napari_dip._core.stack import Stack, frozen
 from napari_dip._core.tones import Limits, last_at_most, to_tones
-from napari_dip.morphology._kernels.fine_levels import fine_levels
+from napari_dip.morphology._kernels.fine_levels import fine_levels, most_in_level
 from napari_dip.morphology._kernels.local_statistics import above_local
 from napari_dip.morphology.histogram_splits import SPLITS
 
@@ -286,15 +286,14 @@ class _Picture:
             if tones[0] == tones[-1]:
                 return _MID_TONE, 0
             return _split_counts(tones, counts[present], automatic)
-        low, high = to_tones(np.array(extremes(gray)), self._range)
+        low, high = np.clip(extremes(gray), *self._range)
         if low == high:
             return _MID_TONE, 0
-        levels = fine_levels(gray, self._range, (low, high))
+        levels = fine_levels(gray, (low, high))
         counts = histogram(levels)
         present = np.flatnonzero(counts)
         last, few = _split_counts(present, counts[present], automatic)
-        last_values = gray.reshape(-1)[np.flatnonzero(levels == present[present <= last][-1])]
-        return to_tones(last_values.max(keepdims=True), self._range).item(), few
+        return to_tones(most_in_level(gray, levels, int(last)), self._range).item(), few
 
     @cached_property
     def _range(self) -> Limits:

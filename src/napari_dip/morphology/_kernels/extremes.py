@@ -2,8 +2,10 @@
 
 The footprint is cut into horizontal lines. A strip of the picture is reduced to each line's length
 by doubling, and each line then costs one pass. A rectangle is doubled down the columns too.
-NumPy's own vector loops do the passes, for any dtype. Only a small rectangle has a kernel.
+NumPy's own vector loops do the passes, for any dtype. Rectangles of usual sizes have a kernel.
 """
+
+import math
 
 import numpy as np
 
@@ -16,14 +18,15 @@ from napari_dip._core.intrinsics.simd import (
     minimum,
     simd,
     span,
-    where,
+    when,
 )
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
 from napari_dip.morphology._kernels.erosion import horizontal_lines
 
 _STRIP_PIXELS = 1 << 17
-_LONGEST_DIRECT = 7  # pixels a side; beyond this, doubling is quicker
+_LONGEST_DIRECT = 7  # pixels a side; a longer window is put together from pieces
+_LONGEST_IN_PIECES = 63  # beyond this, doubling is quicker
 _VECTOR_BYTES = 128
 
 
@@ -32,10 +35,10 @@ def extreme(plane: np.ndarray, cells: np.ndarray, pick: np.ufunc) -> np.ndarray:
     result = np.empty_like(plane, order="C")
     height, width = plane.shape
     rows, cols = (np.pad(np.arange(plane.shape[a]), cells.shape[a] // 2, "reflect") for a in (0, 1))
-    is_small = cells.all() and max(cells.shape) <= _LONGEST_DIRECT
+    is_small = cells.all() and max(cells.shape) <= _LONGEST_IN_PIECES
     if is_small and plane.dtype.char in "BHf" and plane[0].nbytes >= _VECTOR_BYTES:
-        is_max = pick is np.maximum
-        pool.for_bands(_rectangle, height, width // 4, frozen(plane), rows, cols, is_max, result)
+        window = rows, cols, *map(_pieces, cells.shape), pick is np.maximum
+        pool.for_bands(_rectangle, height, width // 4, frozen(plane), *window, result)
         return result
     step, reach = max(_STRIP_PIXELS // width, 4 * len(cells)), cells.shape[1] // 2
     lines = None if cells.all() else horizontal_lines(cells)
@@ -62,39 +65,58 @@ def extreme(plane: np.ndarray, cells: np.ndarray, pick: np.ufunc) -> np.ndarray:
     return result
 
 
+def _pieces(length: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the places in a piece of a window, and where such pieces start to cover it."""
+    piece = length if length <= _LONGEST_DIRECT else math.isqrt(length) + 1
+    return np.arange(piece), np.minimum(np.arange(0, length, piece), length - piece)
+
+
 @kernel
 def _rectangle(
     plane: np.ndarray,
     rows: np.ndarray,
     cols: np.ndarray,
+    down: tuple[np.ndarray, np.ndarray],
+    across: tuple[np.ndarray, np.ndarray],
     is_max: bool,
     result: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
     """``rows`` and ``cols`` say which of the plane's each of the padded plane's is."""
-    height, width = plane.shape
+    width, tall, ahead = plane.shape[1], len(down[0]), down[1][-1]
     reach, line = (len(cols) - width) // 2, np.empty(len(cols), plane.dtype)
-    pixels, inside = plane.reshape(-1), line[reach : reach + width]
-    shifts, starts, tall = np.arange(2 * reach + 1), rows * width, len(rows) - height + 1
-    for row in range(start, stop):
-        _pick(pixels, starts[row : row + tall], is_max, inside)
+    pixels, inside, starts = plane.reshape(-1), line[reach : reach + width], rows * width
+    ring, places = np.empty((ahead + 1, width), plane.dtype), np.empty_like(down[1])
+    pieces = np.empty(width + across[1][-1], plane.dtype)
+    for row in range(start - ahead, stop):
+        newest = row + ahead
+        out = ring[newest % len(ring)] if ahead else inside
+        _pick(pixels, starts[newest : newest + tall], is_max, out)
+        if row < start:
+            continue
+        if ahead:
+            for index in range(len(places)):
+                places[index] = (row + down[1][index]) % len(ring) * width
+            _pick(ring.reshape(-1), places, is_max, inside)
         for step in range(reach):
             line[step], line[-1 - step] = inside[cols[step]], inside[cols[-1 - step]]
-        _pick(line, shifts, is_max, result[row])
+        _pick(line, across[0], is_max, pieces if len(pieces) > width else result[row])
+        if len(pieces) > width:
+            _pick(pieces, across[1], is_max, result[row])
 
 
 @simd
 def _pick(values: Array, starts: Array, is_max: Value, out: Array) -> None:
     lanes = _VECTOR_BYTES // out.dtype.itemsize
-    for step in span(0, out.shape[0], lanes):
-        col = minimum(step, out.shape[0] - lanes)
-        least, most = (Variable(values.load(lanes, starts[0] + col)) for _ in range(2))
-        for index in span(1, starts.shape[0]):
-            vector = values.load(lanes, starts[index] + col)
-            least.set(minimum(least, vector))
-            most.set(maximum(most, vector))
-        out[col] = where(is_max, most, least)
+    for better in (minimum, maximum):
+        for _ in when(is_max, better is maximum):
+            for step in span(0, out.shape[0], lanes):
+                col = minimum(step, out.shape[0] - lanes)
+                best = Variable(values.load(lanes, starts[0] + col))
+                for index in span(1, starts.shape[0]):
+                    best.set(better(best, values.load(lanes, starts[index] + col)))
+                out[col] = best
 
 
 def _lengthen(values: np.ndarray, length: int, wanted: int, pick: np.ufunc) -> np.ndarray:

@@ -3,33 +3,29 @@
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.levels import tone
 from napari_dip._core.jit import kernel
 from napari_dip._core.tones import Limits
 
 
-def fine_levels(gray: np.ndarray, limits: Limits, span: Limits | None = None) -> np.ndarray:
-    """Number the tones from 0 to 65535 over a ``span`` of them, by default all."""
+def fine_levels(gray: np.ndarray, limits: Limits) -> np.ndarray:
+    """Number the values from 0 to 65535 between ``limits``, at which they are clipped."""
     result = np.empty(gray.shape, np.uint16)
-    pool.for_bands(_fill, *gray.shape, gray, *map(float, (*limits, *(span or (0, 0)))), result)
+    pool.for_bands(_fill, *gray.shape, gray, *map(float, limits), result)
     return result
 
 
-@kernel
+def most_in_level(gray: np.ndarray, levels: np.ndarray, level: int) -> np.ndarray:
+    """Return the greatest value that has a level, as an array of one."""
+    parts = pool.for_bands(lambda a, b: gray[a:b][levels[a:b] == level], *gray.shape)
+    return np.concatenate(parts).max(keepdims=True)
+
+
+@kernel(fastmath={"nnan", "nsz"})
 def _fill(
-    gray: np.ndarray,
-    black: float,
-    white: float,
-    low: float,
-    high: float,
-    result: np.ndarray,
-    start: int,
-    stop: int,
+    gray: np.ndarray, low: float, high: float, result: np.ndarray, start: int, stop: int
 ) -> None:
+    scale = 65535 / max(high - low, 1e-300)
     for row in range(start, stop):
         values, out = gray[row], result[row]
         for col in range(out.size):
-            exact = tone(values[col], black, white)
-            out[col] = np.int32(
-                np.rint((exact - low) / (high - low) * 65535 if high else exact * 257)
-            )
+            out[col] = np.int32(np.rint((min(max(values[col], low), high) - low) * scale))

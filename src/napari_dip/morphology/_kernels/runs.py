@@ -12,10 +12,12 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.intrinsics.bits import count_bits, lowest_bit
+from napari_dip._core.intrinsics.simd import Array, Value, simd, span
 from napari_dip._core.jit import kernel
 from napari_dip.morphology._kernels.bits import ALL_BITS, NO_BITS, ONE, pack_word
 
 _LAST_BIT = np.uint64(63)
+_LANES = 8
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,9 @@ class Runs:
         values = self.regions if table is None else table[self.regions]
         plane = np.empty(self.shape, values.dtype)
         height, width = self.shape
-        fill = values.dtype.type(between)
-        pool.for_bands(_paint, height, width // 2, self.first, self.spans, values, fill, plane)
+        bits = f"u{values.itemsize}"  # one kernel serves all types of a size
+        paints = values.view(bits), values.dtype.type(between).view(bits), plane.view(bits)
+        pool.for_bands(_paint, height, width // 2, self.first, self.spans, *paints)
         return plane
 
 
@@ -220,8 +223,23 @@ def _paint(
         pixels = plane[row]
         for col in range(pixels.size):
             pixels[col] = between
-        for run in range(first[row], first[row + 1]):
+        last = first[row + 1]
+        while last > first[row] and spans[last - 1, 1] + _LANES > pixels.size:
+            last -= 1
+        _paint_runs(spans, values, first[row], last, between, pixels)
+        for run in range(last, first[row + 1]):
             value = values[run]
             # Unsigned columns spare the test for negative indices, so the loop vectorizes.
             for col in range(np.uint32(spans[run, 0]), np.uint32(spans[run, 1])):
                 pixels[col] = value
+
+
+@simd
+def _paint_runs(
+    spans: Array, values: Array, first: Value, last: Value, between: Value, pixels: Array
+) -> None:
+    """Paint whole vectors and wipe what sticks out, so that short runs need no branch."""
+    for run in span(first, last):
+        for col in span(spans[run, 0], spans[run, 1], _LANES):
+            pixels[col] = values[run].repeat(_LANES)
+        pixels[spans[run, 1]] = between.repeat(_LANES)
