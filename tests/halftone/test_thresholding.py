@@ -35,8 +35,8 @@ def test_noise_is_gaussian_and_seeded():
     np.testing.assert_array_equal(halftone.ordered(NOISE, "clustered", noise=5, seed=3), expected)
 
 
-def test_random_thresholds_are_uniform():
-    image = np.tile(NOISE, (9, 9))
+def test_random_thresholds_are_uniform(threads):
+    image = np.tile(NOISE, (19, 9))
     thresholds = np.random.default_rng(4).uniform(0, 255, image.shape)
     np.testing.assert_array_equal(
         halftone.random_threshold(image, seed=4), 255 * (image > thresholds)

@@ -11,6 +11,7 @@ from napari_dip._core.parameters import Image, ImageResult, Rgb, ValueRange
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.halftone import bands
 from napari_dip.halftone._kernels import mbvq, row_by_row, wavefront
+from napari_dip.halftone._kernels.distinct import distinct_colors
 from napari_dip.halftone._kernels.gamut import Gamut
 from napari_dip.halftone.diffusion import diffuse_channel
 from napari_dip.halftone.palettes import Palette, as_palette, colors_of_plane
@@ -172,8 +173,22 @@ def _by_wavefront(
     height, width, _ = plane.shape
     result, errors = np.empty((height, 3 * width), np.uint8), wavefront.new_errors(width, 3)
     for _, pixels, table, dots in bands.as_bytes_or_tones(plane, tone_map, result, wavefront.LANES):
-        wavefront.diffuse(pixels, table, weights.compact, None, errors, dots, inks, gamut)
+        if gamut is not None:
+            pixels, table = _within(gamut, pixels, table)
+        wavefront.diffuse(pixels, table, weights.compact, None, errors, dots, inks)
     return result
+
+
+def _within(
+    gamut: Gamut, pixels: np.ndarray, table: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """Move a band's colors into a gamut. Bytes repeat their colors, so each is moved just once."""
+    if table is None:
+        gamut.project(tones := pixels.copy())
+        return frozen(tones), None
+    colors, numbers = distinct_colors(pixels)
+    gamut.project(tones := table[colors])
+    return numbers, tones
 
 
 def _row_by_row(

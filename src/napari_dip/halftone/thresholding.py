@@ -1,6 +1,7 @@
 """Halftones that decide each pixel on its own."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -95,12 +96,7 @@ def random_threshold(
     >>> random_threshold(np.array([[0, 255]], np.uint8))
     array([[  0, 255]], dtype=uint8)
     """
-
-    def on_plane(plane: np.ndarray, tone_map: ToneMap) -> np.ndarray:
-        random = np.random.default_rng(seed)
-        return dither_at_random(plane, tone_map, lambda shape: 255 * random.random(shape))
-
-    return _map(Stack(image, rgb, value_range), gamma, on_plane)
+    return _map(Stack(image, rgb, value_range), gamma, partial(dither_at_random, seed=seed))
 
 
 @operation

@@ -36,8 +36,8 @@ def dither(
         limits = _screen(thresholds.tobytes(), len(thresholds), channels, tone_map, plane.dtype)
         if limits is not None:
             pixels = plane.reshape(result.shape)
-            # This is so light that only a very large picture gains from threads.
-            pool.for_bands(exceeds, height, pixels[0].nbytes // 32, pixels, limits, result)
+            # This is so light that only a large picture gains from threads.
+            pool.for_bands(exceeds, height, pixels[0].nbytes // 8, pixels, limits, result)
             return result.reshape(plane.shape)
 
     tile, steps = _widened(thresholds, channels), _steps(levels, tone_map.gamma)
@@ -57,11 +57,19 @@ def dither(
     return result.reshape(plane.shape)
 
 
-def dither_at_random(plane: np.ndarray, tone_map: ToneMap, thresholds: Draw) -> np.ndarray:
-    """Dither against a new threshold for each pixel."""
-    result = np.empty(plane.shape, np.uint8)
-    for rows, dots in bands.filling(result, bands.row_slices(0, len(plane), plane[0].size)):
-        np.multiply(tone_map(plane[rows]) > thresholds((*dots.shape[:2], 1)), np.uint8(255), dots)
+def dither_at_random(plane: np.ndarray, tone_map: ToneMap, seed: int) -> np.ndarray:
+    """Dither against a new threshold for each pixel, drawn in raster order."""
+    result, width = np.empty(plane.shape, np.uint8), plane.shape[1]
+
+    def fill(start: int, stop: int) -> None:
+        random = np.random.Generator(np.random.PCG64(seed).advance(start * width))
+        for rows in bands.row_slices(start, stop, plane[0].size):
+            progress.checkpoint()
+            thresholds = random.random((rows.stop - rows.start, width, 1))
+            thresholds *= 255
+            np.multiply(tone_map(plane[rows]) > thresholds, np.uint8(255), result[rows])
+
+    pool.for_bands(fill, len(plane), 4 * width)
     return result
 
 

@@ -23,7 +23,7 @@ from napari_dip._core.jit import kernel
 Vector = Sequence[Value]  # red, green and blue
 
 _ROUNDING = 1e-6  # a color this near the hull is on it, and stays exactly as it is
-TOGETHER = 8  # colors that are projected at once
+_TOGETHER = 8  # colors that are projected at once
 
 
 class Gamut(NamedTuple):
@@ -68,28 +68,28 @@ def _hull(ink_bytes: bytes) -> Gamut:
 def _project(
     colors: np.ndarray, triangles: np.ndarray, planes: np.ndarray, start: int, stop: int
 ) -> None:
-    tones = np.zeros(3 * TOGETHER)
-    for first in range(start, stop, TOGETHER):
-        batch = colors[first : min(first + TOGETHER, stop)]
+    tones = np.zeros(3 * _TOGETHER)
+    for first in range(start, stop, _TOGETHER):
+        batch = colors[first : min(first + _TOGETHER, stop)]
         for at in range(len(batch)):
             for channel in range(3):
-                tones[channel * TOGETHER + at] = batch[at, channel]
-        project_vector(tones, 0, TOGETHER, triangles, planes)
+                tones[channel * _TOGETHER + at] = batch[at, channel]
+        _project_vector(tones, triangles, planes)
         for at in range(len(batch)):
             for channel in range(3):
-                batch[at, channel] = tones[channel * TOGETHER + at]
+                batch[at, channel] = tones[channel * _TOGETHER + at]
 
 
 @simd
-def project_vector(tones: Array, at: Value, stride: Value, triangles: Array, planes: Array) -> None:
-    """Project `TOGETHER` colors from ``at`` on, whose channels lie ``stride`` apart.
+def _project_vector(tones: Array, triangles: Array, planes: Array) -> None:
+    """Project `_TOGETHER` colors, which lie channel after channel.
 
     Neighbors are alike, so most faces have none of them in front, and are passed over.
     """
-    color = [tones.load(TOGETHER, at + channel * stride) for channel in range(3)]
+    color = [tones.load(_TOGETHER, channel * _TOGETHER) for channel in range(3)]
     best = [Variable(tone) for tone in color]
-    least = Variable(constant(np.full(TOGETHER, np.inf), np.float64))
-    bar = Variable(constant(np.full(TOGETHER, _ROUNDING), np.float64))  # infinite once it is found
+    least = Variable(constant(np.full(_TOGETHER, np.inf), np.float64))
+    bar = Variable(constant(np.full(_TOGETHER, _ROUNDING), np.float64))  # infinite once it is found
     for face in span(0, planes.shape[0]):
         normal = [planes[face, channel] for channel in range(3)]
         height = _dot(normal, color) + planes[face, 3]
@@ -104,7 +104,7 @@ def project_vector(tones: Array, at: Value, stride: Value, triangles: Array, pla
             reach = where(_dot(normal, normal) > 0, height * height * (1 + 1e-12), -1.0)
             bar.set(where(is_in_front, where(distance > reach, bar, np.inf), bar))
     for channel in range(3):
-        tones[at + channel * stride] = where(least > _ROUNDING**2, best[channel], color[channel])
+        tones[channel * _TOGETHER] = where(least > _ROUNDING**2, best[channel], color[channel])
 
 
 def _nearest_in_triangle(point: Vector, a: Vector, b: Vector, c: Vector, wanted: Value) -> Vector:

@@ -20,10 +20,20 @@ above. They wait by spinning, since a stretch takes less time than waking a thre
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.moving import transposed
 from napari_dip._core.intrinsics.atomic import fetch_add
-from napari_dip._core.intrinsics.simd import Array, Variable, constant, product, simd, span, where
+from napari_dip._core.intrinsics.simd import (
+    Array,
+    Variable,
+    constant,
+    maximum,
+    minimum,
+    product,
+    simd,
+    span,
+    where,
+)
 from napari_dip._core.jit import kernel
-from napari_dip.halftone._kernels.gamut import TOGETHER, Gamut, project_vector
 from napari_dip.halftone._kernels.mbvq import nearest_corner
 
 LANES = 32
@@ -57,15 +67,13 @@ def diffuse(
     above: np.ndarray,
     result: np.ndarray,
     inks: np.ndarray | None = None,
-    gamut: Gamut | None = None,
 ) -> None:
     """Diffuse some rows; all calls but the last must bring a multiple of `LANES`.
 
-    ``pixels`` are bytes whose tones are in ``table``, or else tones. With no ``threshold`` they are
+    ``pixels`` are the numbers of tones in ``table``, or else tones. With no ``threshold`` they are
     interleaved colors. ``weights`` are `Weights.compact`. ``above`` carries errors from one call to
     the next. Without ``inks`` the result has two levels, or is MBVQ. Their rows are a gray level's
-    tone, its byte and the cut below it; or a color's three tones and its three bytes. Colors
-    are first moved into a ``gamut``.
+    tone, its byte and the cut below it; or a color's three tones and its three bytes.
     """
     channels = len(above)
     width = pixels.shape[1] // channels
@@ -86,7 +94,6 @@ def diffuse(
             cut,
             color,
             inks,
-            gamut and tuple(gamut),
             above,
             result,
             buffers,
@@ -109,7 +116,6 @@ def _diffuse_bands(
     threshold: float,
     color: bool | None,
     inks: np.ndarray | None,
-    gamut: tuple[np.ndarray, ...] | None,
     above: np.ndarray,
     result: np.ndarray,
     buffers: tuple[np.ndarray, ...],
@@ -145,8 +151,6 @@ def _diffuse_bands(
                     fetch_add(counters[_CROWDED], 1)
             for channel in range(channels):
                 _load(slanted, length, table, above, lines, channel, first, skew)
-            if gamut is not None:
-                _project_stretch(lines, gamut)
             if inks is None:
                 _advance(lines, dots, weights, threshold, color, skew, first - lead, width)
             else:
@@ -221,14 +225,6 @@ def _store(
 
 
 @kernel
-def _project_stretch(lines: np.ndarray, gamut: tuple[np.ndarray, ...]) -> None:
-    triangles, planes = gamut
-    for step in range(_STEPS):
-        for lane in range(0, LANES, TOGETHER):
-            project_vector(lines, _place(step, lane), _CHANNEL * _LINE, triangles, planes)
-
-
-@kernel
 def _advance(
     lines: np.ndarray,
     dots: np.ndarray,
@@ -273,11 +269,12 @@ def _advance_to_inks(
     """Try one ink at a time on all lanes. A color's error is held within ±255."""
     channels = 1 if color is None else 3
     lanes = len(dots) // (3 * _WORDS)  # short loops of a known length are unrolled, not vectorized
-    best = np.empty(LANES, np.uintp)
-    values, codes = (
-        np.empty(3 * LANES),
-        inks[:, channels : 2 * channels].astype(np.uint64) << np.uint64(56),
-    )
+    values, best = np.empty(3 * LANES), np.empty(LANES, np.uintp)
+    tones, codes = np.zeros((len(inks), 4)), np.zeros((len(inks), 4), np.uint64)
+    for ink in range(len(inks)):
+        for channel in range(channels):
+            tones[ink, channel] = inks[ink, channel]
+            codes[ink, channel] = np.uint64(inks[ink, channels + channel]) << np.uint64(56)
     for step in range(_STEPS):
         for channel in range(channels):
             for lane in range(lanes):
@@ -285,32 +282,45 @@ def _advance_to_inks(
                     lines, step + channel * _CHANNEL, lane, weights
                 )
         _choose_inks(values, inks, color, best)
-        for channel in range(channels):
-            for lane in range(lanes):
-                error = values[channel * LANES + lane] - inks[best[lane], channel]
-                held = error if color is None else min(max(error, -255.0), 255.0)
-                lines[_place(step + channel * _CHANNEL, lane)] = held
-                word = _word(channel, step, lane)
-                dots[word] = dots[word] >> np.uint64(8) | codes[best[lane], channel]
+        line, words = lines[_place(step, 0) :], dots[_word(0, step, 0) :]
+        _set_inks(values, best, tones, codes, color, line, words)
         _clear_outside(lines, step, skew, col, width)
 
 
 @simd
 def _choose_inks(values: Array, inks: Array, color: object, best: Array) -> None:
     """Find each lane's first nearest color, or the last gray level whose cut it is above."""
-    tones = [values.load(LANES, channel * LANES) for channel in range(1 if color is None else 3)]
-    least = Variable(constant(np.full(LANES, np.inf), np.float64))
-    chosen = Variable(constant(np.zeros(LANES), np.uint64))
-    for ink in span(0, inks.shape[0]):
-        if color is None:
-            chosen.set(where(tones[0] > inks[ink, 2], ink, chosen))
-            continue
-        gaps = [tone - inks[ink, channel] for channel, tone in enumerate(tones)]
-        red, green, blue = (product(gap, gap) for gap in gaps)
-        distance = red + green + blue
-        chosen.set(where(distance < least, ink, chosen))
-        least.set(where(distance < least, distance, least))
-    best[0] = chosen
+    lanes = LANES if color is None else 8  # what fits in the registers
+    for first in span(0, LANES, lanes):
+        tones = [values.load(lanes, first + k * LANES) for k in range(1 if color is None else 3)]
+        least = Variable(constant(np.full(lanes, np.inf), np.float64))
+        chosen = Variable(constant(np.zeros(lanes), np.uint64))
+        for ink in span(0, inks.shape[0]):
+            if color is None:
+                chosen.set(where(tones[0] > inks[ink, 2], ink, chosen))
+                continue
+            gaps = [tone - inks[ink, channel] for channel, tone in enumerate(tones)]
+            red, green, blue = (product(gap, gap) for gap in gaps)
+            distance = red + green + blue
+            chosen.set(where(distance < least, ink, chosen))
+            least.set(where(distance < least, distance, least))
+        best[first] = chosen
+
+
+@simd
+def _set_inks(
+    values: Array, best: Array, tones: Array, codes: Array, color: object, line: Array, dots: Array
+) -> None:
+    """Four lanes load their inks' rows, and turn them into a vector for each channel."""
+    for lane in span(0, LANES, 4):
+        inks = [best[lane + at] for at in range(4)]
+        tone, code = (transposed([rows.load(4, ink, 0) for ink in inks]) for rows in (tones, codes))
+        for channel in range(1 if color is None else 3):
+            at = channel * LANES + lane
+            error = values.load(4, at) - tone[channel]
+            held = error if color is None else minimum(maximum(error, -255.0), 255.0)
+            line[channel * _CHANNEL * _LINE + lane] = held
+            dots[at] = dots.load(4, at) >> 8 | code[channel]
 
 
 @kernel(inline=True)
