@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 from skimage import data as pictures
 from skimage import metrics
 
 import napari_dip as dip
 from napari_dip import enhance
+from napari_dip._core import pool
 from napari_dip.enhance._kernels.poisson import poisson_counts
 from tests.naive import enhance as naive
 
@@ -22,6 +24,19 @@ def test_the_amount_is_the_standard_deviation(kind):
     np.testing.assert_array_equal(noisy, enhance.add_noise(FLAT, kind, 20))
     assert (noisy != enhance.add_noise(FLAT, kind, 20, seed=1)).mean() > 0.9
     np.testing.assert_array_equal(enhance.add_noise(PHOTO, kind, 0), PHOTO)
+
+
+def test_gaussian_noise_is_normal_and_white_with_any_number_of_threads(threads):
+    flat = np.zeros((1000, 1000), np.float32)
+    draws = enhance.add_noise(flat, amount=255 / 20, value_range=(-10, 10))
+    assert stats.kstest(draws.ravel(), "norm").pvalue > 0.01
+    assert 40 < np.count_nonzero(abs(draws) > 4) < 90  # 63 are expected
+    for powers in (draws, draws**2):
+        echoes = np.fft.irfft(abs(np.fft.rfft(powers.ravel() - powers.mean())) ** 2)
+        assert abs(echoes[1:]).max() < 0.007 * echoes[0]
+    with pool.single_threaded():
+        again = enhance.add_noise(flat, amount=255 / 20, value_range=(-10, 10))
+    np.testing.assert_array_equal(draws, again)
 
 
 def test_salt_and_pepper_hits_a_percentage_of_whole_pixels():

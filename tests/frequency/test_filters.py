@@ -136,6 +136,14 @@ def test_convolve_matches_scipy(size, pad):
     assert_close(frequency.convolve(image, kernel, pad=pad), expected, 1e-3)
 
 
+@pytest.mark.parametrize("size", [(3, 3), (4, 6), (13, 16)])
+def test_convolve_has_no_seam_between_colors_bands_or_tiles(size, threads):
+    image = np.random.default_rng(0).integers(0, 256, (531, 601, 3), np.uint8)
+    kernel = np.random.default_rng(1).normal(size=size) / np.prod(size)
+    expected = ndimage.convolve(image / 1.0, kernel[..., None], mode="wrap")
+    assert_close(frequency.convolve(image, kernel), expected, 1e-3)
+
+
 def test_the_presets_and_their_responses():
     impulse = np.pad([[16]], 1)
     assert frequency.convolve(impulse, "gaussian").tolist() == [[1, 2, 1], [2, 4, 2], [1, 2, 1]]

@@ -19,7 +19,10 @@ def noise(*shape):
 @pytest.mark.parametrize("interpolation", FILTERS)
 @pytest.mark.parametrize(
     ("old", "new"),
-    [((23, 31), (7, 50)), ((9, 8, 3), (110, 70)), ((1, 1), (3, 2)), ((5, 600), (1, 9))],
+    [
+        *(((23, 31), (7, 50)), ((9, 8, 3), (110, 70)), ((1, 1), (3, 2)), ((5, 600), (1, 9))),
+        *(((23, 31), (35, 47)), ((7, 40, 3), (7, 41)), ((6, 6), (7, 33))),
+    ],
 )
 def test_resize_matches_its_twin_in_every_dtype(old, new, interpolation):
     image = noise(*old)

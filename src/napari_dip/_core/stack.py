@@ -220,10 +220,10 @@ class Stack:
                 progress.checkpoint()
                 yield self._read(index)[..., channels] if self.rgb else self._read(index)
 
-        return default_range(self.dtype, planes(), self._extremes)
+        return default_range(self.dtype, planes(), self.extremes)
 
-    def _extremes(self, values: np.ndarray) -> Limits:
-        """Scan a single picture just once, for both its range and its NaNs."""
+    def extremes(self, values: np.ndarray) -> Limits:
+        """Return the least and most of some of this image's pixels, scanning all just once."""
         if self.lazy or values.size < self.data.size:
             return extremes(values)
         self._known_extremes = self._known_extremes or extremes(values)
@@ -238,7 +238,7 @@ class Stack:
 
     def _prepare(self, plane: np.ndarray) -> np.ndarray:
         may_fail = self.finite and plane.dtype.kind == "f"
-        if may_fail and not math.isfinite(sum(self._extremes(plane))):
+        if may_fail and not math.isfinite(sum(self.extremes(plane))):
             limits.require_finite(plane, self.name)
         if plane.dtype == bool and plane.view(np.uint8).max() > 1:  # Pillow's True is 255
             plane = plane.view(np.uint8) != 0

@@ -9,6 +9,7 @@ import math
 import numpy as np
 from scipy import ndimage
 
+from napari_dip._core import pool
 from napari_dip.edges._kernels.ridge_histogram import BINS, histogram
 from napari_dip.edges._kernels.ridges import Ridges
 
@@ -70,7 +71,9 @@ def _without_specks(
     Returns what is left, its largest magnitude, and the mask of what was erased, if anything.
     """
     speck, specks = round(2 * ridges.sigma) + 5, None  # the span of the ring around a few pixels
-    row, col = np.unravel_index(squares.argmax(), squares.shape)
+    flat = squares.reshape(-1)
+    peaks = pool.for_bands(lambda start, stop: start + flat[start:stop].argmax(), flat.size, 1)
+    row, col = np.unravel_index(max(peaks, key=flat.item), squares.shape)
     top, reach = float(squares[row, col]), 2 * speck
     near = squares[max(row - reach, 0) : row + reach, max(col - reach, 0) : col + reach]
     if _spans(near > top / 4).max(initial=0) > reach:  # the usual case, settled at once

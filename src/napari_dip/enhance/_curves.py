@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from napari_dip._core import pool, progress
+from napari_dip._core import pool
 from napari_dip._core._kernels.levels import look_up
 from napari_dip._core.alpha import as_dtype
 from napari_dip._core.bands import TONES_AT_ONCE, rows_of
@@ -14,15 +14,6 @@ from napari_dip._core.tones import BYTE_RANGE, Limits, to_tones
 from napari_dip.enhance._kernels.lines import along_line
 
 Curve = Callable[[np.ndarray], np.ndarray]  # from float64 tones to tones, on the scale 0–255
-
-
-def map_tones(stack: Stack, values: np.ndarray, work: Curve) -> np.ndarray:
-    """Map a few rows at a time, in order, to a result in the stack's dtype and range."""
-    result = np.empty(values.shape, stack.dtype)
-    for rows in rows_of(values):
-        progress.checkpoint()
-        result[rows] = from_tones(work(stack.tones(values[rows])), stack.value_range, stack.dtype)
-    return result
 
 
 def apply_curve(

@@ -7,20 +7,25 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, special
 
+from napari_dip._core import pool
+from napari_dip._core.bands import row_slices
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, Seed, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import Limits
 from napari_dip.enhance._arguments import NoiseLevel
-from napari_dip.enhance._curves import map_tones
+from napari_dip.enhance._curves import from_tones
+from napari_dip.enhance._kernels.draws import normal_draws, with_draws
 from napari_dip.enhance._kernels.poisson import poisson_counts
+from napari_dip.enhance._kernels.tiles import in_kernel_dtype
 
 OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
 _BLOCK = 8
 _FINE, _COARSE = (0.55, 1.0), (0.2, 0.3)  # bands, as shares of the highest frequency
 _LEAST_KEPT = 0.2  # of the variance: a block that is clipped further tells nothing
 _MOST_BLOCKS = 8000
+_DRAWS_AT_ONCE = 1 << 17  # each band has its own generator, so threads change nothing
 
 
 @operation
@@ -178,20 +183,32 @@ def add_noise(
         )
 
     def on_plane(colors: np.ndarray) -> np.ndarray:
-        rng = np.random.default_rng(seed)
-        return map_tones(stack, colors, lambda tones: _noisy(tones, kind, amount, rng))
+        result = np.empty_like(colors)
+
+        def on_rows(rows: slice) -> None:
+            random = np.random.Generator(np.random.SFC64([seed, rows.start]))
+            result[rows] = _noisy(stack, colors[rows], kind, amount, random)
+
+        pool.parallel_map(on_rows, row_slices(0, len(colors), colors[0].size, _DRAWS_AT_ONCE))
+        return result
 
     return stack.map_colors(on_plane, stack.dtype)
 
 
-def _noisy(tones: np.ndarray, kind: str, amount: float, rng: np.random.Generator) -> np.ndarray:
+def _noisy(
+    stack: Stack, colors: np.ndarray, kind: str, amount: float, random: np.random.Generator
+) -> np.ndarray:
+    black, white = limits = stack.value_range
     if kind == "salt_and_pepper":
-        draws = rng.uniform(0, 100, (*tones.shape[:2], 1))
-        return np.where(draws < amount, 255.0 * (draws < amount / 2), tones)
+        luck = random.uniform(0, 100, (*colors.shape[:2], 1))
+        tones = np.where(luck < amount, 255.0 * (luck < amount / 2), stack.tones(colors))
+        return from_tones(tones, limits, stack.dtype)
     if kind == "uniform":
-        return tones + amount * math.sqrt(3) * rng.uniform(-1, 1, tones.shape)
-    draws = rng.standard_normal(tones.shape)
-    if kind == "gaussian":
-        return tones + amount * draws
+        draws = (2 * random.random(colors.size, np.float32) - 1) * math.sqrt(3)
+    else:
+        draws = normal_draws(random, colors.size)
+    if kind != "poisson":
+        return in_kernel_dtype(with_draws, colors, draws, amount / 255 * (white - black), limits)
     photon = min(max(amount, 1e-9), 1e9) ** 2 / 127.5  # in tones
-    return photon * poisson_counts(tones.ravel() / photon, draws.ravel()).reshape(tones.shape)
+    tones = photon * poisson_counts(stack.tones(colors).ravel() / photon, draws)
+    return from_tones(tones.reshape(colors.shape), limits, stack.dtype)

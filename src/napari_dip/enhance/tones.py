@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from napari_dip._core import pool
 from napari_dip._core._kernels.levels import histogram
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
@@ -60,7 +61,11 @@ def invert(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> 
 
     def negate(colors: np.ndarray) -> np.ndarray:
         if colors.dtype.kind == "u" and stack.value_range == (0, np.iinfo(colors.dtype).max):
-            return ~colors
+            result = np.empty_like(colors)
+            pool.for_bands(
+                lambda a, b: np.invert(colors[a:b], result[a:b]), len(colors), colors[0].nbytes // 8
+            )
+            return result
         return _through_line(stack, colors, 255, 0)
 
     return stack.map_colors(negate, stack.dtype)
@@ -176,8 +181,9 @@ def stretch(
     def on_plane(plane: np.ndarray) -> np.ndarray:
         colors = stack.visible_colors(plane)
         values = visible_values(colors, stack.opacity(plane))
-        least, dark, light, most = _percentiles(stack, values, [0, low, high, 100])
+        dark, light = _percentiles(stack, values, [low, high])
         if dark == light:
+            least, most = _percentiles(stack, values, [0, 100])
             dark, light = (least, most) if least < most else (0, 255)
         if colors.dtype.kind != "f":
             return through_curve(stack, colors, lambda tones: (tones - dark) * 255 / (light - dark))
@@ -193,8 +199,21 @@ def _percentiles(stack: Stack, values: np.ndarray, percents: list[float]) -> np.
     if values.dtype.char in "BH":
         below, above = stack.tones(np.searchsorted(histogram(values).cumsum(), places, "right"))
     else:
-        below, above = stack.tones(np.sort(values, axis=None)[places])
+        below, above = stack.tones(_at_ranks(values.flatten(), places))
     return below + ranks % 1 * (above - below)
+
+
+def _at_ranks(values: np.ndarray, ranks: np.ndarray) -> np.ndarray:
+    """Partition for one rank at a time, which alone NumPy does on vectors."""
+    done = 0
+    for rank in np.unique(ranks).tolist():
+        if rank == done:
+            least = done + int(values[done:].argmin())
+            values[[done, least]] = values[[least, done]]
+        else:
+            values[done:].partition(rank - done)
+        done = rank + 1
+    return values[ranks]
 
 
 @operation

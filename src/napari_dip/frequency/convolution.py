@@ -1,16 +1,17 @@
 """Filtering in the pixel domain, and what a kernel does to each frequency."""
 
+import itertools
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from napari_dip._core import limits
+from napari_dip._core import limits, pool
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Matrix, QuantityResult, Rgb, TonesResult
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.frequency import fourier
-from napari_dip.frequency._kernels.correlation import correlate
+from napari_dip.frequency._kernels.correlation import correlate, taps_of
 from napari_dip.frequency.arguments import as_result_shape
 from napari_dip.frequency.spectra import magnitudes
 
@@ -20,6 +21,7 @@ _PRESETS = {
     "gaussian": np.array([[1, 2, 1], [2, 4, 2], [1, 2, 1]]) / 16,
     "laplacian": np.array([[0, -1, 0], [-1, 4, -1], [0, -1, 0]]),
 }
+_TILE = 256  # pixels a side
 _MOST_DIRECT_WEIGHTS = 121  # beyond this, transforms are quicker than sums
 
 
@@ -73,11 +75,14 @@ def convolve(
     limits.check_memory(np.add(stack.plane_shape, weights.shape).tolist(), np.float64, "padding")
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        fourier.require_summable(plane, max(total, 1) * (1 if is_small else plane.size))
+        weight = max(total, 1) * (1 if is_small else plane.size)
+        fourier.require_summable(plane, weight, find=stack.extremes)
         if is_small:
             return _by_sums(plane, weights, margins, mode)
         return _by_transforms(np.pad(plane, margins, mode), weights, plane.shape)
 
+    if is_small and not stack.has_alpha:
+        return stack.map_planes(on_plane, np.float32)
     is_mean = weights.min() >= 0 and abs(total - 1) < 1e-6
     return stack.map_channels(on_plane, np.float32, weighted=is_mean)
 
@@ -132,24 +137,32 @@ def _laid_on(weights: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 
 
 def _by_transforms(padded: np.ndarray, weights: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    from scipy.fft import next_fast_len
+    """Filter overlapping tiles, which stay in the cache, and keep what has not wrapped around."""
+    from scipy import fft
 
-    extra = [(0, next_fast_len(side, real=True) - side) for side in padded.shape]
-    padded = np.pad(padded, extra)
-    response = fourier.transform(_laid_on(weights, padded.shape))
-    full = fourier.multiply(padded, lambda horizontal, _: response[horizontal.astype(np.intp)])
-    top, left = weights.shape[0] - 1, weights.shape[1] - 1
-    return full[top : top + shape[0], left : left + shape[1]].copy()
+    reach, result = np.subtract(weights.shape, 1), np.empty(shape, np.float32)
+    steps = np.ceil(shape / np.ceil(shape / np.maximum(_TILE, 4 * reach))).astype(int)
+    sides = tuple(fft.next_fast_len(int(side), real=True) for side in steps + reach)
+    response = fft.rfft2(_laid_on(weights, sides))
+
+    def on_tile(corner: tuple[int, ...]) -> None:
+        out = result[tuple(map(slice, corner, corner + steps))]
+        tile = padded[tuple(map(slice, corner, corner + steps + reach))].astype(np.float32)
+        spectrum = fft.rfft2(tile, sides, workers=1)
+        spectrum *= response
+        full = fft.irfft2(spectrum, sides, overwrite_x=True, workers=1)
+        out[:] = full[tuple(map(slice, reach, reach + out.shape))]
+
+    corners = itertools.product(*map(range, (0, 0), shape, steps))
+    pool.parallel_map(on_tile, list(corners))
+    return result
 
 
 def _by_sums(plane: np.ndarray, weights: np.ndarray, margins: Any, mode: Any) -> np.ndarray:
-    result = np.empty(plane.shape, np.float32)
     pixels = frozen(plane, plane.dtype if plane.dtype in (np.uint8, np.uint16) else np.float32)
-    rows, cols = (np.pad(np.arange(n), m, mode) for n, m in zip(plane.shape, margins, strict=True))
-    flipped = weights[::-1, ::-1]
-    taps = frozen(np.array(np.nonzero(flipped))), flipped[flipped != 0]
-    fourier.for_blocks(
-        lambda part: correlate(pixels, rows, cols, *taps, result, part.start, part.stop),
-        *plane.shape,
-    )
-    return result
+    lines, channels = pixels.reshape(len(plane), -1), plane[0, 0].size
+    rows, cols = (np.pad(np.arange(plane.shape[axis]), margins[axis], mode) for axis in (0, 1))
+    padding = rows, np.add.outer(cols * channels, range(channels)).ravel(), margins[1][0] * channels
+    taps, result = taps_of(weights[::-1, ::-1], channels), np.empty(lines.shape, np.float32)
+    pool.for_bands(correlate, len(lines), lines.shape[1], lines, *padding, *taps, result)
+    return result.reshape(plane.shape)

@@ -144,11 +144,16 @@ def for_blocks(work: Callable[[slice], None], lines: int, length: int) -> None:
     pool.parallel_map(work, [slice(at, min(at + step, lines)) for at in range(0, lines, step)])
 
 
-def require_summable(values: np.ndarray, weight: float, name: str = "image") -> None:
+def require_summable(
+    values: np.ndarray,
+    weight: float,
+    name: str = "image",
+    find: Callable[[np.ndarray], tuple[float, float]] = extremes,
+) -> None:
     """Refuse values that would overflow float32 in a sum whose weights add up to ``weight``."""
     if values.dtype.kind != "f" and weight * 2.0**64 < _LARGEST_SUM:
         return
-    largest = max(map(abs, extremes(values)))
+    largest = max(map(abs, find(values)))
     if largest * weight > _LARGEST_SUM:
         raise InputError(
             f"The {name} has values as large as {largest:.3g}, whose sums would overflow float32; "

@@ -125,19 +125,12 @@ def pad(
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
         (top, bottom), (left, right) = margins
-        result = np.empty(shape + stack.channel_shape, plane.dtype)
-        middle = result[top : shape[0] - bottom]
-        middle[:, left : shape[1] - right] = plane
+        mode: Any = {"fill": "edge", "mirror": "reflect"}.get(border, border)
+        rows, cols = (np.pad(np.arange(plane.shape[axis]), margins[axis], mode) for axis in (0, 1))
+        result = moving.picked(plane, rows, cols, left)
         if border == "fill":
             result[:top] = result[shape[0] - bottom :] = background
-            middle[:, :left] = middle[:, shape[1] - right :] = background
-            return result
-        mode: Any = "reflect" if border == "mirror" else border
-        rows, cols = (np.pad(np.arange(plane.shape[axis]), margins[axis], mode) for axis in (0, 1))
-        for side in (slice(left), slice(shape[1] - right, None)):
-            middle[:, side] = moving.picked(plane, np.arange(len(plane)), cols[side])
-        for side in (slice(top), slice(shape[0] - bottom, None)):
-            result[side] = middle[rows[side]]
+            result[:, :left] = result[:, shape[1] - right :] = background
         return result
 
     return stack.map_planes(on_plane, kept_dtype(stack), shape + stack.channel_shape)

@@ -169,7 +169,7 @@ def _resize(
         else:
             down, across = map(Axis.through, centers, grid.step, plane.shape, [interpolation] * 2)
             picture = resample_separably(
-                np.atleast_3d(plane), down, across, stack.value_range, linear_light=linear_light
+                stack, np.atleast_3d(plane), down, across, linear_light=linear_light
             ).reshape(*shown, *stack.channel_shape)
         if picture.shape[:2] == shape:
             return picture

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from napari_dip._core import pool, srgb
-from napari_dip._core._kernels.extremes import extremes
 from napari_dip._core._kernels.moving import aligned_empty
-from napari_dip._core.stack import frozen
-from napari_dip._core.tones import Limits
+from napari_dip._core.stack import Stack, frozen
+from napari_dip.geometry._kernels import enlarging
 from napari_dip.geometry._kernels import resizing as kernels
 from napari_dip.geometry._kernels.resizing import LANES
 from napari_dip.geometry.sampler import has_varying_alpha, value_limits
@@ -61,12 +60,15 @@ class Axis(NamedTuple):
 
 
 def resample_separably(
-    plane: np.ndarray, down: Axis, across: Axis, tones: Limits, *, linear_light: bool
+    stack: Stack, plane: np.ndarray, down: Axis, across: Axis, *, linear_light: bool
 ) -> np.ndarray:
-    """Filter an ``(H, W, C)`` plane. No value passes both ``tones`` and the plane's own range."""
+    """Filter an ``(H, W, C)`` plane. No value passes both the stack's range and the plane's."""
     height, width, channels = plane.shape
-    source = _Source(plane, tones, linear_light)
+    source = _Source(stack, plane, linear_light)
     result = aligned_empty((len(down.starts), len(across.starts), channels), source.pixels.dtype)
+    if source.is_plain and channels in (1, 3) and _enlarges(down, across, result[0].size):
+        _enlarge(source, down, across, result.reshape(len(result), -1))
+        return result.view(plane.dtype)
     left, right = across.span(slice(None), width)
     down_weights, strip_rows = down.weights.astype(source.real), _STRIP_ROWS[channels]
     # Each value of a row gets its own filter and bounds. A short row is repeated to fill a vector.
@@ -102,10 +104,26 @@ def resample_separably(
     return result.view(plane.dtype)
 
 
+def _enlarges(down: Axis, across: Axis, length: int) -> bool:
+    """Say whether neither filter skips a pixel, and both have the same, usual number of taps."""
+    is_usual = down.weights.shape[1] == across.weights.shape[1] in (2, 4, 6)
+    steps = (np.diff(axis.starts).max(initial=0) for axis in (down, across))
+    return is_usual and length >= enlarging.WIDE and max(steps) <= 1
+
+
+def _enlarge(source: "_Source", down: Axis, across: Axis, out: np.ndarray) -> None:
+    height, _, channels = source.pixels.shape
+    lines, taps = source.pixels.reshape(height, -1), tuple(range(down.weights.shape[1]))
+    filters = enlarging.in_vectors(*across, channels), (down.starts, np.float32(down.weights))
+    bounds = tuple(source.bounds[:, 0])
+    pool.for_bands(enlarging.enlarge, *out.shape, lines, channels, taps, *filters, bounds, out)
+
+
 class _Source:
     """A plane's values in the form that is averaged: in linear light or not, and times alpha."""
 
-    def __init__(self, plane: np.ndarray, tones: Limits, linear_light: bool) -> None:
+    def __init__(self, stack: Stack, plane: np.ndarray, linear_light: bool) -> None:
+        tones = stack.value_range
         self.pixels = plane.view(np.uint8) if plane.dtype == bool else plane
         dtype, channels = self.pixels.dtype, plane.shape[2]
         self.real = np.promote_types(dtype, np.float32)
@@ -120,7 +138,7 @@ class _Source:
             self._table = self._to_light(np.arange(np.iinfo(dtype).max + 1.0)).astype(self.real)
         low, high = held = value_limits(plane.dtype)
         if tones[0] > low or tones[1] < high:
-            least, most = extremes(self.pixels[..., self._colors])
+            least, most = stack.extremes(self.pixels[..., self._colors])
             low, high = min(tones[0], least), max(tones[1], most)
         self.bounds = np.repeat(np.clip([[low], [high]], *held), channels, axis=1).astype(self.real)
         if self._has_alpha:

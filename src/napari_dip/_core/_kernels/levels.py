@@ -24,17 +24,10 @@ def look_up(values: np.ndarray, table: np.ndarray) -> np.ndarray:
 
 
 def scaled_tones(values: np.ndarray, black: float, white: float) -> np.ndarray:
-    """Return the `tone` of each value."""
+    """Map values to 0–255, to the same bits as ``to_tones`` does."""
     result = np.empty(values.shape)
     _scale(_flat(values), float(black), float(white), result.reshape(-1))
     return result
-
-
-@kernel(inline=True)
-def tone(value: float, black: float, white: float) -> float:
-    """Map a value to 0–255, to the same bits as ``to_tones`` does."""
-    scaled = (np.float64(value) - black) * 255.0 / (white - black)
-    return 0.0 if scaled < 0 else 255.0 if scaled > 255 else scaled
 
 
 def _flat(values: np.ndarray) -> np.ndarray:
@@ -70,4 +63,5 @@ def _look_up(values: np.ndarray, table: np.ndarray, out: np.ndarray) -> None:
 @kernel
 def _scale(values: np.ndarray, black: float, white: float, out: np.ndarray) -> None:
     for at in range(values.size):
-        out[at] = tone(values[at], black, white)
+        tone = (np.float64(values[at]) - black) * 255.0 / (white - black)
+        out[at] = 0.0 if tone < 0 else 255.0 if tone > 255 else tone

@@ -24,11 +24,20 @@ def aligned_empty(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
     return values[-values.ctypes.data % 64 // dtype.itemsize :][: math.prod(shape)].reshape(shape)
 
 
-def picked(plane: np.ndarray, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
-    """Return ``plane[rows][:, cols]``."""
+@kernel(inline=True)
+def aligned(buffer: np.ndarray) -> np.ndarray:
+    """Skip to a flat buffer's first cache line, inside a kernel."""
+    return buffer[(-np.int64(buffer.ctypes.data) % 64) // buffer.itemsize :]
+
+
+def picked(
+    plane: np.ndarray, rows: np.ndarray, cols: np.ndarray, whole_at: int | None = None
+) -> np.ndarray:
+    """Return ``plane[rows][:, cols]``. From ``whole_at`` on, ``cols`` has all columns in order."""
     if min(*plane.shape[:2], len(rows), len(cols)) < _SHORTEST:
         return plane[rows[:, None], cols]
-    return _filled(_pick, plane, (len(rows), len(cols)), rows, cols)
+    run = (0, 0) if whole_at is None else (whole_at, whole_at + plane.shape[1])
+    return _filled(_pick, plane, (len(rows), len(cols)), rows, cols, run)
 
 
 def mirrored(plane: np.ndarray, *, upside_down: bool) -> np.ndarray:
@@ -72,6 +81,7 @@ def _pick(
     items: Items,
     rows: np.ndarray,
     cols: np.ndarray,
+    run: tuple[int, int],
     out: np.ndarray,
     start: int,
     stop: int,
@@ -79,10 +89,15 @@ def _pick(
     count = len(items)
     for row in range(start, stop):
         line, new = source[rows[row]], out[row]
-        for col in range(cols.size):
-            at = _index(cols[col] * count)
-            for item in range(count):
-                new[col * count + item] = line[at + _index(item)]
+        inside = new[run[0] * count : run[1] * count]
+        for item in range(inside.size):
+            inside[item] = line[item]
+        for first, last in ((0, run[0]), (run[1], cols.size)):
+            wanted, part = cols[first:last], new[first * count :]
+            for col in range(wanted.size):
+                at = _index(wanted[col] * count)
+                for item in range(count):
+                    part[col * count + item] = line[at + _index(item)]
 
 
 @kernel

@@ -134,11 +134,33 @@ class Value:
 
     def floor(self) -> "Value":
         """Round each lane of a vector of floats down."""
-        kind, name = self._code.type, f"llvm.floor.v{self.lanes}f{8 * self.dtype.itemsize}"
-        floor = cgutils.get_or_insert_function(
-            _NOW.builder.module, ir.FunctionType(kind, [kind]), name
-        )
-        return Value(_NOW.builder.call(floor, [self.code]))
+        return self._through("floor")
+
+    def sqrt(self) -> "Value":
+        """Take the root of each lane of a vector of floats."""
+        return self._through("sqrt")
+
+    def _through(self, function: str) -> "Value":
+        return self._call(f"llvm.{function}.v{self.lanes}f{8 * self.dtype.itemsize}")
+
+    def _call(self, name: str, *others: "Value") -> "Value":
+        arguments = [value.code for value in (self, *others)]
+        kind = ir.FunctionType(self._code.type, [argument.type for argument in arguments])
+        function = cgutils.get_or_insert_function(_NOW.builder.module, kind, name)
+        return Value(_NOW.builder.call(function, arguments))
+
+    def permute(self, lanes: "Value") -> "Value":
+        """Pick lanes by uint32 numbers that are known only at run time."""
+        has_avx2 = "+avx2" in _NOW.context.codegen().magic_tuple()[2].split(",")
+        if has_avx2 and (self.dtype, self.lanes) == (np.float32, 8):  # LLVM does not find it
+            return self._call("llvm.x86.avx2.permps", lanes)
+        picked = ir.Constant(self._code.type, ir.Undefined)
+        for lane in map(_LANE, range(self.lanes)):
+            value = _NOW.builder.extract_element(
+                self.code, _NOW.builder.extract_element(lanes.code, lane)
+            )
+            picked = _NOW.builder.insert_element(picked, value, lane)
+        return Value(picked)
 
     def take(self, lanes: Sequence[int], then: "Value | None" = None) -> "Value":
         """Pick lanes by number, counting on into a second vector."""

@@ -30,13 +30,18 @@ def _count(
     counts: np.ndarray,
 ) -> None:
     """Most pixels are 0. A branch on each could not be predicted, so 64 are gathered as bits."""
+    found = np.empty(bins.size, squares.dtype)
     for row in range(len(squares)):
         line = squares[row]
-        for col in range(bins.size):
-            bins[col] = np.int32(np.rint(np.sqrt(line[col]) / step))
+        for col in range(line.size):
             is_ridge[col] = line[col] > 0
-        for first in range(0, bins.size, 64):
+        count = np.uint64(0)
+        for first in range(0, line.size, 64):
             ridges = gather_bits(is_ridge, first)
             while ridges:
-                counts[bins[np.uint64(first + lowest_bit(ridges))]] += 1
-                ridges &= ridges - np.uint64(1)
+                found[count] = line[np.uint64(first + lowest_bit(ridges))]
+                count, ridges = count + np.uint64(1), ridges & ridges - np.uint64(1)
+        for at in range(count):
+            bins[at] = np.int32(np.rint(np.sqrt(found[at]) / step))
+        for at in range(count):
+            counts[bins[at]] += 1

@@ -11,6 +11,7 @@ from functools import reduce
 
 import numpy as np
 
+from napari_dip._core._kernels.moving import aligned
 from napari_dip._core.intrinsics.simd import (
     Array,
     Value,
@@ -22,7 +23,6 @@ from napari_dip._core.intrinsics.simd import (
     where,
 )
 from napari_dip._core.jit import kernel
-from napari_dip.enhance._kernels.tiles import aligned
 
 _SIDE = 8
 _REACH = 16  # blocks are sought from −16 to 15 pixels away, on both axes

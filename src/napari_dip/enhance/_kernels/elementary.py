@@ -1,4 +1,4 @@
-"""Logarithms and powers of float32 vectors, inside a `simd` function."""
+"""Logarithms, powers and sines of float32 vectors, inside a `simd` function."""
 
 import math
 from collections.abc import Sequence
@@ -28,6 +28,14 @@ def log2(value: Value) -> Value:
     z = (near_one - 1.0) / (near_one + 1.0)
     series = [2 / math.log(2) / odd for odd in range(1, 11, 2)]
     return ((bits >> 23).astype(np.float32) - 127.0) + z * _polynomial(z * z, series)
+
+
+def cos_and_sin(angle: Value) -> tuple[Value, Value]:
+    """Return both for an angle from −π to π, from those of its half."""
+    half, terms = angle * 0.5, [(-1) ** (k // 2) / math.factorial(k) for k in range(14)]
+    cos, sin = (_polynomial(half * half, terms[first::2]) for first in (0, 1))
+    sin *= half
+    return cos * cos - sin * sin, 2.0 * sin * cos
 
 
 def _polynomial(x: Value, factors: Sequence[float]) -> Value:

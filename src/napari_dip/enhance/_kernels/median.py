@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.moving import aligned
 from napari_dip._core.intrinsics.simd import (
     Array,
     Value,
@@ -26,7 +27,7 @@ from napari_dip._core.intrinsics.simd import (
 )
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
-from napari_dip.enhance._kernels.tiles import aligned, each_channel, for_strips, mirror
+from napari_dip.enhance._kernels.tiles import each_channel, for_strips, mirror
 
 _BYTES = 64
 _ROWS = 64

@@ -11,6 +11,7 @@ import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip._core._kernels.channels import merged, split
+from napari_dip._core._kernels.moving import aligned
 from napari_dip._core.alpha import as_dtype
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
@@ -54,12 +55,6 @@ def mirror(index: int, size: int) -> int:
     if index >= period:
         index %= period
     return min(index, period - index)
-
-
-@kernel(inline=True)
-def aligned(buffer: np.ndarray) -> np.ndarray:
-    """Skip to a flat buffer's first cache line, so that no vector in it straddles two."""
-    return buffer[(-np.int64(buffer.ctypes.data) % 64) // buffer.itemsize :]
 
 
 @kernel

@@ -1,31 +1,40 @@
 """Weighted sums of neighbors.
 
-The rows that a result's row needs lie in a ring, padded and as float64, so each is converted once.
-The sums of a run of pixels stay in registers while all the weights go by.
+The rows that the result's rows need lie in a ring, padded and as float64, so each is converted
+once. Two rows are summed together, which halves the loads, and the sums of a run of their values
+stay in registers while all the weights go by.
 """
 
 import numpy as np
 
+from napari_dip._core._kernels.moving import aligned
 from napari_dip._core.intrinsics.simd import Array, Value, Variable, constant, simd, span
 from napari_dip._core.jit import kernel
 
-_LANES, _VECTORS = 8, 8
+_LANES, _VECTORS = 8, 3
 _RUN = _LANES * _VECTORS
-_index = np.uint64  # unsigned, so that numba adds no test for a negative index
+
+
+def taps_of(weights: np.ndarray, channels: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the ``(2, N)`` places that two rows read, and their ``(N, 2)`` weights for each."""
+    pair = np.stack([np.pad(weights, [rows, (0, 0)]) for rows in ((0, 1), (1, 0))], axis=-1)
+    rows, cols = np.nonzero(pair.any(axis=-1))
+    return np.array([rows, cols * channels]), pair[rows, cols]
 
 
 @simd
-def _weigh_row(
-    ring: Array, starts: Array, weights: Array, left: Value, right: Value, out: Array
+def _weigh_rows(
+    ring: Array, starts: Array, weights: Array, left: Value, right: Value, outs: tuple[Array, ...]
 ) -> None:
+    zeros = constant(np.zeros(_LANES), np.float64)
     for col in span(left, right, _RUN):
-        sums = [Variable(constant(np.zeros(_LANES), np.float64)) for _ in range(_VECTORS)]
+        sums = {(r, at): Variable(zeros) for at in range(0, _RUN, _LANES) for r in (0, 1)}
         for tap in span(0, weights.shape[0]):
-            weight, start = weights[tap], starts[tap] + col
-            for number, total in enumerate(sums):
-                total += ring.load(_LANES, start + number * _LANES) * weight
-        for number, total in enumerate(sums):
-            out[col + number * _LANES] = total
+            start = starts[tap] + col
+            for (row, at), total in sums.items():
+                total += ring.load(_LANES, start + at) * weights[tap, row]
+        for (row, at), total in sums.items():
+            outs[row][col + at] = total
 
 
 @kernel
@@ -33,34 +42,36 @@ def correlate(
     plane: np.ndarray,
     rows: np.ndarray,
     cols: np.ndarray,
+    before: int,
     places: np.ndarray,
     weights: np.ndarray,
     result: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
-    """Sum ``weights`` times the pixels at their ``(2, N)`` places in the padded plane.
+    """Sum the `taps_of` a kernel over the padded plane, whose colors stay interleaved.
 
-    ``rows`` and ``cols`` say which of the plane's each of the padded plane's is.
+    ``rows`` and ``cols`` say which of the plane's each of the padded plane's is, and ``before`` how
+    many of those columns lie to its left.
     """
     height, width = plane.shape
-    tall, before = len(rows) - height + 1, (len(cols) - width) // 2
-    stride = (len(cols) // _LANES + 1) * _LANES + _RUN
-    ring, sums = np.zeros(tall * stride + _LANES), np.empty(width + _RUN, np.float32)
-    ring = ring[-np.int64(ring.ctypes.data) % 64 // 8 :]  # on a cache line
-    starts, whole = np.empty(len(weights), np.int64), width // _RUN * _RUN
-    for row in range(start - tall + 1, stop):
-        newest = row + tall - 1
-        line, first = _index(rows[newest]), _index(newest % tall * stride)
-        for col in range(_index(width)):
-            ring[first + _index(before) + col] = plane[line, col]
-        for margin in range(len(cols) - width):
-            place = margin if margin < before else margin + width
-            ring[first + _index(place)] = plane[line, cols[place]]
-        if row >= start:
-            for tap in range(len(weights)):
-                starts[tap] = (row + places[0, tap]) % tall * stride + places[1, tap]
-            _weigh_row(ring, starts, weights, 0, whole, result[row])
-            _weigh_row(ring, starts, weights, whole, width, sums)
-            for col in range(_index(whole), _index(width)):
-                result[_index(row), col] = sums[col]
+    tall, stride = len(rows) - height + 2, (len(cols) // _LANES + 1) * _LANES + _RUN
+    ring, rest = aligned(np.zeros(tall * stride + _LANES)), np.empty((2, width + _RUN), np.float32)
+    starts, whole, ready = np.empty(len(weights), np.int64), width // _RUN * _RUN, start
+    for row in range(start, stop, 2):
+        while ready < min(row + tall, len(rows)):
+            values, line = plane[rows[ready]], ring[ready % tall * stride :]
+            inside = line[before:]
+            for col in range(width):
+                inside[col] = values[col]
+            for margin in range(len(cols) - width):
+                place = margin if margin < before else margin + width
+                line[place] = values[cols[place]]
+            ready += 1
+        for tap in range(len(weights)):
+            starts[tap] = (row + places[0, tap]) % tall * stride + places[1, tap]
+        upper, lower = result[row], result[row + 1] if row + 1 < stop else rest[1]
+        _weigh_rows(ring, starts, weights, 0, whole, (upper, lower))
+        _weigh_rows(ring, starts, weights, whole, width, (rest[0], rest[1]))
+        for col in range(whole, width):
+            upper[col], lower[col] = rest[0, col], rest[1, col]

@@ -182,9 +182,10 @@ def _weigh(rows: list[Value], channels: int, fractions: list[Value]) -> Value:
     if side == 1:
         return rows[0]
     if side == 4:
-        down, across = (_keys_weights((f >> 1).astype(np.float64) * 2.0**-31) for f in fractions)
+        real = np.float64 if dtype.kind == "f" else np.float32
+        down, across = (_keys_weights((f >> 1).astype(real) * 2.0**-31) for f in fractions)
         pairs = zip(down, rows, strict=True)
-        columns = _total(_repeat(w, length) * row.astype(np.float64) for w, row in pairs)
+        columns = _total(_repeat(w, length) * row.astype(real) for w, row in pairs)
         value = _total(_repeat(w, wide) * tap(columns, k) for k, w in enumerate(across))
         return value if dtype.kind == "f" else value + 0.5
     a, b, c, d = (tap(row, number) for row in rows for number in (0, 1))
