@@ -139,6 +139,7 @@ def test_every_operation_offers_values_to_start_from(viewer, open_widget):
             if text := suggest_values(parameter):
                 for value in parse_values(text, parameter):
                     parameter.check(value)
+                    assert parameter.kind.range.step != 2 or value % 2, (name, parameter.name)
 
 
 def test_a_sweep_too_large_for_memory_is_refused_before_it_starts(monkeypatch):

@@ -59,8 +59,9 @@ def suggest_values(parameter: Parameter, limits: Limits = BYTE_RANGE) -> str:
         return spell(default) if default else ""
     is_whole = _number_type(kind) is int
     low, high = valid.slider or (valid.low, valid.high)
-    if is_whole and valid.step == 2 and default:  # odd sizes
-        numbers = default + 2 * max(default // 8, 1) * (np.arange(5) - 2 * (default > 7))
+    if is_whole and valid.step == 2:  # odd sizes
+        size = default or 3
+        numbers = size + 2 * max(size // 8, 1) * (np.arange(5) - 2 * (size > 7))
     elif default and not valid.unit and (is_whole or 2 * default <= high):
         numbers = default * 2.0 ** (np.arange(-2, 3) * (1 if is_whole else 0.5))
     elif math.isfinite(high - low):
