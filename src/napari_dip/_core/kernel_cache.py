@@ -13,6 +13,7 @@ from typing import Any
 import numba
 from numba.core import serialize
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from napari_dip._core import fingerprint
 from napari_dip._core.files import replacing
@@ -25,6 +26,11 @@ class KernelCache(FunctionCache):
         super().__init__(function)
         self._function, self._options = function, options
         self._cache_file = self  # numba calls its `load` and `save`
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Load with just the runtime. numba would set up its whole compiler, in half a second."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
     def _index_key(self, signature: Any, codegen: Any) -> tuple[str, str]:
         # Asked for at the first call, when every name that the kernel uses is defined.
