@@ -32,6 +32,8 @@ def map_masks(
     mask: Any, rgb: bool | None, work: Callable[[np.ndarray], np.ndarray], dtype: DTypeLike = bool
 ) -> Any:
     """Do ``work`` on the `mask_bytes` of each plane."""
+    if isinstance(mask, np.ndarray) and mask.dtype == bool and mask.ndim == 2:
+        mask = mask.view(np.uint8)  # spares the pass that checks each True to be 1
     stack = Stack(mask, rgb, name="mask")
     return stack.map_planes(lambda plane: work(mask_of(stack, plane)), dtype, stack.plane_shape)
 

@@ -45,7 +45,8 @@ def read_tile(
     for first in range(0, width, _RUN):
         count, col = min(_RUN, width - first), left + first
         at[:, count:] = np.nan
-        tally[2] = _preload(source, inverse, positions, top, left, height, first, first + count)
+        if channels == 1:  # colors take so long that the processor fetches ahead by itself
+            tally[2] = _preload(source, inverse, positions, top, left, height, first, first + count)
         for i in range(height):
             # Pixels from a to d may be inside, and none from b to c is left for the plain way.
             if positions.size:

@@ -131,7 +131,7 @@ def mix(
     if not _is_vectorized(dtype, side):
         return
     length, stride = _padded(side * channels), source.shape[1] * channels
-    group = min(LANES, max(128 // (length * dtype.itemsize), 4))
+    group = min(LANES, max(64 // (length * dtype.itemsize), 2))
     lanes = np.arange(group * _padded(channels))
     real = lanes[lanes % _padded(channels) < channels].tolist()
     background = fills.load(_padded(channels), 0).take((lanes % _padded(channels)).tolist())
