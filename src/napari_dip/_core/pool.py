@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 
 # Waking a thread costs about as much as a light kernel spends on this many pixels.
 MIN_PIXELS_PER_BAND = 1 << 17
+_BYTES_PER_PIXEL = 16  # a plain copy moves so many in that kernel's time for one
 
 _chosen_count: int | None = None
 _in_pool = contextvars.ContextVar("napari_dip_in_pool", default=False)
@@ -111,6 +112,22 @@ def for_bands(
 ) -> list[Result]:
     """Call ``work(*arguments, start, stop)`` on each of the `bands` across the pool."""
     return parallel_map(lambda band: work(*arguments, *band), bands(rows, cost_per_row))
+
+
+def for_light_bands(
+    work: Callable[..., Result], rows: int, bytes_moved: int, *arguments: object
+) -> list[Result]:
+    """Work like `for_bands`, for a kernel that runs about as fast as it reads and writes.
+
+    The caller's band is the longest. So it ends last, and need not fall asleep and be woken.
+    """
+    head_start = _BYTES_PER_PIXEL * MIN_PIXELS_PER_BAND
+    count = min(available_threads(), rows, bytes_moved // head_start)
+    if count <= 1:
+        return [work(*arguments, 0, rows)]
+    share = max(rows * (bytes_moved - head_start) // (bytes_moved * count), 1)
+    edges = [0, *range(rows - (count - 1) * share, rows + 1, share)]
+    return parallel_map(lambda band: work(*arguments, *band), [*itertools.pairwise(edges)])
 
 
 @cache

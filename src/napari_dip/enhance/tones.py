@@ -62,8 +62,8 @@ def invert(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> 
     def negate(colors: np.ndarray) -> np.ndarray:
         if colors.dtype.kind == "u" and stack.value_range == (0, np.iinfo(colors.dtype).max):
             result = np.empty_like(colors)
-            pool.for_bands(
-                lambda a, b: np.invert(colors[a:b], result[a:b]), len(colors), colors[0].nbytes // 8
+            pool.for_light_bands(
+                lambda a, b: np.invert(colors[a:b], result[a:b]), len(colors), 2 * colors.nbytes
             )
             return result
         return _through_line(stack, colors, 255, 0)

@@ -36,8 +36,7 @@ def dither(
         limits = _screen(thresholds.tobytes(), len(thresholds), channels, tone_map, plane.dtype)
         if limits is not None:
             pixels = plane.reshape(result.shape)
-            # This is so light that only a very large picture gains from threads.
-            pool.for_bands(exceeds, height, pixels[0].nbytes // 32, pixels, limits, result)
+            pool.for_light_bands(exceeds, height, plane.nbytes + plane.size, pixels, limits, result)
             return result.reshape(plane.shape)
 
     tile, steps = _widened(thresholds, channels), _steps(levels, tone_map.gamma)

@@ -17,7 +17,11 @@ def extremes(values: np.ndarray) -> tuple[float, float]:
         return float(values.min()), float(values.max())
     flat = values.reshape(-1)
     flat.flags.writeable = False  # one kernel serves both
-    found = np.array(pool.for_bands(lambda a, b: _scan(flat[a:b]), flat.size, 1))
+
+    def scan(start: int, stop: int) -> np.ndarray:
+        return _scan(flat[start * _LANES : (stop + 1) * _LANES])  # the last takes the remainder
+
+    found = np.array(pool.for_light_bands(scan, flat.size // _LANES, flat.nbytes))
     return float(found.min()), float(found.max())
 
 

@@ -6,7 +6,7 @@ from napari_dip._core import pool
 from napari_dip._core.intrinsics.simd import Array, Value, simd, span
 from napari_dip._core.jit import kernel
 
-_VECTOR_BYTES = 32
+_VECTOR_BYTES = 64
 
 
 def luma(plane: np.ndarray) -> np.ndarray:
@@ -14,7 +14,8 @@ def luma(plane: np.ndarray) -> np.ndarray:
     gray = np.empty(plane.shape[:2], plane.dtype)
     if plane.dtype.char in "BHf" and gray[0].nbytes >= _VECTOR_BYTES:
         rows = np.ascontiguousarray(plane).reshape(len(plane), -1)
-        pool.for_bands(_weigh, *gray.shape, rows, tuple(range(plane.shape[2])), gray)
+        channels = tuple(range(plane.shape[2]))
+        pool.for_light_bands(_weigh, len(rows), rows.nbytes + gray.nbytes, rows, channels, gray)
     else:
         pool.for_bands(_weigh_any, *gray.shape, plane, gray)
     return gray
@@ -53,7 +54,7 @@ def _weighed(*colors: Value) -> Value:
         return green + (299 * (red - green) + 114 * (blue - green)) / 1000
     if dtype == np.uint16:
         total = 299 * red + 587 * green + 114 * blue + 500
-        return (total.astype(np.uint64) * (2**38 // 1000 + 1)) >> 38  # over 1000, exactly
+        return (total >> 3).astype(np.float32) * 0.008  # whose whole part is exact
     # An eighth of that total fits in 16 bits.
     eighth = 37 * red + 73 * green + 14 * blue + ((3 * (red + green) + 2 * blue + 500) >> 3)
     return ((eighth.astype(np.uint32) * (2**22 // 125 + 1)) >> 16).astype(np.uint16) >> 6

@@ -71,7 +71,7 @@ def _filled(
     item = min(size & -size, 8)
     source, out = (part.reshape(len(part), -1).view(f"u{item}") for part in (plane, result))
     items = tuple(range(size // item))
-    pool.for_bands(fill, shape[0], shape[1] * size // 8, source, items, *arguments, out)
+    pool.for_light_bands(fill, shape[0], 2 * out.nbytes, source, items, *arguments, out)
     return result
 
 

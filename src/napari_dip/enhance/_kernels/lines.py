@@ -54,7 +54,7 @@ def _mapped(work: Callable[..., None], values: np.ndarray, dtype: np.dtype) -> n
         part = slice(start * 3 * _LANES, stop * 3 * _LANES if stop < count else None)
         work(flat[part], result[part])
 
-    pool.for_bands(on_band, count, _LANES)
+    pool.for_light_bands(on_band, count, flat.nbytes + result.nbytes)
     return result[: values.size].reshape(values.shape)
 
 

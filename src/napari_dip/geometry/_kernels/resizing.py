@@ -113,7 +113,8 @@ def halved(plane: np.ndarray) -> np.ndarray:
     height, width = len(plane) // 2, plane.shape[1] // 2
     result = np.empty((height, width, *plane.shape[2:]), plane.dtype)
     lines, out = plane.reshape(len(plane), -1), result.reshape(height, -1)
-    pool.for_bands(_halve, height, out.shape[1], lines, tuple(range(plane[0, 0].size)), out)
+    channels = tuple(range(plane[0, 0].size))
+    pool.for_light_bands(_halve, height, lines.nbytes + out.nbytes, lines, channels, out)
     return result
 
 
