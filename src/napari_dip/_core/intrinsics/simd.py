@@ -243,6 +243,14 @@ class Array:
             )
         return Value(_NOW.builder.bitcast(words, _type(self.dtype, lanes * len(starts))))
 
+    def prefetch(self, index: Value) -> None:
+        """Start to load an element of a 1-D array into the cache. No index can make it fail."""
+        address = _NOW.builder.gep(self._data, [_as_index(index)])
+        address = _NOW.builder.bitcast(address, ir.IntType(8).as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _LANE, _LANE, _LANE])
+        hint = _NOW.builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        _NOW.builder.call(hint, [address, _LANE(0), _LANE(3), _LANE(1)])  # read, keep close, data
+
     def __getitem__(self, index: Any) -> Value:
         return self.load(0, *(index if isinstance(index, tuple) else (index,)))
 

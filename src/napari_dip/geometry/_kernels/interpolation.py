@@ -12,7 +12,8 @@ from napari_dip.geometry._kernels.neighbors import LANES, count_inner, locate, m
 from napari_dip.geometry._kernels.patches import columns_within
 from napari_dip.geometry._kernels.pixels import Bounds, Pixel, read_plainly
 
-_RUN = 256  # pixels
+_RUN = 512  # pixels
+_ROWS_AHEAD = 8
 _MARGIN = 1e-3  # of a pixel, for rounding errors
 _index = np.uint64  # unsigned, so that numba adds no test for a negative index
 
@@ -34,7 +35,7 @@ def read_tile(
 ) -> None:
     """Fill a tile of ``out`` from ``(2, height, width)`` positions or, with none, from a matrix."""
     channels, pixels, results = len(fill), source.reshape(-1), out.reshape(-1)
-    at, tally = np.empty((2, _RUN)), np.empty(3, np.int64)
+    at, tally = np.empty((2, _RUN)), np.empty(2, np.int64)
     offsets, fractions = np.empty(_RUN, np.uint32), np.empty((2, _RUN), np.uint32)
     fills, spare = np.empty(_RUN * channels, source.dtype), np.empty(LANES * 4, source.dtype)
     for j in range(fills.size):
@@ -45,8 +46,8 @@ def read_tile(
     for first in range(0, width, _RUN):
         count, col = min(_RUN, width - first), left + first
         at[:, count:] = np.nan
-        if channels == 1:  # colors take so long that the processor fetches ahead by itself
-            tally[2] = _preload(source, inverse, positions, top, left, height, first, first + count)
+        down, across = _way_ahead(inverse, positions, top, left, height, first + count // 2)
+        ahead = (down * source.shape[1] + across) * channels
         for i in range(height):
             # Pixels from a to d may be inside, and none from b to c is left for the plain way.
             if positions.size:
@@ -78,6 +79,7 @@ def read_tile(
                     offsets,
                     fractions,
                     count,
+                    ahead,
                     spare,
                     results,
                     start,
@@ -146,36 +148,21 @@ def _project_plainly(
 
 
 @kernel
-def _preload(
-    source: np.ndarray,
-    m: np.ndarray,
-    positions: np.ndarray,
-    top: int,
-    left: int,
-    height: int,
-    first: int,
-    stop: int,
-) -> int:
-    """Read each cache line between some columns' corners, and return a count that forces it.
+def _way_ahead(
+    m: np.ndarray, positions: np.ndarray, top: int, left: int, height: int, col: int
+) -> tuple[int, int]:
+    """Return about how far the position moves in `_ROWS_AHEAD` rows of one column of a tile.
 
-    Slanted reading meets new lines one by one, and waits for each. This way they come together.
+    Slanted reading meets new cache lines one by one, and would wait for each if it did not ask.
     """
-    y0, y1, x0, x1 = source.shape[0] - 1.0, 0.0, source.shape[1] - 1.0, 0.0
-    for corner in range(4):
-        i, j = (height - 1) * (corner & 1), stop - 1 if corner & 2 else first
+    down = across = 0.0
+    for i, sign in ((0, -1), (height - 1, 1)):
         if positions.size:
-            y, x = positions[0, i, j], positions[1, i, j]
+            y, x = positions[0, i, col], positions[1, i, col]
         else:
-            depth = m[2, 0] * (top + i) + m[2, 1] * (left + j) + m[2, 2]
-            y = (m[0, 0] * (top + i) + m[0, 1] * (left + j) + m[0, 2]) / depth
-            x = (m[1, 0] * (top + i) + m[1, 1] * (left + j) + m[1, 2]) / depth
-        if np.isfinite(y + x):
-            y0, y1, x0, x1 = min(y0, y), max(y1, y), min(x0, x), max(x1, x)
-    y0, y1 = max(y0, 0.0), min(y1 + 2, source.shape[0])
-    x0, x1 = max(x0, 0.0), min(x1 + 2, source.shape[1])
-    step, total = max(64 // source.strides[1], 1), 0
-    if (y1 - y0) * (x1 - x0) < 10 * height * (stop - first):
-        for row in range(int(y0), int(y1)):
-            for col in range(int(x0), int(x1) + step - 1, step):
-                total += source[_index(row), _index(min(col, int(x1) - 1)), 0] > 0
-    return total
+            depth = m[2, 0] * (top + i) + m[2, 1] * (left + col) + m[2, 2]
+            y = (m[0, 0] * (top + i) + m[0, 1] * (left + col) + m[0, 2]) / depth
+            x = (m[1, 0] * (top + i) + m[1, 1] * (left + col) + m[1, 2]) / depth
+        share = sign * _ROWS_AHEAD / height
+        down, across = down + share * y, across + share * x
+    return (round(down), round(across)) if abs(down) + abs(across) < 1 << 20 else (0, 0)

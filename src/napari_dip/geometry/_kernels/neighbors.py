@@ -122,11 +122,15 @@ def mix(
     offsets: Array,
     fractions: Array,
     count: Value,
+    ahead: Value,
     spare: Array,
     out: Array,
     start: Value,
 ) -> None:
-    """Write the pixels to ``out[start:]``. Those that are not inner get the fill."""
+    """Write the pixels to ``out[start:]``. Those that are not inner get the fill.
+
+    The values that lie ``ahead`` of those that are read are fetched for a later row.
+    """
     side, channels, dtype = len(taps), len(fill), source.dtype
     if not _is_vectorized(dtype, side):
         return
@@ -137,6 +141,7 @@ def mix(
     background = fills.load(_padded(channels), 0).take((lanes % _padded(channels)).tolist())
     for j in span(0, count, group):
         firsts = [offsets[j + step].astype(np.int64) * channels for step in range(group)]
+        pixels.prefetch(firsts[0] + ahead)
         rows = [pixels.gather(length, [at + stride * k for at in firsts]) for k in range(side)]
         value = _weigh(rows, channels, [fractions.load(group, axis, j) for axis in (0, 1)])
         if side == 4:
