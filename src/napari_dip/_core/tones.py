@@ -133,9 +133,10 @@ def last_at_most(tones_of: Callable[[np.ndarray], np.ndarray], bounds: np.ndarra
 
     infinity = 0x7F800000
     ranks = np.full(np.shape(bounds), -infinity)
-    for bit in range(31, -1, -1):
-        tried = np.minimum(ranks + (1 << bit), infinity)
-        ranks = np.where(tones_of(floats(tried)) <= bounds, tried, ranks)
+    bits = 8 if ranks.size == 1 else 1  # that each round settles
+    for shift in range(32 - bits, -1, -bits):
+        tried = np.minimum(np.add.outer(np.arange(1, 1 << bits) << shift, ranks), infinity)
+        ranks = np.where(tones_of(floats(tried)) <= bounds, tried, ranks).max(axis=0)
     return floats(ranks)
 
 

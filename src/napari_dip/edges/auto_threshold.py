@@ -9,7 +9,6 @@ import math
 import numpy as np
 from scipy import ndimage
 
-from napari_dip._core import pool
 from napari_dip.edges._kernels.ridge_histogram import BINS, histogram
 from napari_dip.edges._kernels.ridges import Ridges
 
@@ -71,9 +70,8 @@ def _without_specks(
     Returns what is left, its largest magnitude, and the mask of what was erased, if anything.
     """
     speck, specks = round(2 * ridges.sigma) + 5, None  # the span of the ring around a few pixels
-    flat = squares.reshape(-1)
-    peaks = pool.for_bands(lambda start, stop: start + flat[start:stop].argmax(), flat.size, 1)
-    row, col = np.unravel_index(max(peaks, key=flat.item), squares.shape)
+    row = int(ridges.row_peaks.argmax())
+    col = int(squares[row].argmax())
     top, reach = float(squares[row, col]), 2 * speck
     near = squares[max(row - reach, 0) : row + reach, max(col - reach, 0) : col + reach]
     if _spans(near > top / 4).max(initial=0) > reach:  # the usual case, settled at once
@@ -128,7 +126,8 @@ def _steepest_slope(gray: np.ndarray, sigma: float, specks: np.ndarray | None) -
     rows, cols = (
         np.linspace(1, side - 2, (side - 3) // reach + 1).astype(int) for side in gray.shape
     )
-    means = np.mean([gray[np.ix_(rows + y, cols + x)] for y in (-1, 0, 1) for x in (-1, 0, 1)], 0)
+    y, x = np.mgrid[-1:2, -1:2].reshape(2, 9, 1, 1)
+    means = gray[rows[:, None] + y, cols + x].mean(axis=0)
     if min(means.shape) < 3:
         return 0.0
     if specks is not None:

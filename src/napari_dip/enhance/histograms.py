@@ -15,12 +15,14 @@ from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRan
 from napari_dip._core.stack import Stack, frozen
 from napari_dip._core.tones import BYTE_RANGE
 from napari_dip.enhance._curves import (
+    Curve,
     apply_curve,
     from_tones,
     through_curve,
     visible_values,
 )
 from napari_dip.enhance._kernels import equalizing
+from napari_dip.enhance._kernels.polyline import polyline
 from napari_dip.enhance._kernels.tiles import each_channel
 
 _MOST_LEVELS = 1 << 16
@@ -69,7 +71,7 @@ def equalize(
     def by_transfer(channel: np.ndarray, opacity: np.ndarray | None) -> np.ndarray:
         tones, shares = _distribution(stack, visible_values(channel, opacity))
         spread = 255 * (shares - shares[0]) / (1 - shares[0]) if len(tones) > 1 else tones
-        return through_curve(stack, channel, lambda old: np.interp(old, tones, spread))
+        return through_curve(stack, channel, _through_points(channel, tones, spread))
 
     def by_buckets(channel: np.ndarray, opacity: np.ndarray | None) -> np.ndarray:
         values = visible_values(channel, opacity)
@@ -205,11 +207,17 @@ def match_histogram(
             tones, shares = _distribution(stack, visible_values(channel, opacity))
             new_tones, new_shares = goals[index]
             matched = new_tones[np.searchsorted(new_shares, shares)]
-            return through_curve(stack, channel, lambda old: np.interp(old, tones, matched))
+            return through_curve(stack, channel, _through_points(channel, tones, matched))
 
         return each_channel(on_channel, colors)
 
     return stack.map_visible(on_plane, stack.dtype)
+
+
+def _through_points(channel: np.ndarray, tones: np.ndarray, new_tones: np.ndarray) -> Curve:
+    if channel.dtype.char in "BH" or channel.size < _MOST_LEVELS:  # few values go through it
+        return lambda old: np.interp(old, tones, new_tones)
+    return polyline(tones, new_tones)
 
 
 def _distribution(stack: Stack, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -44,14 +44,14 @@ class Axis(NamedTuple):
         reach = (step + 1) / 2 if is_area else _FILTERS[interpolation][0] * width
         starts = np.clip(np.floor(centers - reach).astype(np.intp) + 1, 0, size - 1)
         taps = min(math.ceil(2 * reach), size)
-        indices = starts[:, None] + np.arange(taps)
-        distances = np.abs(indices - centers[:, None])
+        indices = starts + np.arange(taps)[:, None]  # NumPy is slow along a short last axis
+        distances = np.abs(indices - centers)
         if is_area:
             weights = np.minimum(reach - distances, min(step, 1))
         else:
             weights = _FILTERS[interpolation][1](distances / width)
         weights[(distances >= reach) | (indices >= size)] = 0
-        return cls(starts, weights / weights.sum(axis=1, keepdims=True))
+        return cls(starts, np.ascontiguousarray((weights / weights.sum(axis=0)).T))
 
     def span(self, part: slice, size: int) -> tuple[int, int]:
         """Return the range of the source that a part of the result reads."""

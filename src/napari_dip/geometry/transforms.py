@@ -273,7 +273,9 @@ def _resample(
     fill: Fill,
 ) -> Any:
     is_affine = inverse[2].tolist() == [0, 0, 1]
-    antialias &= not is_affine or float(np.linalg.norm(inverse[:2, :2], 2)) > LEAST_SHRINKING
+    (a, b), (c, d) = inverse[:2, :2].tolist()
+    largest_step = (math.hypot(a + d, b - c) + math.hypot(a - d, b + c)) / 2  # its singular value
+    antialias &= not is_affine or largest_step > LEAST_SHRINKING
     if is_affine and not antialias and (inverse == np.rint(inverse)).all():
         interpolation = "nearest"  # whole pixels move: copying is quicker, and exact for int64 too
     return remap(stack, inverse, shape, interpolation, fill, inverse if antialias else None)

@@ -8,6 +8,7 @@ import numpy as np
 from napari_dip._core import pool, progress
 from napari_dip._core._kernels.extremes import extremes
 from napari_dip._core._kernels.levels import histogram, look_up
+from napari_dip._core._kernels.moving import picked
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, MaskResult, Range, Rgb, Tone, ValueRange
@@ -218,9 +219,10 @@ def local_threshold(
     weights = (*map(float, of_moments[method]), -257.0 * offset)
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        padded = np.pad(picture.levels(picture.gray(plane)), size // 2, "reflect")
+        rows, cols = (np.pad(np.arange(side), size // 2, "reflect") for side in plane.shape[:2])
+        padded, unit = picture.levels(frozen(picked(picture.gray(plane), rows, cols, size // 2)))
         mask = np.empty(plane.shape[:2], bool)
-        pool.for_bands(above_local, len(plane), plane.shape[1], padded, size, weights, mask)
+        pool.for_bands(above_local, *mask.shape, frozen(padded), unit, size, weights, mask)
         return np.logical_not(mask, out=mask) if invert else mask
 
     return picture.stack.map_planes(on_plane, bool, picture.stack.plane_shape)
@@ -239,11 +241,13 @@ class _Picture:
             return Stack(self.stack.data, True, self._range).visible_gray(plane)
         return self.stack.visible_gray(plane)
 
-    def levels(self, gray: np.ndarray) -> np.ndarray:
-        """Return the tones as 16-bit numbers."""
-        if self._has_table:
-            return look_up(_unsigned(gray), np.rint(self._table * 257).astype(np.uint16))
-        return fine_levels(gray, self._range)
+    def levels(self, gray: np.ndarray) -> tuple[np.ndarray, int]:
+        """Return whole numbers, and the factor that makes them tones from 0 to 65535."""
+        if not self._has_table:
+            return fine_levels(gray, self._range), 1
+        if self._range == (0, white := 256**gray.itemsize - 1):
+            return _unsigned(gray), 65535 // white
+        return look_up(_unsigned(gray), np.rint(self._table * 257).astype(np.uint16)), 1
 
     def threshold(self, gray: np.ndarray, automatic: str) -> float:
         """Split the histogram, and again without outliers if that shows real regions."""
@@ -266,11 +270,10 @@ class _Picture:
 
     def above(self, gray: np.ndarray, tone: float) -> np.ndarray:
         if self._has_table:
-            return _unsigned(gray) >= int(np.searchsorted(self._table, tone, "right"))
+            return _exceeding(_unsigned(gray), int(np.searchsorted(self._table, tone, "right")) - 1)
         if gray.dtype == np.float32 and gray.size > _PIXELS_AT_ONCE:
-            return gray > last_at_most(
-                lambda values: to_tones(values, self._range), np.array([tone])
-            )
+            [last] = last_at_most(lambda values: to_tones(values, self._range), np.array([tone]))
+            return _exceeding(gray, last)
         values, result = gray.reshape(-1), np.empty(gray.size, bool)
         for start in range(0, gray.size, _PIXELS_AT_ONCE):
             part = slice(start, start + _PIXELS_AT_ONCE)
@@ -286,7 +289,8 @@ class _Picture:
             if tones[0] == tones[-1]:
                 return _MID_TONE, 0
             return _split_counts(tones, counts[present], automatic)
-        low, high = np.clip(extremes(gray), *self._range)
+        is_own = not self.stack.lazy and np.may_share_memory(gray, self.stack.data)
+        low, high = np.clip((self.stack.extremes if is_own else extremes)(gray), *self._range)
         if low == high:
             return _MID_TONE, 0
         levels = fine_levels(gray, (low, high))
@@ -315,6 +319,13 @@ class _Picture:
 
 def _unsigned(gray: np.ndarray) -> np.ndarray:
     return gray.view(f"u{gray.itemsize}")
+
+
+def _exceeding(gray: np.ndarray, value: float) -> np.ndarray:
+    mask = np.empty(gray.shape, bool)
+    moved = gray.nbytes + mask.nbytes
+    pool.for_light_bands(lambda a, b: np.greater(gray[a:b], value, mask[a:b]), len(gray), moved)
+    return mask
 
 
 def _split_counts(tones: np.ndarray, counts: np.ndarray, automatic: str) -> tuple[float, int]:

@@ -39,10 +39,8 @@ def _flat(values: np.ndarray) -> np.ndarray:
 @kernel
 def _count(values: np.ndarray, levels: int) -> np.ndarray:
     # Neighbors count apart, so that equal ones do not wait for each other.
-    counts = np.zeros((4, levels + 16), np.uint32)
-    a, b, c, d = counts[0], counts[1], counts[2], counts[3]
-    if levels > 256:  # four would not stay in the cache
-        c, d = a, b
+    counts = np.zeros((2 if levels > 256 else 4, levels + 16), np.uint32)  # to stay in the cache
+    a, b, c, d = counts[0], counts[1], counts[-2], counts[-1]
     whole = values.size // 4
     for group in range(whole):
         a[values[4 * group]] += 1

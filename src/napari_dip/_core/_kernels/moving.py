@@ -37,7 +37,8 @@ def picked(
     if min(*plane.shape[:2], len(rows), len(cols)) < _SHORTEST:
         return plane[rows[:, None], cols]
     run = (0, 0) if whole_at is None else (whole_at, whole_at + plane.shape[1])
-    return _filled(_pick, plane, (len(rows), len(cols)), rows, cols, run)
+    singly = len(rows) * (len(cols) - (run[1] - run[0]))
+    return _filled(_pick, plane, (len(rows), len(cols)), rows, cols, run, more_bytes=8 * singly)
 
 
 def mirrored(plane: np.ndarray, *, upside_down: bool) -> np.ndarray:
@@ -65,13 +66,18 @@ def transposed(vectors: list[Value]) -> list[Value]:
 
 
 def _filled(
-    fill: Callable[..., None], plane: np.ndarray, shape: tuple[int, ...], *arguments: object
+    fill: Callable[..., None],
+    plane: np.ndarray,
+    shape: tuple[int, ...],
+    *arguments: object,
+    more_bytes: int = 0,
 ) -> np.ndarray:
     result, size = aligned_empty(shape + plane.shape[2:], plane.dtype), plane[0, 0].nbytes
     item = min(size & -size, 8)
     source, out = (part.reshape(len(part), -1).view(f"u{item}") for part in (plane, result))
     items = tuple(range(size // item))
-    pool.for_light_bands(fill, shape[0], 2 * out.nbytes, source, items, *arguments, out)
+    moved = 2 * out.nbytes + more_bytes
+    pool.for_light_bands(fill, shape[0], moved, source, items, *arguments, out)
     return result
 
 

@@ -26,7 +26,7 @@ def follow_strong(classes: np.ndarray) -> np.ndarray:
     pool.parallel_map(lambda band: follow(*band, *band), bands)
     for seam, _ in bands[1:]:
         follow(0, height, seam - 1, seam + 1)
-    pool.for_bands(_keep_strong, height, width, classes)
+    pool.for_light_bands(_keep_strong, height, classes.nbytes, classes)
     return classes.view(bool)
 
 

@@ -34,6 +34,7 @@ class Ridges:
         self._arguments = gray, (weights * self.gain).astype(np.float32), weights.astype(np.float32)
         self._shape, self._is_l1 = gray.shape, norm == "l1"
         self.gray, self.sigma = gray, sigma
+        self.row_peaks = np.empty(len(gray), np.float32)
         gaussian = np.concatenate([weights[:0:-1], weights])
         along, across = np.convolve(gaussian, (1, 2, 1)), np.convolve(gaussian, (1, 0, -1))
         diagonal = math.sqrt(2) if self._is_l1 else 1.0
@@ -42,7 +43,7 @@ class Ridges:
         self.noise_gain = math.sqrt((along @ along) * (across @ across)) * diagonal
 
     def squares(self) -> np.ndarray:
-        """Return the squared magnitude on ridges, and 0 elsewhere."""
+        """Return the squared magnitude on ridges, and 0 elsewhere. This sets ``row_peaks``."""
         squares = np.empty(self._shape, np.float32)
         self._fill(squares, np.empty((0, 0), np.uint8), np.float32(0), np.float32(0))
         return squares
@@ -55,7 +56,9 @@ class Ridges:
             self._fill(np.empty((0, 0), np.float32), classes, *limits)
         else:
             values, out = squares.ravel(), classes.ravel()
-            pool.for_bands(lambda a, b: _classify(values[a:b], out[a:b], *limits), out.size, 1)
+            pool.for_light_bands(
+                lambda a, b: _classify(values[a:b], out[a:b], *limits), out.size, 5 * out.size
+            )
         return classes
 
     def _fill(
@@ -66,7 +69,8 @@ class Ridges:
 
         def on_band(start: int, stop: int) -> None:
             rows = _blank_rows(_FIXED_ROWS + taps, width + taps)
-            _trace(*self._arguments, self._is_l1, squares, classes, low, high, rows, start, stop)
+            results = squares, self.row_peaks, classes
+            _trace(*self._arguments, self._is_l1, *results, low, high, rows, start, stop)
 
         pool.for_bands(on_band, height, _COST * width)
 
@@ -94,6 +98,7 @@ def _trace(
     across: np.ndarray,
     is_l1: bool,
     squares: np.ndarray,
+    row_peaks: np.ndarray,
     classes: np.ndarray,
     low: np.float32,
     high: np.float32,
@@ -125,6 +130,16 @@ def _trace(
             _suppress(above, square[row % 3], below, width, d_row[row % 2], d_col[row % 2], out)
             if classes.size:
                 _classify(ridge, classes[row], low, high)
+            else:
+                row_peaks[row] = _most(out)
+
+
+@kernel
+def _most(squares: np.ndarray) -> np.float32:
+    most = np.int32(0)
+    for bits in squares.view(np.int32):  # they sort as the floats do, and vectorize
+        most = max(most, bits)
+    return np.int32(most).view(np.float32)
 
 
 @kernel

@@ -110,7 +110,8 @@ def box_mean(plane: np.ndarray, radius: int) -> np.ndarray:
     if is_whole:
         pool.for_bands(_box_mean, *lines.shape, *arguments)
     else:  # floats' rounding depends on where the sums start, so the bands are fixed
-        edges = np.linspace(0, len(plane), len(plane) // 1024 + 2).astype(int).tolist()
+        count = len(plane) // (128 + 16 * radius) + 1
+        edges = [len(plane) * index // count for index in range(count + 1)]
         pool.parallel_map(lambda band: _box_mean(*arguments, *band), [*itertools.pairwise(edges)])
     return result.reshape(plane.shape)
 

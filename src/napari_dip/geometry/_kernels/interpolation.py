@@ -55,20 +55,17 @@ def read_tile(
                     at[0, j] = positions[0, i, _index(first) + j]
                     at[1, j] = positions[1, i, _index(first) + j]
                 locate(source, taps, sizes, at, count, offsets, fractions, tally)
-                has_inner, a, b, c, d = tally[0] > 0, 0, count * (tally[0] < tally[1]), 0, 0
+                a, b, c, d = 0, count * (tally[0] < tally[1]), 0, 0
+                skipped, mixed = 0, count * (tally[0] > 0)
             else:
                 a, b = _clip(edges[i, 0] - col, count), _clip(edges[i, 1] - col, count)
                 c, d = _clip(edges[i, 2] - col, count), _clip(edges[i, 3] - col, count)
-                has_inner = b < c
-                if has_inner:
-                    place = top + i, col, edges[i, 1] if inverse[2, 1] else 0
-                    project(source, taps, sizes, inverse, place, count, offsets, fractions)
-                for j in range(_index(b)):
-                    offsets[j] = 0
-                for j in range(_index(c), _index(count)):
-                    offsets[j] = 0
+                skipped, mixed = b, c - b
+                if mixed:
+                    place = top + i, col + b, edges[i, 1] if inverse[2, 1] else 0
+                    project(source, taps, sizes, inverse, place, mixed, offsets, fractions)
             start = ((top + i) * out.shape[1] + col) * channels
-            if has_inner:
+            if mixed:
                 mix(
                     source,
                     pixels,
@@ -78,20 +75,22 @@ def read_tile(
                     bounds,
                     offsets,
                     fractions,
-                    count,
+                    mixed,
                     ahead,
                     spare,
                     results,
-                    start,
+                    start + skipped * channels,
                 )
-            else:
-                for j in range(_index(count * channels)):
+            for begin, end in ((0, skipped), (skipped + mixed, count)):
+                for j in range(_index(begin * channels), _index(end * channels)):
                     results[_index(start) + j] = fills[j]
             for side in range(2):
                 begin, end = (c, d) if side else (a, b)
                 if begin < end:
                     if not positions.size:
                         _project_plainly(inverse, top + i, col, begin, end, at)
+                        for j in range(_index(begin), _index(end)):
+                            offsets[j] = 0
                     read_plainly(
                         source,
                         fill,

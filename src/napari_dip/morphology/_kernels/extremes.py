@@ -2,7 +2,7 @@
 
 The footprint is cut into horizontal lines. A strip of the picture is reduced to each line's length
 by doubling, and each line then costs one pass. A rectangle is doubled down the columns too.
-NumPy's own vector loops do the passes, for any dtype. Rectangles of usual sizes have a kernel.
+NumPy's own vector loops do the passes, for any dtype. Usual sizes and dtypes have kernels.
 """
 
 import math
@@ -35,13 +35,17 @@ def extreme(plane: np.ndarray, cells: np.ndarray, pick: np.ufunc) -> np.ndarray:
     result = np.empty_like(plane, order="C")
     height, width = plane.shape
     rows, cols = (np.pad(np.arange(plane.shape[a]), cells.shape[a] // 2, "reflect") for a in (0, 1))
-    is_small = cells.all() and max(cells.shape) <= _LONGEST_IN_PIECES
+    lines = None if cells.all() else horizontal_lines(cells)
+    is_small, is_max = max(cells.shape) <= _LONGEST_IN_PIECES, pick is np.maximum
     if is_small and plane.dtype.char in "BHf" and plane[0].nbytes >= _VECTOR_BYTES:
-        window = rows, cols, *map(_pieces, cells.shape), pick is np.maximum
-        pool.for_bands(_rectangle, height, width // 4, frozen(plane), *window, result)
+        if lines is None:
+            window = rows, cols, *map(_pieces, cells.shape), is_max
+            pool.for_bands(_rectangle, height, width // 4, frozen(plane), *window, result)
+        else:
+            shape = rows, cols, lines, np.union1d(1, lines[:, 2]), is_max
+            pool.for_bands(_under_lines, height, width, frozen(plane), *shape, result)
         return result
     step, reach = max(_STRIP_PIXELS // width, 4 * len(cells)), cells.shape[1] // 2
-    lines = None if cells.all() else horizontal_lines(cells)
 
     def on_strip(top: int) -> None:
         out = result[top : top + step]
@@ -104,6 +108,45 @@ def _rectangle(
         _pick(line, across[0], is_max, pieces if len(pieces) > width else result[row])
         if len(pieces) > width:
             _pick(pieces, across[1], is_max, result[row])
+
+
+@kernel
+def _under_lines(
+    plane: np.ndarray,
+    rows: np.ndarray,
+    cols: np.ndarray,
+    lines: np.ndarray,
+    lengths: np.ndarray,
+    is_max: bool,
+    result: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    """A ring holds each recent row, reduced to each of the lines' ``lengths``, from 1 up."""
+    width, padded, tall = plane.shape[1], len(cols), len(rows) - len(plane) + 1
+    reach, ring = (padded - width) // 2, np.empty((tall, len(lengths), padded), plane.dtype)
+    places, kinds = np.empty(max(len(lines), lengths[-1]), np.int64), np.empty(len(lines), np.int64)
+    for index in range(len(lines)):
+        kinds[index] = (lengths < lines[index, 2]).sum()
+    for newest in range(start, stop + tall - 1):
+        pixels, reduced = plane[rows[newest]], ring[newest % tall]
+        line, inside = reduced[0], reduced[0, reach:]
+        for col in range(width):
+            inside[col] = pixels[col]
+        for step in range(reach):
+            line[step], line[-1 - step] = pixels[cols[step]], pixels[cols[-1 - step]]
+        for kind in range(1, len(lengths)):
+            piece, length = lengths[kind - 1], lengths[kind]
+            count = -(-length // piece)
+            for index in range(count):
+                places[index] = min(index * piece, length - piece)
+            _pick(reduced[kind - 1], places[:count], is_max, reduced[kind, : padded - length + 1])
+        row = newest - tall + 1
+        if row >= start:
+            for index in range(len(lines)):
+                at = (row + lines[index, 0]) % tall * len(lengths) + kinds[index]
+                places[index] = at * padded + lines[index, 1]
+            _pick(ring.reshape(-1), places[: len(lines)], is_max, result[row])
 
 
 @simd

@@ -10,16 +10,20 @@ from napari_dip._core.jit import kernel
 @kernel
 def above_local(
     padded: np.ndarray,
+    unit: int,
     size: int,
     weights: tuple[float, ...],
     out: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
-    """Set the pixels above a m + b s + c m s + d, for a mean m, a deviation s and four weights."""
+    """Set the pixels above a m + b s + c m s + d, for a mean m, a deviation s and four weights.
+
+    A pixel's tone is its value times ``unit``.
+    """
     a, b, c, d = weights
     has_spread, area, width = a != 1 or b != 0 or c != 0, size * size, padded.shape[1]
-    excess = math.floor(min(max(d, -65536.0), 65536.0) * area)
+    excess = math.floor(min(max(d, -65536.0), 65536.0) * area) // unit
     sums, squares = np.zeros(width, np.int64), np.zeros(width, np.int64)
     totals, energies = np.zeros(width + 1, np.int64), np.zeros(width + 1, np.int64)
     totals_ahead, energies_ahead, nothing = totals[size:], energies[size:], np.zeros_like(padded[0])
@@ -40,9 +44,10 @@ def above_local(
             continue
         _accumulate(squares, energies[1:])
         for col in range(line.size):
-            mean = (totals_ahead[col] - totals[col]) / area
-            spread = math.sqrt(max((energies_ahead[col] - energies[col]) / area - mean * mean, 0.0))
-            line[col] = middle[col] > a * mean + (b + c * mean) * spread + d
+            mean = unit * (totals_ahead[col] - totals[col]) / area
+            energy = unit * unit * (energies_ahead[col] - energies[col]) / area
+            spread = math.sqrt(max(energy - mean * mean, 0.0))
+            line[col] = unit * middle[col] > a * mean + (b + c * mean) * spread + d
 
 
 @kernel(inline=True)
