@@ -7,6 +7,7 @@ are rings around hot pixels, and where there is nothing to find, so both are che
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from napari_dip.edges._kernels.ridge_histogram import BINS, histogram
@@ -108,13 +109,10 @@ def _noise(gray: np.ndarray, distance: int) -> float:
     if min(gray.shape) < 16:  # too few samples to tell noise from edges
         return 0.0
     down, across = (side // _SAMPLES | 1 for side in gray.shape)
-    rows = [gray[at * distance :][: len(gray) - 2 * distance : down] for at in range(3)]
-    inner = gray.shape[1] - 2 * distance
-    top, middle, bottom = (
-        left.astype(np.float32) - center - center + right
-        for part in rows
-        for left, center, right in [[part[:, at * distance :][:, :inner:across] for at in range(3)]]
-    )
+    side = 2 * distance + 1
+    windows = sliding_window_view(gray, (side, side))[::down, ::across, ::distance, ::distance]
+    left, center, right = windows.transpose(3, 2, 0, 1).astype(np.float32, order="C")
+    top, middle, bottom = left - center - center + right
     return float(np.median(np.abs(top - 2 * middle + bottom))) / (6 * 0.6745)
 
 

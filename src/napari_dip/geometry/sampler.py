@@ -119,7 +119,7 @@ def _for_tiles(draw: Callable[..., None], shape: Shape, most_pixels: int) -> Non
     """Call ``draw(buffer, top, left, rows, cols)`` for each tile, across the pool."""
     height, width = shape
     threads = len(pool.bands(height, _COST_PER_PIXEL * width))
-    pixels = min(max(height * width // (32 * threads), _LEAST_PIXELS), most_pixels)
+    pixels = min(max(height * width // (16 * threads), _LEAST_PIXELS), most_pixels)
     tile_width = min(width, pixels // min(height, _TILE_ROWS))
     tile_height = pixels // tile_width
     # Threads take rows of tiles as they come, since the outside costs less than the picture.

@@ -37,7 +37,7 @@ def _scan_vectors(values: Array, found: Array) -> None:
     last = values.load(_LANES, values.shape[0] - _LANES)
     least, most, poison = Variable(last), Variable(last), Variable(last * 0)
     for at in span(0, values.shape[0] - _LANES, _LANES):
-        vector = values.load(_LANES, at)
+        vector = values.stream(_LANES, at)
         least.set(minimum(least, vector))
         most.set(maximum(most, vector))
         poison += vector * 0  # 0 for all but NaN and infinity

@@ -35,7 +35,7 @@ def _weigh_row(pixels: Array, channels: tuple[Value, ...], gray: Array) -> None:
     lanes, count = _VECTOR_BYTES // gray.dtype.itemsize, len(channels)
 
     def weigh(col: Value) -> None:
-        parts = [pixels.load(lanes, col * count + at * lanes) for at in range(count)]
+        parts = [pixels.stream(lanes, col * count + at * lanes) for at in range(count)]
         first = parts[0].take(range(2 * lanes), parts[1])
         second = parts[2].take(range(2 * lanes), parts[-1])
         gray[col] = _weighed(

@@ -21,6 +21,7 @@ from numpy.typing import DTypeLike
 
 _FLOATS = {4: ir.FloatType(), 8: ir.DoubleType()}
 _INDEX, _LANE = ir.IntType(64), ir.IntType(32)
+_PAGE = 4096  # bytes; the processor does not read ahead across pages by itself
 
 
 class _Compiling:
@@ -180,6 +181,11 @@ class Value:
         resize = _NOW.builder.trunc if self.lanes > 64 else _NOW.builder.zext
         return Value(resize(_NOW.builder.ctpop(bits), _INDEX))
 
+    def bits(self) -> "Value":
+        """Make a number of a comparison, with a bit for each of fewer than 64 lanes."""
+        packed = _NOW.builder.bitcast(self.code, ir.IntType(self.lanes))
+        return Value(_NOW.builder.zext(packed, _INDEX))
+
     def reduce(self, combine: Callable[["Value", "Value"], "Value"]) -> "Value":
         """Combine a power of two of lanes into a scalar, half with half."""
         if self.lanes == 1:
@@ -224,6 +230,12 @@ class Array:
     def load(self, lanes: int, *index: Any) -> Value:
         """Read a vector that starts at an index, or a scalar for 0 lanes."""
         return Value(_NOW.builder.load(self._pointer(index, lanes), align=self.dtype.itemsize))
+
+    def stream(self, lanes: int, index: Value) -> Value:
+        """Load from a 1-D array that is read from end to end, and ask for the next page early."""
+        for step in range(0, lanes * self.dtype.itemsize, 64):
+            self.prefetch(index + (_PAGE + step) // self.dtype.itemsize)
+        return self.load(lanes, index)
 
     def gather(self, lanes: int, starts: Sequence[Value]) -> Value:
         """Join the vectors at a power of two of indices of a 1-D array."""

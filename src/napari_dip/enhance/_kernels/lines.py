@@ -79,7 +79,7 @@ def _line_on_vectors(
         block = minimum(first, values.shape[0] - 3 * _LANES)
         for at in range(0, 3 * _LANES, _LANES):
             rise, low, high = (colors.load(_LANES, row, at) for row in range(3))
-            value = (values.load(_LANES, block + at).astype(real) - black) * rise
+            value = (values.stream(_LANES, block + at).astype(real) - black) * rise
             value = minimum(maximum((value if run is None else value / run) + start, low), high)
             if out.dtype.kind != "f":  # this sum has the nearest whole number in its lowest bits
                 value = (value + 1.5 * 2.0 ** np.finfo(real).nmant).view(f"u{real.itemsize}")
