@@ -17,6 +17,7 @@ _DEVIATIONS = 5  # white noise gives a gradient this large at four pixels in a m
 _MEDIAN_RIDGE = 1.5  # the median ridge of noise is over this many deviations of a derivative
 _BOLD = 64  # a step of this many tones is never taken for noise
 _FAINT = 16  # a step of fewer levels than this may be an artifact of compression
+_SLOPE_MARGIN = 1.25
 _SAMPLES = 48  # a side, for estimating noise
 _AROUND = np.ones((3, 3), bool)
 
@@ -39,11 +40,17 @@ def high_threshold(ridges: Ridges, squares: np.ndarray, quantum: float) -> float
     most_noise = min(_DEVIATIONS / _MEDIAN_RIDGE * median * step / gain, _BOLD * ridges.step_gain)
     high = max(min(_strong_mean(counts), BINS / 2) * step / gain, min(noise, most_noise))
 
-    # Noise that was compressed or demosaiced shows only between pixels further apart.
-    blank = min(max(noise, _DEVIATIONS * ridges.noise_gain * _noise(gray, 2)), most_noise)
-    blank += 1.25 * ridges.slope_gain * _steepest_slope(gray, ridges.sigma, specks)
     # JPEG's blocks: faint ridges all over, and no long one among the strongest.
     is_faint = peak / gain < _FAINT * rounding and median > BINS / 16
+    reach = max(max(gray.shape) // 16, round(4 * ridges.sigma) + 2)
+    steepest_possible = 65535 / gain / reach
+    most_blank = most_noise + _SLOPE_MARGIN * ridges.slope_gain * steepest_possible
+    if not is_faint and peak / gain > most_blank + 1.5 * rounding:  # usual, and spares the rest
+        return high
+
+    # Noise that was compressed or demosaiced shows only between pixels further apart.
+    blank = min(max(noise, _DEVIATIONS * ridges.noise_gain * _noise(gray, 2)), most_noise)
+    blank += _SLOPE_MARGIN * ridges.slope_gain * _steepest_slope(gray, reach, specks)
     if is_faint and counts.sum() > squares.size / 10:
         blank += peak / gain * (_spans(squares > 0.4 * peak**2).max() < 20 + 4 * ridges.sigma)
     if peak / gain > blank + 1.5 * rounding:
@@ -116,9 +123,8 @@ def _noise(gray: np.ndarray, distance: int) -> float:
     return float(np.median(np.abs(top - 2 * middle + bottom))) / (6 * 0.6745)
 
 
-def _steepest_slope(gray: np.ndarray, sigma: float, specks: np.ndarray | None) -> float:
-    """Return the largest slope over an eighth of the picture. An edge is much steeper than that."""
-    reach = max(max(gray.shape) // 16, round(4 * sigma) + 2)
+def _steepest_slope(gray: np.ndarray, reach: int, specks: np.ndarray | None) -> float:
+    """Return the largest slope over twice ``reach`` pixels. An edge is much steeper than that."""
     if min(gray.shape) <= 2 * reach:
         return 0.0
     rows, cols = (

@@ -10,12 +10,14 @@ import math
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.simd import Array, Value, Variable, constant, maximum, simd, span
 from napari_dip._core.jit import kernel
 from napari_dip.edges._kernels.hysteresis import STRONG, WEAK
 
 _TAN_22_5 = np.float32(13573 / 32768)  # OpenCV's value, so that the same pixels win
 _ZERO, _TWO = np.float32(0), np.float32(2)
 _FIXED_ROWS = 13  # of scratch; the smoothing's ring has one more for each tap
+_LANES = 16
 _COST = 4  # of a pixel, against a light kernel's
 
 
@@ -131,15 +133,21 @@ def _trace(
             if classes.size:
                 _classify(ridge, classes[row], low, high)
             else:
-                row_peaks[row] = _most(out)
+                _note_peak(out, row_peaks, row)
 
 
-@kernel
-def _most(squares: np.ndarray) -> np.float32:
-    most = np.int32(0)
-    for bits in squares.view(np.int32):  # they sort as the floats do, and vectorize
-        most = max(most, bits)
-    return np.int32(most).view(np.float32)
+@simd
+def _note_peak(squares: Array, row_peaks: Array, row: Value) -> None:
+    """Find a row's most, and meanwhile fetch the next row, which is about to be written."""
+    width, vector = squares.shape[0], Variable(constant([0] * _LANES, np.float32))
+    whole = width - width % _LANES
+    for col in span(0, whole, _LANES):
+        squares.prefetch(col + width)
+        vector.set(maximum(vector, squares.load(_LANES, col)))
+    most = Variable(vector.reduce(maximum))
+    for col in span(whole, width):
+        most.set(maximum(most, squares[col]))
+    row_peaks[row] = most
 
 
 @kernel
