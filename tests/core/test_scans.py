@@ -17,8 +17,19 @@ def test_gray_of_every_byte_color():
         assert np.array_equal(dip.to_gray(image.astype(np.uint8)), wanted)
 
 
+def test_gray_of_16_bit_colors_next_to_each_rounding_step():
+    levels = np.arange(65535)[:, None]
+    # Blue and red tip each level's sum to 499, 500 and 501 thousandths, among others.
+    steps = np.array([(r, 0, b) for r in range(-60, 60) for b in range(-60, 60)])
+    steps = steps[abs(steps @ [299, 587, 114] % 1000 - 500) <= 1]
+    image = np.clip(levels[..., None] + steps, 0, 65535)
+    wanted = (image @ [299, 587, 114] + 500) // 1000
+    assert len(steps) >= 32
+    assert np.array_equal(dip.to_gray(image.astype(np.uint16)), wanted)
+
+
 @pytest.mark.parametrize("channels", [3, 4])
-@pytest.mark.parametrize("width", [1, 8, 16, 33, 701])
+@pytest.mark.parametrize("width", [1, 8, 16, 33, 64, 701])
 def test_gray_of_deep_colors(width, channels):
     image = RNG.integers(0, 65536, (200, width, channels))
     image[0], image[..., 3:] = 65535, 65535

@@ -9,6 +9,7 @@ import napari_dip as dip
 from napari_dip import edges
 from napari_dip._core.operation import describe
 from napari_dip._core.parameters import Tones
+from napari_dip.edges.derivatives import at_percentile
 
 CAMERA = camera()
 DETECTORS = {
@@ -59,6 +60,15 @@ def test_edges_are_above_the_percentile(percentile):
     magnitude = edges.sobel(CAMERA, normalize=False)
     threshold = np.percentile(magnitude, percentile, method="inverted_cdf")
     np.testing.assert_array_equal(edges.sobel_edges(CAMERA, percentile), magnitude > threshold)
+
+
+@pytest.mark.parametrize("percentile", [80, 99.5, 100])
+def test_a_large_pictures_percentile_is_exact_even_if_its_sample_misleads(percentile, threads):
+    values = np.random.default_rng(0).random(300_000, np.float32)
+    misleading = values.copy()
+    misleading[::17] += 5
+    for one in (values, misleading, np.round(values * 3)):
+        assert at_percentile(one, percentile) == np.sort(one)[round(3000 * percentile) - 1]
 
 
 @every_detector

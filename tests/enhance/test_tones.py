@@ -7,6 +7,7 @@ from skimage import data as pictures
 from skimage import exposure
 
 from napari_dip import enhance
+from napari_dip.enhance._kernels.polyline import polyline
 
 PHOTO = pictures.camera()[::2, ::2] // 2 + 20
 COLOR = pictures.astronaut()[::4, ::4]
@@ -106,3 +107,12 @@ def test_convert_scales_colors_by_the_range_and_alpha_by_its_dtype():
     deep = enhance.convert(pixel, "uint16", value_range=(0, 100))
     assert deep.tolist() == [[[0, 32768, 65535, 13107]]]
     np.testing.assert_array_equal(enhance.convert(enhance.convert(pixel, "float32")), pixel)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 1000, 65536])
+@pytest.mark.parametrize("crowding", [1, 9])
+def test_a_curve_through_many_points_is_numpys(count, crowding):
+    rng = np.random.default_rng(0)
+    xs, ys = np.unique(255 * rng.random(count) ** crowding), np.sort(rng.random(count))
+    values = np.concatenate([xs, np.nextafter(xs, 0), rng.uniform(-5, 260, 5000)])
+    np.testing.assert_allclose(polyline(xs, ys)(values), np.interp(values, xs, ys), atol=1e-15)

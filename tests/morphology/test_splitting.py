@@ -76,7 +76,8 @@ def test_gray_morphology_is_scipys(dtype, threads):
     rng = np.random.default_rng(0)
     picture = (rng.random((700, 200)) * 200).astype(dtype)
     rectangles = map(np.ones, [(5, 9), (31, 3), (17, 63), (1, 65)])
-    for cells in *rectangles, morphology.footprint("disk", 3), rng.random((5, 3)) < 0.5:
+    ragged = (rng.random(shape) < 0.7 for shape in [(5, 3), (3, 63), (21, 1)])
+    for cells in *rectangles, *ragged, *(morphology.footprint("disk", r) for r in (3, 12)):
         options = {"footprint": cells, "mode": "mirror"}
         for ours, theirs in {
             morphology.gray_erode: ndimage.grey_erosion,

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from napari_dip._core import limits
+from napari_dip._core import limits, pool
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import (
     Image,
@@ -20,6 +20,8 @@ from napari_dip._core.parameters import (
 from napari_dip._core.stack import Stack
 from napari_dip.edges._kernels.brightness import brightness
 from napari_dip.edges._kernels.sobel import derivatives, magnitudes
+
+_MANY = 1 << 18  # values; fewer are partitioned at once
 
 Percentile = Annotated[float, Range(0, 100, step=0.5)]
 
@@ -161,4 +163,12 @@ def sobel_edges(
 def at_percentile(values: np.ndarray, percentile: float) -> np.floating:
     """Return the lowest value at which the cumulative histogram reaches a percentile."""
     rank = max(math.ceil(round(percentile * values.size / 100, 6)) - 1, 0)
-    return np.partition(values.ravel(), rank)[rank]
+    flat = values.ravel()
+    if flat.size > _MANY and percentile > 75:  # a sample tells which few can be that high
+        least = at_percentile(flat[:: flat.size // _MANY * 16 + 1], percentile - 2)
+        high = np.concatenate(
+            pool.for_bands(lambda a, b: flat[a:b][~(flat[a:b] < least)], flat.size, 1)
+        )
+        if rank >= flat.size - high.size:
+            flat, rank = high, rank - (flat.size - high.size)
+    return np.partition(flat, rank)[rank]

@@ -1,10 +1,14 @@
 """Error diffusion in color."""
 
+import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
+from napari_dip._core import pool
+from napari_dip._core.bands import rows_of
 from napari_dip._core.gray import with_colors
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Rgb, ValueRange
@@ -172,23 +176,25 @@ def _by_wavefront(
 ) -> np.ndarray:
     height, width, _ = plane.shape
     result, errors = np.empty((height, 3 * width), np.uint8), wavefront.new_errors(width, 3)
-    for _, pixels, table, dots in bands.as_bytes_or_tones(plane, tone_map, result, wavefront.LANES):
-        if gamut is not None:
-            pixels, table = _within(gamut, pixels, table)
+
+    def diffuse(pixels: np.ndarray, table: np.ndarray | None, dots: np.ndarray) -> None:
         wavefront.diffuse(pixels, table, weights.compact, None, errors, dots, inks)
+
+    waiting: list[Callable[[], None]] = []
+    for _, pixels, table, dots in bands.as_bytes_or_tones(plane, tone_map, result, wavefront.LANES):
+        if gamut is None:
+            diffuse(pixels, table, dots)
+        elif table is not None:  # bytes repeat their colors, so each is moved just once
+            colors, numbers = distinct_colors(pixels)
+            gamut.project(tones := table[colors])
+            diffuse(numbers, tones, dots)
+        else:  # one thread diffuses the band before, while the others move this one's colors
+            tones = pixels.copy()
+            moves = [partial(gamut.project, tones[rows]) for rows in rows_of(tones)]
+            pool.parallel_map(operator.call, waiting + moves)
+            waiting = [partial(diffuse, frozen(tones), None, dots)]
+    pool.parallel_map(operator.call, waiting)
     return result
-
-
-def _within(
-    gamut: Gamut, pixels: np.ndarray, table: np.ndarray | None
-) -> tuple[np.ndarray, np.ndarray | None]:
-    """Move a band's colors into a gamut. Bytes repeat their colors, so each is moved just once."""
-    if table is None:
-        gamut.project(tones := pixels.copy())
-        return frozen(tones), None
-    colors, numbers = distinct_colors(pixels)
-    gamut.project(tones := table[colors])
-    return numbers, tones
 
 
 def _row_by_row(

@@ -222,7 +222,7 @@ def local_threshold(
         rows, cols = (np.pad(np.arange(side), size // 2, "reflect") for side in plane.shape[:2])
         padded, unit = picture.levels(frozen(picked(picture.gray(plane), rows, cols, size // 2)))
         mask = np.empty(plane.shape[:2], bool)
-        pool.for_bands(above_local, *mask.shape, frozen(padded), unit, size, weights, mask)
+        pool.for_bands(above_local, len(mask), mask[0].size, padded, unit, size, weights, mask)
         return np.logical_not(mask, out=mask) if invert else mask
 
     return picture.stack.map_planes(on_plane, bool, picture.stack.plane_shape)
@@ -244,10 +244,10 @@ class _Picture:
     def levels(self, gray: np.ndarray) -> tuple[np.ndarray, int]:
         """Return whole numbers, and the factor that makes them tones from 0 to 65535."""
         if not self._has_table:
-            return fine_levels(gray, self._range), 1
+            return frozen(fine_levels(gray, self._range)), 1
         if self._range == (0, white := 256**gray.itemsize - 1):
             return _unsigned(gray), 65535 // white
-        return look_up(_unsigned(gray), np.rint(self._table * 257).astype(np.uint16)), 1
+        return frozen(look_up(_unsigned(gray), np.rint(self._table * 257).astype(np.uint16))), 1
 
     def threshold(self, gray: np.ndarray, automatic: str) -> float:
         """Split the histogram, and again without outliers if that shows real regions."""

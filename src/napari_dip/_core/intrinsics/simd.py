@@ -233,9 +233,13 @@ class Array:
 
     def stream(self, lanes: int, index: Value) -> Value:
         """Load from a 1-D array that is read from end to end, and ask for the next page early."""
+        self.prefetch_page_ahead(lanes, index)
+        return self.load(lanes, index)
+
+    def prefetch_page_ahead(self, lanes: int, index: Value) -> None:
+        """Call `prefetch` on the vector that lies one page past an index."""
         for step in range(0, lanes * self.dtype.itemsize, 64):
             self.prefetch(index + (_PAGE + step) // self.dtype.itemsize)
-        return self.load(lanes, index)
 
     def gather(self, lanes: int, starts: Sequence[Value]) -> Value:
         """Join the vectors at a power of two of indices of a 1-D array."""

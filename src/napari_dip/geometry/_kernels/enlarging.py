@@ -85,4 +85,5 @@ def _down(
         col = minimum(step, out.shape[0] - WIDE)
         terms = [ring.load(WIDE, line, col) * weight for line, weight in lines]
         total = sum(terms[1:], terms[0] if out.dtype.kind == "f" else terms[0] + 0.5)
+        out.prefetch_page_ahead(WIDE, col)
         out[col] = minimum(maximum(total, bounds[0]), bounds[1])
