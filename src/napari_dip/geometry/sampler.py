@@ -126,7 +126,7 @@ def _for_tiles(draw: Callable[..., None], shape: Shape, most_pixels: int) -> Non
     tops = iter(range(0, height, tile_height))
 
     def draw_tiles(_thread: int) -> None:
-        buffer = np.empty(2 * pixels)
+        buffer = np.empty(2 * min(pixels, _MOST_POSITIONS))
         for top in tops:
             progress.checkpoint()
             for left in range(0, width, tile_width):
