@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from napari_dip._core import pool, progress
+from napari_dip._core.bands import TONES_AT_ONCE
 from napari_dip._core.stack import frozen
 from napari_dip._core.tones import last_at_most
 from napari_dip.halftone import bands
@@ -62,7 +63,7 @@ def dither_at_random(plane: np.ndarray, tone_map: ToneMap, seed: int) -> np.ndar
 
     def fill(start: int, stop: int) -> None:
         random = np.random.Generator(np.random.PCG64(seed).advance(start * width))
-        for rows in bands.row_slices(start, stop, plane[0].size):
+        for rows in bands.row_slices(start, stop, plane[0].size, 2 * TONES_AT_ONCE):
             progress.checkpoint()
             thresholds = random.random((rows.stop - rows.start, width, 1))
             thresholds *= 255

@@ -38,7 +38,7 @@ def picked(
         return plane[rows[:, None], cols]
     run = (0, 0) if whole_at is None else (whole_at, whole_at + plane.shape[1])
     singly = len(rows) * (len(cols) - (run[1] - run[0]))
-    return _filled(_pick, plane, (len(rows), len(cols)), rows, cols, run, more_bytes=8 * singly)
+    return _filled(_pick, plane, (len(rows), len(cols)), rows, cols, run, more_bytes=12 * singly)
 
 
 def mirrored(plane: np.ndarray, *, upside_down: bool) -> np.ndarray:
@@ -52,7 +52,7 @@ def turned(plane: np.ndarray, *, clockwise: bool) -> np.ndarray:
     """Turn by a quarter."""
     if min(plane.shape[:2]) < _SHORTEST:
         return np.rot90(plane, -1 if clockwise else 1).copy()
-    return _filled(_turn, plane, plane.shape[1::-1], clockwise)
+    return _filled(_turn, plane, plane.shape[1::-1], clockwise, more_bytes=4 * plane.nbytes)
 
 
 def transposed(vectors: list[Value]) -> list[Value]:
@@ -72,6 +72,7 @@ def _filled(
     *arguments: object,
     more_bytes: int = 0,
 ) -> np.ndarray:
+    """Run ``fill``, which takes as long as a copy of the result and of ``more_bytes``."""
     result, size = aligned_empty(shape + plane.shape[2:], plane.dtype), plane[0, 0].nbytes
     item = min(size & -size, 8)
     source, out = (part.reshape(len(part), -1).view(f"u{item}") for part in (plane, result))
