@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from napari_dip._core import limits, progress
+from napari_dip._core import limits, pool, progress
+from napari_dip._core.bands import row_slices
 from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Index, Result, Stack
 from napari_dip.morphology._kernels.objects import Objects
 from napari_dip.morphology._kernels.runs import connected_runs
 from napari_dip.morphology.masks import check_volume, each_volume, mask_bytes
+
+_PIXELS_AT_ONCE = 1 << 19
 
 
 class LabelPlane:
@@ -21,11 +24,17 @@ class LabelPlane:
 
     def __init__(self, plane: np.ndarray) -> None:
         self.shape = plane.shape
-        is_start = np.ones(plane.size + 1, bool)
-        values = plane.reshape(-1)
-        np.not_equal(values[1:], values[:-1], out=is_start[1:-1])
-        is_start[:: self.shape[1]] = True
-        starts = np.flatnonzero(is_start).astype(np.int32)
+        values, width = plane.reshape(-1), plane.shape[1]
+
+        def starts_in(rows: slice) -> np.ndarray:
+            part = values[rows.start * width : rows.stop * width]
+            is_start = np.empty(part.size, bool)
+            np.not_equal(part[1:], part[:-1], out=is_start[1:])
+            is_start[::width] = True
+            return np.flatnonzero(is_start) + rows.start * width
+
+        found = pool.parallel_map(starts_in, row_slices(0, *plane.shape, _PIXELS_AT_ONCE))
+        starts = np.concatenate([*found, [plane.size]], dtype=np.int32)
         self._starts, self._lengths = starts[:-1], np.diff(starts)
         self._values = values[self._starts]
 
