@@ -26,17 +26,17 @@ class LabelPlane:
         self.shape = plane.shape
         values, width = plane.reshape(-1), plane.shape[1]
 
-        def starts_in(rows: slice) -> np.ndarray:
+        def runs_in(rows: slice) -> tuple[np.ndarray, np.ndarray]:
             part = values[rows.start * width : rows.stop * width]
             is_start = np.empty(part.size, bool)
             np.not_equal(part[1:], part[:-1], out=is_start[1:])
             is_start[::width] = True
-            return np.flatnonzero(is_start) + rows.start * width
+            starts = np.flatnonzero(is_start)
+            return starts.astype(np.int32) + rows.start * width, part[starts]
 
-        found = pool.parallel_map(starts_in, row_slices(0, *plane.shape, _PIXELS_AT_ONCE))
-        starts = np.concatenate([*found, [plane.size]], dtype=np.int32)
-        self._starts, self._lengths = starts[:-1], np.diff(starts)
-        self._values = values[self._starts]
+        found = pool.parallel_map(runs_in, row_slices(0, len(plane), width, _PIXELS_AT_ONCE))
+        self._starts, self._values = map(np.concatenate, zip(*found, strict=True))
+        self._lengths = np.diff(self._starts, append=np.int32(plane.size))
 
     @cached_property
     def objects(self) -> Objects:
