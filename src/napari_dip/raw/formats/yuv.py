@@ -75,7 +75,7 @@ class Yuv(PixelFormat):
             return np.dstack([luma, *(c[:height, :width] for c in chroma)])
         to_rgb, *arguments = _conversion(self, frame)
         rgb = np.empty((height, 3 * width), self.sample)
-        pool.for_bands(to_rgb, height, width // 8, samples, *arguments, rgb)
+        pool.for_light_bands(to_rgb, height, 4 * rgb.nbytes, samples, *arguments, rgb)
         return rgb.reshape(height, width, 3)
 
     def encode(self, pixels: np.ndarray, frame: Frame) -> np.ndarray:
