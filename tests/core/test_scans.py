@@ -50,3 +50,9 @@ def test_one_value_of_a_large_picture_is_found(at):
         with pytest.raises(dip.InputError, match="1 NaN or infinite value;"):
             Stack(image).plane()
         assert Stack(image).value_range[1] == image[np.isfinite(image)].max()
+
+
+def test_a_changed_copy_has_its_own_extremes():
+    stack = Stack(np.array([[0.25, 0.5]], np.float32))
+    assert stack.extremes(stack.plane()) == (0.25, 0.5)
+    assert stack.extremes(stack.plane() * 2) == (0.5, 1)

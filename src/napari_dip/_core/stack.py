@@ -223,8 +223,8 @@ class Stack:
         return default_range(self.dtype, planes(), self.extremes)
 
     def extremes(self, values: np.ndarray) -> Limits:
-        """Return the least and most of some of this image's pixels, scanning all just once."""
-        if self.lazy or values.size < self.data.size:
+        """Return the least and most of some values. The whole image is scanned just once."""
+        if self.lazy or values.size < self.data.size or not np.may_share_memory(values, self.data):
             return extremes(values)
         self._known_extremes = self._known_extremes or extremes(values)
         return self._known_extremes

@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from napari_dip._core import pool, progress
-from napari_dip._core._kernels.extremes import extremes
 from napari_dip._core._kernels.levels import histogram, look_up
 from napari_dip._core._kernels.moving import picked
 from napari_dip._core.errors import InputError
@@ -289,8 +288,7 @@ class _Picture:
             if tones[0] == tones[-1]:
                 return _MID_TONE, 0
             return _split_counts(tones, counts[present], automatic)
-        is_own = not self.stack.lazy and np.may_share_memory(gray, self.stack.data)
-        low, high = np.clip((self.stack.extremes if is_own else extremes)(gray), *self._range)
+        low, high = np.clip(self.stack.extremes(gray), *self._range)
         if low == high:
             return _MID_TONE, 0
         levels = fine_levels(gray, (low, high))
