@@ -104,6 +104,11 @@ def bands(rows: int, cost_per_row: int) -> list[tuple[int, int]]:
     ``cost_per_row`` is the width for a light kernel, and a multiple of it for a heavy one.
     """
     count = max(1, min(available_threads(), rows, rows * cost_per_row // MIN_PIXELS_PER_BAND))
+    return even_bands(rows, count)
+
+
+def even_bands(rows: int, count: int) -> list[tuple[int, int]]:
+    """Split rows into ``count`` bands of nearly one length."""
     return [(rows * index // count, rows * (index + 1) // count) for index in range(count)]
 
 

@@ -43,16 +43,20 @@ def default_range(
     if known := _TYPE_RANGES.get(dtype.str[1:]):
         return known
     low, high = np.inf, -np.inf
-    sums, last = np.zeros(5), None
+    sums, unsampled = np.zeros(5), None
     for plane in planes:
         least, most = map(float, extremes(plane))
         if not np.isfinite(most - least):
             least, most = finite_extremes(plane)
         low, high = min(low, least), max(high, most)
-        sums, last = sums + _ringing_sums(last), plane if dtype.kind == "f" else None
+        if unsampled is not None:
+            sums += _ringing_sums(unsampled)
+        unsampled = plane if dtype.kind == "f" else None
     if low >= 0 and high <= 1:  # the usual case, which needs no sample of a single plane
         return 0.0, 1.0
-    count, below, above, *far_counts = sums + _ringing_sums(last)
+    if unsampled is not None:
+        sums += _ringing_sums(unsampled)
+    count, below, above, *far_counts = sums
     # Ringing is low beside the step that causes it, and seldom goes far past black or white.
     if count and low >= -_RINGING * high and below <= 0.1 * above:
         for white, far in zip((1.0, 255.0), far_counts, strict=True):
@@ -81,10 +85,8 @@ def unless_default(limits: Limits | None, dtype: np.dtype) -> Limits | None:
     return None if dtype == np.uint8 and limits == BYTE_RANGE else limits
 
 
-def _ringing_sums(plane: np.ndarray | None) -> tuple[float, ...]:
+def _ringing_sums(plane: np.ndarray) -> tuple[float, ...]:
     """Return a sample's size, its sums below and above 0, and its counts far past 1 and 255."""
-    if plane is None:
-        return (0.0,) * 5
     sample = plane[tuple(slice(None, None, side // 100 | 1) for side in plane.shape)]
     sample = sample[np.isfinite(sample)].astype(np.float64)
     far = (int(np.count_nonzero(sample > 1.1 * white)) for white in (1, 255))

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.moving import aligned_empty
 from napari_dip._core.intrinsics.simd import Array, Value, Variable, constant, maximum, simd, span
 from napari_dip._core.jit import kernel
 from napari_dip.edges._kernels.hysteresis import STRONG, WEAK
@@ -79,9 +80,9 @@ class Ridges:
 
 def _blank_rows(count: int, width: int) -> np.ndarray:
     """Return rows that each start a cache line, and not all in the same set of the cache."""
-    stride = (width // 32 + 3 | 1) * 32
-    values = np.zeros(count * stride + 16, np.float32)
-    return values[-values.ctypes.data % 64 // 4 :][: count * stride].reshape(count, stride)
+    rows = aligned_empty((count, (width // 32 + 3 | 1) * 32), np.dtype(np.float32))
+    rows.fill(0)
+    return rows
 
 
 def _half_gaussian(sigma: float) -> np.ndarray:

@@ -1,7 +1,5 @@
 """Separable linear filters. Each row is summed down the columns into a line, then along it."""
 
-import itertools
-
 import numpy as np
 
 from napari_dip._core import pool
@@ -110,9 +108,8 @@ def box_mean(plane: np.ndarray, radius: int) -> np.ndarray:
     if is_whole:
         pool.for_bands(_box_mean, *lines.shape, *arguments)
     else:  # floats' rounding depends on where the sums start, so the bands are fixed
-        count = len(plane) // (128 + 16 * radius) + 1
-        edges = [len(plane) * index // count for index in range(count + 1)]
-        pool.parallel_map(lambda band: _box_mean(*arguments, *band), [*itertools.pairwise(edges)])
+        bands = pool.even_bands(len(plane), len(plane) // (128 + 16 * radius) + 1)
+        pool.parallel_map(lambda band: _box_mean(*arguments, *band), bands)
     return result.reshape(plane.shape)
 
 

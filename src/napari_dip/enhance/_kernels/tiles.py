@@ -70,10 +70,8 @@ def for_strips(work: Callable[..., None], rows: int, cost_per_row: int, *argumen
     if count <= pool.available_threads():
         pool.for_bands(work, rows, cost_per_row, *arguments)
         return
-    edges = [rows * index // count for index in range(count + 1)]
-    pool.parallel_map(
-        lambda strip: work(*arguments, *strip), list(itertools.pairwise(edges)), report=True
-    )
+    strips = pool.even_bands(rows, count)
+    pool.parallel_map(lambda strip: work(*arguments, *strip), strips, report=True)
 
 
 def map_tiles(
