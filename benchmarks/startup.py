@@ -73,9 +73,9 @@ def checks_and_pool(call: str) -> float:
     gray = photo(256)
     names = {"dip": dip, "gray": gray, "color": np.dstack([gray] * 3), "mask": gray > 99}
     work = partial(eval, compile(call, "call", "eval"), names)
-    pool._executor.cache_clear()
+    pool._helpers.cache_clear()
     result = work()
-    trips = sum(pool._executor.cache_info()[:2])
+    trips = sum(pool._helpers.cache_info()[:2])
     map_planes = Stack.map_planes
 
     def without_work(stack: Stack, _work: object, *form: Any) -> object:

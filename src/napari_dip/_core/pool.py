@@ -7,10 +7,11 @@ come from several threads at once without deadlock.
 import contextvars
 import itertools
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from napari_dip._core import progress
@@ -72,27 +73,25 @@ def parallel_map(
     results: list[Any] = [None] * len(items)
     taken, finished = itertools.count(), itertools.count(1)
     failures: list[BaseException] = []
+    work = progress.muted(work)
 
     def drain() -> None:
         _in_pool.set(True)
         try:
             while not failures and (index := next(taken)) < len(items):
-                progress.checkpoint()
-                with progress.portion(0, 0):
-                    results[index] = work(items[index])
+                results[index] = work(items[index])
                 if report:
                     progress.report(next(finished), len(items))
         except BaseException as failure:
             failures.append(failure)
 
-    helpers = []
-    with suppress(RuntimeError):  # no thread can start, as at exit: the caller does it all
-        for _ in range(threads - 1):
-            helpers.append(_executor(thread_count()).submit(contextvars.copy_context().run, drain))
+    tasks, claims = _helpers(thread_count()), [threading.Lock() for _ in range(threads - 1)]
+    if tasks:
+        for claim in claims:
+            tasks.put((claim, contextvars.copy_context(), drain))
     contextvars.copy_context().run(drain)
-    for helper in helpers:
-        if not helper.cancel():
-            helper.result()
+    for claim in claims:
+        claim.acquire()  # waits for a task that runs, and calls off one that has not started
     if failures:
         raise failures[0]
     return results
@@ -147,9 +146,26 @@ def _default_count() -> int:
 
 
 @cache
-def _executor(threads: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads - 1, thread_name_prefix="napari-dip")
+def _helpers(threads: int) -> SimpleQueue | None:
+    """Start the other threads. A `ThreadPoolExecutor`'s futures would cost a light job a third."""
+    tasks: SimpleQueue = SimpleQueue()
+    try:
+        for _ in range(threads - 1):
+            threading.Thread(target=_serve, args=[tasks], name="napari-dip", daemon=True).start()
+    except RuntimeError:  # no thread can start, as at exit: the caller does it all
+        return None
+    return tasks
+
+
+def _serve(tasks: SimpleQueue) -> None:
+    while True:
+        claim, context, task = tasks.get()
+        if is_mine := claim.acquire(blocking=False):
+            context.run(task)
+        del context, task  # so that the caller frees its pictures
+        if is_mine:
+            claim.release()
 
 
 if hasattr(os, "register_at_fork"):  # a forked child has none of the parent's threads
-    os.register_at_fork(after_in_child=_executor.cache_clear)
+    os.register_at_fork(after_in_child=_helpers.cache_clear)

@@ -83,6 +83,17 @@ def portion(start: float, stop: float) -> Iterator[None]:
         _scope.reset(token)
 
 
+def muted(work: Callable[..., Item]) -> Callable[..., Item]:
+    """Return ``work`` behind a checkpoint, and without its reports."""
+
+    def quietly(*arguments: object) -> Item:
+        checkpoint()
+        with portion(0, 0):
+            return work(*arguments)
+
+    return quietly if _scope.get() else work
+
+
 def steps(work: Callable[..., Item], items: Sequence[object]) -> list[Item]:
     """Do ``work`` on each item in turn, giving each an equal part of the progress."""
     results = []

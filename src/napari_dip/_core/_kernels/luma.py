@@ -55,9 +55,11 @@ def _weighed(*colors: Value) -> Value:
     if dtype == np.uint16:
         total = 299 * red + 587 * green + 114 * blue + 500
         return (total >> 3).astype(np.float32) * 0.008  # whose whole part is exact
-    # An eighth of that total fits in 16 bits.
-    eighth = 37 * red + 73 * green + 14 * blue + ((3 * (red + green) + 2 * blue + 500) >> 3)
-    return ((eighth.astype(np.uint32) * (2**22 // 125 + 1)) >> 16).astype(np.uint16) >> 6
+    # A quarter of that total fits in 16 bits, and 1.024 times it has the result in its upper byte.
+    excess = (((red + green + 1) >> 1) + blue + 1) >> 1
+    quarter = 75 * red + 147 * green + 29 * blue + 125 - excess
+    scaled = quarter + (quarter.astype(np.uint32) * 1573 >> 16).astype(np.uint16)
+    return scaled.view(np.uint8, 2 * scaled.lanes).take(range(1, 2 * scaled.lanes, 2))
 
 
 def _weigh_any(plane: np.ndarray, gray: np.ndarray, start: int, stop: int) -> None:

@@ -137,6 +137,13 @@ class Value:
         """Round each lane of a vector of floats down."""
         return self._through("floor")
 
+    def rint(self) -> "Value":
+        """Round each lane of a vector of floats to the nearest whole number, halves to even."""
+        return self._through("rint")
+
+    def __abs__(self) -> "Value":
+        return self._through("fabs")
+
     def sqrt(self) -> "Value":
         """Take the root of each lane of a vector of floats."""
         return self._through("sqrt")

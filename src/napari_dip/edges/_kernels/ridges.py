@@ -1,8 +1,8 @@
 """Canny's first three steps: smoothing, gradients and non-maximum suppression.
 
-They run fused, a row at a time, through small rings of rows that stay in the cache. Every inner
-loop is free of branches, so it is vectorized. Smoothed values are rounded to 16 bits: gradients
-are then exact, and noise cannot raise a ridge on a ramp. Magnitudes stay squared.
+They run fused, a row at a time, through rings of rows. The picture is cut into upright strips, so
+that those stay in the nearest cache. Smoothed values are rounded to 16 bits: gradients are then
+exact, and noise cannot raise a ridge on a ramp. Magnitudes stay squared.
 """
 
 import math
@@ -11,14 +11,22 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core._kernels.moving import aligned_empty
-from napari_dip._core.intrinsics.simd import Array, Value, Variable, constant, maximum, simd, span
+from napari_dip._core.intrinsics.simd import Array, Value, simd, span
 from napari_dip._core.jit import kernel
 from napari_dip.edges._kernels.hysteresis import STRONG, WEAK
+from napari_dip.edges._kernels.ridge_rows import (
+    LANES,
+    differentiate,
+    note_peak,
+    smooth_across,
+    smooth_down,
+    suppress,
+)
 
-_TAN_22_5 = np.float32(13573 / 32768)  # OpenCV's value, so that the same pixels win
-_ZERO, _TWO = np.float32(0), np.float32(2)
-_FIXED_ROWS = 13  # of scratch; the smoothing's ring has one more for each tap
-_LANES = 16
+_STRIP = 256  # columns
+# The first of each kind of scratch row. The smoothing's ring has one for each tap.
+_RIDGE, _OUTSIDE, _DOWN, _RIGHT, _SMOOTH, _SQUARE, _RING = 0, 1, 2, 4, 6, 9, 12
+_index = np.uint64  # unsigned, so that numba adds no test for a negative index
 _COST = 4  # of a pixel, against a light kernel's
 
 
@@ -37,7 +45,7 @@ class Ridges:
         self._arguments = gray, (weights * self.gain).astype(np.float32), weights.astype(np.float32)
         self._shape, self._is_l1 = gray.shape, norm == "l1"
         self.gray, self.sigma = gray, sigma
-        self.row_peaks = np.empty(len(gray), np.float32)
+        self.row_peaks = np.zeros(len(gray), np.float32)
         gaussian = np.concatenate([weights[:0:-1], weights])
         along, across = np.convolve(gaussian, (1, 2, 1)), np.convolve(gaussian, (1, 0, -1))
         diagonal = math.sqrt(2) if self._is_l1 else 1.0
@@ -69,20 +77,20 @@ class Ridges:
     ) -> None:
         height, width = self._shape
         taps = 2 * self._arguments[1].size - 1
+        ring = _RING + np.arange(2 * taps) % taps
+        results = squares, self.row_peaks, classes, low, high
 
         def on_band(start: int, stop: int) -> None:
-            rows = _blank_rows(_FIXED_ROWS + taps, width + taps)
-            results = squares, self.row_peaks, classes
-            _trace(*self._arguments, self._is_l1, *results, low, high, rows, start, stop)
+            scratch = _zeros(_STRIP + taps + 4 * LANES), _zeros(_RING + taps, _STRIP + 3 * LANES)
+            _trace(*self._arguments, int(self._is_l1), *results, *scratch, ring, start, stop)
 
         pool.for_bands(on_band, height, _COST * width)
 
 
-def _blank_rows(count: int, width: int) -> np.ndarray:
-    """Return rows that each start a cache line, and not all in the same set of the cache."""
-    rows = aligned_empty((count, (width // 32 + 3 | 1) * 32), np.dtype(np.float32))
-    rows.fill(0)
-    return rows
+def _zeros(*shape: int) -> np.ndarray:
+    values = aligned_empty(shape, np.dtype(np.float32))
+    values.fill(0)
+    return values
 
 
 def _half_gaussian(sigma: float) -> np.ndarray:
@@ -99,161 +107,87 @@ def _trace(
     gray: np.ndarray,
     down: np.ndarray,
     across: np.ndarray,
-    is_l1: bool,
+    is_l1: int,
     squares: np.ndarray,
     row_peaks: np.ndarray,
     classes: np.ndarray,
     low: np.float32,
     high: np.float32,
+    line: np.ndarray,
     rows: np.ndarray,
+    ring: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
-    """Fill a band of ``squares`` or of ``classes``, whichever is not empty, working in ``rows``."""
-    height, width = gray.shape
-    radius = across.size - 1
-    line, ridge, d_row, d_col, ring = rows[0], rows[1], rows[2:4], rows[4:6], rows[_FIXED_ROWS:]
-    # These have a spare column on each side. Magnitudes are 0 outside the picture.
-    smooth, square, outside = rows[6:9], rows[9:12], rows[12]
-    for row in range(start - 4 - 2 * radius, stop):
-        ahead, newest = row + 1, row + 2 + radius
-        _read_mirrored(gray[_mirrored(newest, height)], radius, line)
-        _smooth_across(line, across, width, ring[newest % len(ring)])
-        if row < start - 4:
-            continue
-        _smooth_down(ring, row + 2, down, width, smooth[(row + 2) % 3])
-        around = smooth[row % 3], smooth[ahead % 3], smooth[(row + 2) % 3]
-        _differentiate(*around, width, d_row[ahead % 2], d_col[ahead % 2], square[ahead % 3])
-        if is_l1:
-            _square_l1(d_row[ahead % 2], d_col[ahead % 2], width, square[ahead % 3])
-        if row >= start:
-            above = square[(row - 1) % 3] if row else outside
-            below = square[ahead % 3] if ahead < height else outside
-            out = squares[row] if squares.size else ridge
-            _suppress(above, square[row % 3], below, width, d_row[row % 2], d_col[row % 2], out)
+    """Fill a band of ``squares`` or of ``classes``, whichever is not empty."""
+    (height, width), radius = gray.shape, across.size - 1
+    margin, taps = radius + -radius % LANES, 2 * radius + 1
+    pixels, all_squares, all_classes = gray.reshape(-1), squares.reshape(-1), classes.reshape(-1)
+    for left in range(0, width, _STRIP):
+        count, origin = min(_STRIP, width - left), left - 2 - margin  # the column of line[0]
+        first, last = left - 2 - radius, left + count + 2 + radius
+        begin, end, slot = max(first, 0), min(last, width), 0
+        for row in range(start - 4 - 2 * radius, stop):
+            at, ahead = _mirrored(row + 2 + radius, height) * width, row + 1
+            _fetch(pixels, at + 4 * width + begin, end - begin)
+            for col in range(_index(end - begin)):
+                line[_index(begin - origin) + col] = pixels[_index(at + begin) + col]
+            for outer in ((first, begin), (end, last)):
+                for beyond in range(*outer):
+                    line[beyond - origin] = pixels[at + _mirrored(beyond, width)]
+            slot = slot + 1 if slot < taps - 1 else 0
+            smooth_across(line, margin, across, count + 4, rows, ring[slot])
+            if row < start - 4:
+                continue
+            smooth, square = _three_from(_SMOOTH, row), _three_from(_SQUARE, row - 1)
+            smooth_down(rows, ring, slot + 1 + radius, down, count + 4, smooth[2])
+            outs = _DOWN + ahead % 2, _RIGHT + ahead % 2, square[2]
+            differentiate(rows, smooth, is_l1, count + 2, outs)
+            if left == 0:  # magnitudes are 0 outside the picture
+                rows[square[2], 0] = 0
+            if left + count == width:
+                rows[square[2], count + 1] = 0
+            if row < start:
+                continue
+            above, below = square[0] if row else _OUTSIDE, square[2] if ahead < height else _OUTSIDE
+            gradients, at = (_DOWN + row % 2, _RIGHT + row % 2), row * width + left
+            suppress(rows, (above, square[1], below), gradients, count, _RIDGE)
             if classes.size:
-                _classify(ridge, classes[row], low, high)
-            else:
-                _note_peak(out, row_peaks, row)
+                _fetch(all_classes, at + 2 * width, count)
+                for col in range(_index(count)):
+                    all_classes[_index(at) + col] = _class_of(rows[_RIDGE, col], low, high)
+                continue
+            _fetch(all_squares, at + 2 * width, count)
+            note_peak(rows, _RIDGE, count, row_peaks, row)
+            for col in range(_index(count)):
+                all_squares[_index(at) + col] = rows[_RIDGE, col]
 
 
 @simd
-def _note_peak(squares: Array, row_peaks: Array, row: Value) -> None:
-    """Find a row's most, and meanwhile fetch the next row, which is about to be written."""
-    width, vector = squares.shape[0], Variable(constant([0] * _LANES, np.float32))
-    whole = width - width % _LANES
-    for col in span(0, whole, _LANES):
-        squares.prefetch(col + width)
-        vector.set(maximum(vector, squares.load(_LANES, col)))
-    most = Variable(vector.reduce(maximum))
-    for col in span(whole, width):
-        most.set(maximum(most, squares[col]))
-    row_peaks[row] = most
+def _fetch(values: Array, first: Value, count: Value) -> None:
+    """Ask early for a later row of the strip, which the processor would not foresee."""
+    for at in span(first, first + count, 64 // values.dtype.itemsize):
+        values.prefetch(at)
 
 
-@kernel
-def _read_mirrored(pixels: np.ndarray, margin: int, line: np.ndarray) -> None:
-    inside = line[margin:]
-    for col in range(pixels.size):
-        inside[col] = pixels[col]
-    for step in range(margin):
-        line[margin - 1 - step] = pixels[_mirrored(-1 - step, pixels.size)]
-        inside[pixels.size + step] = pixels[_mirrored(pixels.size + step, pixels.size)]
+@kernel(inline=True)
+def _three_from(kind: int, row: int) -> tuple[int, int, int]:
+    return kind + row % 3, kind + (row + 1) % 3, kind + (row + 2) % 3
 
 
-@kernel(fastmath={"contract"})
-def _smooth_across(line: np.ndarray, weights: np.ndarray, width: int, out: np.ndarray) -> None:
-    radius = weights.size - 1
-    center, weight = line[radius:], weights[0]
-    for far in range(4, weights.size, 4):
-        left, right = line[radius - far :], line[radius + far - 3 :]
-        w4, w3, w2, w1 = weights[far], weights[far - 1], weights[far - 2], weights[far - 3]
-        for col in range(width):
-            total = weight * center[col] if far == 4 else out[col]
-            total += w4 * (left[col] + right[col + 3])
-            total += w3 * (left[col + 1] + right[col + 2])
-            total += w2 * (left[col + 2] + right[col + 1])
-            out[col] = total + w1 * (left[col + 3] + right[col])
-
-
-@kernel(fastmath={"contract"})
-def _smooth_down(
-    ring: np.ndarray, row: int, weights: np.ndarray, width: int, padded: np.ndarray
-) -> None:
-    size, out = len(ring), padded[1:]
-    center, weight = ring[row % size], weights[0]
-    for far in range(4, weights.size, 4):
-        a, b = ring[(row - far) % size], ring[(row + far) % size]
-        c, d = ring[(row - far + 1) % size], ring[(row + far - 1) % size]
-        e, f = ring[(row - far + 2) % size], ring[(row + far - 2) % size]
-        g, h = ring[(row - far + 3) % size], ring[(row + far - 3) % size]
-        w4, w3, w2, w1 = weights[far], weights[far - 1], weights[far - 2], weights[far - 3]
-        for col in range(width):
-            total = weight * center[col] if far == 4 else out[col]
-            total += w4 * (a[col] + b[col])
-            total += w3 * (c[col] + d[col])
-            total += w2 * (e[col] + f[col])
-            total += w1 * (g[col] + h[col])
-            out[col] = np.rint(total) if far == weights.size - 1 else total
-    padded[0], padded[width + 1] = padded[1], padded[width]
-
-
-@kernel
-def _differentiate(
-    above: np.ndarray,
-    level: np.ndarray,
-    below: np.ndarray,
-    width: int,
-    d_row: np.ndarray,
-    d_col: np.ndarray,
-    square: np.ndarray,
-) -> None:
-    for col in range(width):
-        falling, rising = below[col + 2] - above[col], above[col + 2] - below[col]
-        down = falling - rising + _TWO * (below[col + 1] - above[col + 1])
-        right = falling + rising + _TWO * (level[col + 2] - level[col])
-        d_row[col], d_col[col], square[col + 1] = down, right, down * down + right * right
-
-
-@kernel
-def _square_l1(d_row: np.ndarray, d_col: np.ndarray, width: int, square: np.ndarray) -> None:
-    for col in range(width):
-        magnitude = abs(d_row[col]) + abs(d_col[col])
-        square[col + 1] = magnitude * magnitude
-
-
-@kernel(fastmath={"nnan", "nsz"})
-def _suppress(
-    above: np.ndarray,
-    level: np.ndarray,
-    below: np.ndarray,
-    width: int,
-    d_row: np.ndarray,
-    d_col: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """Keep a pixel that beats its two neighbors along the gradient, rounded to 45°."""
-    for col in range(width):
-        y, x = abs(d_row[col]), abs(d_col[col])
-        west, here, east = level[col], level[col + 1], level[col + 2]
-        north, south = above[col + 1], below[col + 1]
-        falling, rising = max(above[col], below[col + 2]), max(above[col + 2], below[col])
-        # Of two equal pixels side by side the first wins, so it must beat one and equal the other.
-        to_beat, to_equal = falling if d_row[col] * d_col[col] > 0 else rising, _ZERO
-        if y - _TWO * x > _TAN_22_5 * x:
-            to_beat, to_equal = north, south
-        if y < _TAN_22_5 * x:
-            to_beat, to_equal = west, east
-        out[col] = here if (here > to_beat) & (here >= to_equal) else _ZERO
+@kernel(inline=True)
+def _class_of(square: np.float32, low: np.float32, high: np.float32) -> int:
+    return WEAK * (square > low) + (STRONG - WEAK) * (square > high)
 
 
 @kernel
 def _classify(squares: np.ndarray, classes: np.ndarray, low: np.float32, high: np.float32) -> None:
     for at in range(classes.size):
-        classes[at] = WEAK * (squares[at] > low) + (STRONG - WEAK) * (squares[at] > high)
+        classes[at] = _class_of(squares[at], low, high)
 
 
 @kernel(inline=True)
 def _mirrored(index: int, size: int) -> int:
-    index %= 2 * size
+    if not 0 <= index < size:
+        index %= 2 * size
     return min(index, 2 * size - 1 - index)
