@@ -3,9 +3,11 @@
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.bits import gather_bits, lowest_bit
 from napari_dip._core.jit import kernel
 
 WEAK, STRONG = 1, 2
+_index = np.uint64  # unsigned, so that numba adds no test for a negative index
 
 
 def follow_strong(classes: np.ndarray) -> np.ndarray:
@@ -19,9 +21,8 @@ def follow_strong(classes: np.ndarray) -> np.ndarray:
     pending = np.empty(classes.size, np.uint32)  # only the little that is used takes memory
 
     def follow(top: int, bottom: int, start: int, stop: int) -> None:
-        near, seeds = np.zeros(width + 2, np.uint8), np.zeros(width // 8 + 1, np.uint64)
-        scratch = near, seeds.view(np.uint8), seeds, pending[top * width :]
-        _follow(classes[top:bottom], start - top, stop - top, *scratch)
+        near, seeds = np.zeros((2, width + 64), np.uint8)
+        _follow(classes[top:bottom], start - top, stop - top, near, seeds, pending[top * width :])
 
     pool.parallel_map(lambda band: follow(*band, *band), bands)
     for seam, _ in bands[1:]:
@@ -47,11 +48,10 @@ def _follow(
     stop: int,
     near: np.ndarray,
     seeds: np.ndarray,
-    eight_seeds: np.ndarray,
     pending: np.ndarray,
 ) -> None:
     """Flood from the weak pixels in rows ``start`` to ``stop`` that touch a strong one."""
-    height, width = classes.shape
+    (height, width), flat = classes.shape, classes.reshape(-1)
     for row in range(start, stop):
         above, below = classes[max(row - 1, 0)], classes[min(row + 1, height - 1)]
         level = classes[row]
@@ -60,21 +60,26 @@ def _follow(
         for col in range(width):
             seeds[col] = (near[col] | near[col + 1] | near[col + 2]) // STRONG & level[col]
         count = 0
-        for group in range(eight_seeds.size):
-            if eight_seeds[group]:
-                for col in range(8 * group, 8 * group + 8):
-                    if seeds[col]:
-                        level[col], pending[count] = STRONG, row * width + col
-                        count += 1
+        for first in range(0, width, 64):
+            bits = gather_bits(seeds, first)
+            while bits:
+                col = first + lowest_bit(bits)
+                level[col], pending[count] = STRONG, row * width + col
+                count, bits = count + 1, bits & (bits - _index(1))
         while count:
             count -= 1
+            at = np.int64(pending[count])
             y = int(pending[count] // np.uint32(width))
-            x = pending[count] - y * width
-            for r in range(max(y - 1, 0), min(y + 2, height)):
-                for c in range(max(x - 1, 0), min(x + 2, width)):
-                    if classes[r, c] == WEAK:
-                        classes[r, c], pending[count] = STRONG, r * width + c
-                        count += 1
+            x = at - y * width
+            up, down = at - width * (y > 0), at + width * (y < height - 1)
+            left, right = -int(x > 0), int(x < width - 1)
+            # No branch, since which neighbors are weak cannot be predicted.
+            for middle in (up, at, down):
+                for pixel in (middle + left, middle, middle + right):
+                    is_weak = flat[_index(pixel)] & WEAK
+                    flat[_index(pixel)] += is_weak
+                    pending[_index(count)] = pixel
+                    count += is_weak
 
 
 @kernel

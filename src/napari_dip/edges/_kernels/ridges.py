@@ -176,8 +176,8 @@ def _three_from(kind: int, row: int) -> tuple[int, int, int]:
 
 
 @kernel(inline=True)
-def _class_of(square: np.float32, low: np.float32, high: np.float32) -> int:
-    return WEAK * (square > low) + (STRONG - WEAK) * (square > high)
+def _class_of(square: np.float32, low: np.float32, high: np.float32) -> np.uint8:
+    return np.uint8(STRONG) if square > high else np.uint8(WEAK * (square > low))
 
 
 @kernel
