@@ -22,7 +22,7 @@ Result = TypeVar("Result")
 
 # Waking a thread costs about as much as a light kernel spends on this many pixels.
 MIN_PIXELS_PER_BAND = 1 << 17
-_BYTES_PER_PIXEL = 16  # a plain copy moves so many in that kernel's time for one
+_BYTES_PER_PIXEL = 8  # a plain copy moves so many in that kernel's time for one
 
 _chosen_count: int | None = None
 _in_pool = contextvars.ContextVar("napari_dip_in_pool", default=False)

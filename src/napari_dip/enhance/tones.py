@@ -1,6 +1,7 @@
 """Tone curves that follow from a formula, and the change of dtype."""
 
 import math
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -29,14 +30,16 @@ def _map_curve(stack: Stack, curve: Curve, **bend: float) -> np.ndarray:
 
     def on_plane(colors: np.ndarray) -> np.ndarray:
         if bend and colors.dtype == np.float32 and fits_float32(stack.value_range):
-            return along_bend(colors, stack.value_range, **bend)
+            return along_bend(colors, stack.value_range, stack.notes, **bend)
         return through_curve(stack, colors, curve)
 
-    return stack.map_colors(on_plane, stack.dtype)
+    compute = partial(stack.map_colors, on_plane, stack.dtype)
+    return stack.in_one_pass(compute) if bend else compute()
 
 
 def _through_line(stack: Stack, colors: np.ndarray, start: float, end: Any) -> np.ndarray:
-    return apply_line(colors, stack.value_range, (start, end), stack.value_range, stack.dtype)
+    limits = stack.value_range
+    return apply_line(colors, limits, (start, end), limits, stack.dtype, stack.notes)
 
 
 @operation
@@ -60,7 +63,7 @@ def invert(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> 
     stack = Stack(image, rgb, value_range)
 
     def negate(colors: np.ndarray) -> np.ndarray:
-        if colors.dtype.kind == "u" and stack.value_range == (0, np.iinfo(colors.dtype).max):
+        if colors.dtype.kind == "u" and stack.value_range == (0, 256**colors.itemsize - 1):
             result = np.empty_like(colors)
             pool.for_light_bands(
                 lambda a, b: np.invert(colors[a:b], result[a:b]), len(colors), 2 * colors.nbytes
@@ -68,7 +71,7 @@ def invert(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> 
             return result
         return _through_line(stack, colors, 255, 0)
 
-    return stack.map_colors(negate, stack.dtype)
+    return stack.in_one_pass(lambda: stack.map_colors(negate, stack.dtype))
 
 
 @operation
@@ -298,11 +301,11 @@ def convert(
     stack, new, limits = Stack(image, rgb, value_range), np.dtype(dtype), (0.0, _WHITES[dtype])
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        result = apply_line(plane, stack.value_range, (0, 255), limits, new)
+        result = apply_line(plane, stack.value_range, (0, 255), limits, new, stack.notes)
         if stack.has_alpha:
             result[..., -1] = limits[1]
         if (opacity := stack.opacity(plane)) is not None:
             result[..., -1] = apply_curve(opacity, (0, 1), np.asarray, limits, new)
         return result
 
-    return stack.map_planes(on_plane, new)
+    return stack.in_one_pass(lambda: stack.map_planes(on_plane, new))

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from napari_dip._core import limits, pool
+from napari_dip._core._kernels.extremes import Notes
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Matrix, QuantityResult, Rgb, TonesResult
 from napari_dip._core.stack import Stack, frozen
@@ -75,14 +76,15 @@ def convolve(
     limits.check_memory(np.add(stack.plane_shape, weights.shape).tolist(), np.float64, "padding")
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        weight = max(total, 1) * (1 if is_small else plane.size)
-        fourier.require_summable(plane, weight, find=stack.extremes)
         if is_small:
-            return _by_sums(plane, weights, margins, mode)
+            result = _by_sums(plane, weights, margins, mode, stack.notes)
+            fourier.require_summable(plane, max(total, 1), find=stack.extremes)
+            return result
+        fourier.require_summable(plane, max(total, 1) * plane.size, find=stack.extremes)
         return _by_transforms(np.pad(plane, margins, mode), weights, plane.shape)
 
     if is_small and not stack.has_alpha:
-        return stack.map_planes(on_plane, np.float32)
+        return stack.in_one_pass(lambda: stack.map_planes(on_plane, np.float32))
     is_mean = weights.min() >= 0 and abs(total - 1) < 1e-6
     return stack.map_channels(on_plane, np.float32, weighted=is_mean)
 
@@ -158,11 +160,14 @@ def _by_transforms(padded: np.ndarray, weights: np.ndarray, shape: tuple[int, ..
     return result
 
 
-def _by_sums(plane: np.ndarray, weights: np.ndarray, margins: Any, mode: Any) -> np.ndarray:
-    pixels = frozen(plane, plane.dtype if plane.dtype in (np.uint8, np.uint16) else np.float32)
+def _by_sums(
+    plane: np.ndarray, weights: np.ndarray, margins: Any, mode: Any, notes: Notes
+) -> np.ndarray:
+    with np.errstate(over="ignore"):  # such values are refused afterward
+        pixels = frozen(plane, plane.dtype if plane.dtype in (np.uint8, np.uint16) else np.float32)
     lines, channels = pixels.reshape(len(plane), -1), plane[0, 0].size
     rows, cols = (np.pad(np.arange(plane.shape[axis]), margins[axis], mode) for axis in (0, 1))
     padding = rows, np.add.outer(cols * channels, range(channels)).ravel(), margins[1][0] * channels
     taps, result = taps_of(weights[::-1, ::-1], channels), np.empty(lines.shape, np.float32)
-    pool.for_bands(correlate, len(lines), lines.shape[1], lines, *padding, *taps, result)
+    pool.for_bands(correlate, *lines.shape, lines, *padding, *taps, notes(len(lines)), result)
     return result.reshape(plane.shape)

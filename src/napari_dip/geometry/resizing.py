@@ -1,6 +1,7 @@
 """Changing a picture's number of pixels."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -23,16 +24,18 @@ Filter = Literal["lanczos", "bicubic", "bilinear", "area", "nearest"]
 Factor = Annotated[float, Range(0, above=True, slider=(0.05, 4), step=0.01)]
 
 
-def _layout(before: Shape, after: Shape, fit: Fit) -> tuple[np.ndarray, np.ndarray, GridChange]:
+def _layout(before: Shape, after: Shape, fit: Fit) -> tuple[Shape, Shape, GridChange]:
     """Return the first pixel and the shape of the result's part that shows the picture."""
-    old, new = np.array(before), np.array(after)
-    shown = (
-        np.clip(np.rint(old * (new / old).min()), 1, new).astype(int) if fit == "contain" else new
-    )
-    step = np.full(2, (old / new).min()) if fit == "cover" else old / shown
-    first = (new - shown) // 2
-    origin = (old - 1) / 2 - step * (first + (shown - 1) / 2)
-    return first, shown, GridChange(tuple(step.tolist()), tuple(origin.tolist()))
+    sides = list(zip(before, after, strict=True))
+    scale, least_step = min(new / old for old, new in sides), min(old / new for old, new in sides)
+
+    def along(old: int, new: int) -> tuple[int, int, float, float]:
+        shown = min(max(round(old * scale), 1), new) if fit == "contain" else new
+        first, step = (new - shown) // 2, least_step if fit == "cover" else old / shown
+        return first, shown, step, (old - 1) / 2 - step * (first + (shown - 1) / 2)
+
+    first, shown, step, origin = zip(*map(along, before, after), strict=True)
+    return first, shown, GridChange(step, origin)
 
 
 def _grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> GridChange:
@@ -144,10 +147,10 @@ def rescale(
     return _resize(stack, shape, "stretch", interpolation, linear_light, 0)
 
 
-def _is_halved(plane: np.ndarray, shown: np.ndarray, grid: GridChange) -> bool:
-    """Say whether `halved` can take a plane, each of whose blocks of 2×2 becomes a pixel."""
-    is_plain = plane.dtype.char in "BHf" and plane.shape[2:] in ((), (3,)) and shown[1] >= 2 * LANES
-    return is_plain and grid.step == (2, 2) and plane.shape[:2] == tuple(2 * shown)
+def _is_halved(stack: Stack, shown: Shape, grid: GridChange) -> bool:
+    """Say whether `halved` can take the planes, each of whose blocks of 2×2 becomes a pixel."""
+    is_plain = stack.dtype.char in "BHf" and not stack.has_alpha and shown[1] >= 2 * LANES
+    return is_plain and grid.step == (2, 2) and stack.plane_shape == (2 * shown[0], 2 * shown[1])
 
 
 def _resize(
@@ -157,24 +160,30 @@ def _resize(
     first, shown, grid = _layout(stack.plane_shape, shape, fit)
     limits.check_memory((sum(shape) + sum(stack.plane_shape), 64), np.float64, "filter")
 
+    only_copies = grid.step == (1, 1) and not any(place % 1 for place in grid.origin)
+    is_halved = interpolation == "area" and not linear_light and _is_halved(stack, shown, grid)
+
+    def centers() -> list[np.ndarray]:
+        lines = zip(grid.origin, grid.step, first, shown, strict=True)
+        return [origin + step * np.arange(at, at + count) for origin, step, at, count in lines]
+
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        centers = [grid.origin[a] + grid.step[a] * (first[a] + np.arange(shown[a])) for a in (0, 1)]
-        only_copies = grid.step == (1, 1) and not np.any(np.mod(grid.origin, 1))
         if interpolation == "nearest" or only_copies:
             # Rounding error must not decide between two pixels that are equally near.
-            rows, cols = (np.floor(axis + 0.5 + 1e-9).astype(np.intp) for axis in centers)
+            rows, cols = (np.floor(axis + 0.5 + 1e-9).astype(np.intp) for axis in centers())
             picture = picked(plane, rows.clip(0, len(plane) - 1), cols.clip(0, plane.shape[1] - 1))
-        elif interpolation == "area" and not linear_light and _is_halved(plane, shown, grid):
-            picture = halved(plane)
+        elif is_halved:
+            picture = halved(plane, stack.notes)
         else:
-            down, across = map(Axis.through, centers, grid.step, plane.shape, [interpolation] * 2)
+            down, across = map(Axis.through, centers(), grid.step, plane.shape, [interpolation] * 2)
             picture = resample_separably(
                 stack, np.atleast_3d(plane), down, across, linear_light=linear_light
             ).reshape(*shown, *stack.channel_shape)
         if picture.shape[:2] == shape:
             return picture
         result = np.full(shape + stack.channel_shape, background, plane.dtype)
-        result[tuple(map(slice, first, first + shown))] = picture
+        result[tuple(map(slice, first, np.add(first, shown)))] = picture
         return result
 
-    return stack.map_planes(on_plane, kept_dtype(stack), shape + stack.channel_shape)
+    compute = partial(stack.map_planes, on_plane, kept_dtype(stack), shape + stack.channel_shape)
+    return stack.in_one_pass(compute) if is_halved else compute()

@@ -61,7 +61,8 @@ def threshold(
     thresholds = np.full((1, 1), float(threshold))
     stack = Stack(image, rgb, value_range)
     stack.check_tone("threshold", threshold)
-    return _map(stack, gamma, lambda plane, tone_map: dither(plane, tone_map, thresholds))
+    work = partial(dither, thresholds=thresholds, notes=stack.notes)
+    return stack.in_one_pass(lambda: _map(stack, gamma, work))
 
 
 @operation

@@ -106,7 +106,7 @@ def otsu(values: np.ndarray) -> float:
     if high - low < 1e-30:
         return high
     counts = np.bincount(((values - low) * (255.99 / (high - low))).astype(np.uint8).ravel())
-    return low + (SPLITS["otsu"](np.arange(counts.size), counts) + 1) * (high - low) / 255.99
+    return low + (SPLITS["otsu"](np.arange(float(counts.size)), counts) + 1) * (high - low) / 255.99
 
 
 def is_blank(plane: np.ndarray) -> bool:

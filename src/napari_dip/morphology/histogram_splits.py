@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from napari_dip.morphology._kernels.splits import otsu_merits
+
 
 def _otsu(tones: np.ndarray, counts: np.ndarray) -> float:
-    weight, mass = np.cumsum(counts, dtype=float), np.cumsum(counts * tones, dtype=float)
-    darker, lighter = weight[:-1], weight[-1] - weight[:-1]
-    gap = mass[:-1] / darker - (mass[-1] - mass[:-1]) / lighter
-    merit = darker * lighter * gap**2
+    merit = otsu_merits(tones, counts)
     # Rounding must not decide between equal splits, or the dtype would.
     return float(tones[np.argmax(merit >= merit.max() * (1 - 1e-12))])
 
@@ -31,15 +30,17 @@ def _li(tones: np.ndarray, counts: np.ndarray) -> float:
 def _triangle(tones: np.ndarray, counts: np.ndarray) -> float:
     # Bins no finer than the picture's own steps, which would leave gaps in the histogram.
     steps = np.diff(tones)
-    step = np.median(steps[steps > 0])
+    step = np.median(steps if steps.all() else steps[steps > 0], overwrite_input=True)
     width = step * np.ceil((tones[-1] - tones[0]) / step / 255.5)
-    bins = np.floor((tones - tones[0] + step / 2) / width).astype(int)
-    heights = np.bincount(bins, counts)
+    places = (tones - tones[0] + step / 2) / width
+    ends = np.searchsorted(places, np.arange(int(places[-1]) + 1) + 1)
+    heights = np.diff(counts.cumsum()[ends - 1], prepend=0)
     peak = int(heights.argmax())
     is_upward = peak < heights.size - 1 - peak
     tail = heights[:peak:-1] if is_upward else heights[:peak]
     foot = np.argmax(heights[peak] * np.arange(tail.size) - tail.size * tail)
-    return float(tones[bins <= min(bins[-1] - foot if is_upward else foot, bins[-1] - 1)][-1])
+    last = heights.size - 1
+    return float(tones[ends[min(last - foot if is_upward else foot, last - 1)] - 1])
 
 
 SPLITS = {"otsu": _otsu, "li": _li, "triangle": _triangle}

@@ -1,7 +1,8 @@
 """From a gray or color picture to a mask."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,11 @@ from napari_dip._core._kernels.moving import picked
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, MaskResult, Range, Rgb, Tone, ValueRange
-from napari_dip._core.stack import Stack, frozen
+from napari_dip._core.stack import PlaneWork, Stack, frozen
 from napari_dip._core.tones import Limits, last_at_most, to_tones
 from napari_dip.morphology._kernels.fine_levels import fine_levels, most_in_level
 from napari_dip.morphology._kernels.local_statistics import above_local
+from napari_dip.morphology._kernels.splits import occupied
 from napari_dip.morphology.histogram_splits import SPLITS
 
 Automatic = Literal["otsu", "li", "triangle"]
@@ -69,15 +71,14 @@ def binarize(
     if units == "tones":
         picture.stack.check_tone("threshold", threshold, own_units='units="picture"')
 
-    def on_plane(plane: np.ndarray) -> np.ndarray:
-        gray = picture.gray(plane)
+    def on_gray(gray: np.ndarray) -> np.ndarray:
         if threshold is None:
-            mask = picture.above(gray, picture.threshold(gray, automatic))
+            mask = picture.split(gray, automatic).mask(gray)
         else:
             mask = picture.above(gray, threshold) if units == "tones" else gray > threshold
         return np.logical_not(mask, out=mask) if invert else mask
 
-    return picture.stack.map_planes(on_plane, bool, picture.stack.plane_shape)
+    return picture.masks(on_gray)
 
 
 @operation
@@ -217,14 +218,22 @@ def local_threshold(
     of_moments = {"mean": (1, 0, 0), "niblack": (1, -k, 0), "sauvola": (1 - k, 0, k / 32767.5)}
     weights = (*map(float, of_moments[method]), -257.0 * offset)
 
-    def on_plane(plane: np.ndarray) -> np.ndarray:
-        rows, cols = (np.pad(np.arange(side), size // 2, "reflect") for side in plane.shape[:2])
-        padded, unit = picture.levels(frozen(picked(picture.gray(plane), rows, cols, size // 2)))
-        mask = np.empty(plane.shape[:2], bool)
+    def on_gray(gray: np.ndarray) -> np.ndarray:
+        rows, cols = (np.pad(np.arange(side), size // 2, "reflect") for side in gray.shape)
+        padded, unit = picture.levels(frozen(picked(gray, rows, cols, size // 2)))
+        mask = np.empty(gray.shape, bool)
         pool.for_bands(above_local, len(mask), mask[0].size, padded, unit, size, weights, mask)
         return np.logical_not(mask, out=mask) if invert else mask
 
-    return picture.stack.map_planes(on_plane, bool, picture.stack.plane_shape)
+    return picture.masks(on_gray)
+
+
+class _Split(NamedTuple):
+    """An automatic threshold. Floats need one pass for its tone, and another for its mask."""
+
+    tone: Callable[[], float]
+    mask: PlaneWork
+    few: int  # about how many pixels the smaller side has
 
 
 class _Picture:
@@ -234,6 +243,13 @@ class _Picture:
         self.stack = Stack(image, rgb, value_range)
         self._has_table = self.stack.dtype in (bool, np.uint8, np.uint16)
         self._has_range = value_range is not None
+
+    def masks(self, work: PlaneWork) -> Any:
+        """Map each plane's gray to a mask."""
+        stack = self.stack
+        if stack.channel_shape == (3,) and not (stack.leading or stack.lazy):
+            return work(stack.in_one_pass(lambda: self.gray(stack.plane())))
+        return stack.map_planes(lambda plane: work(self.gray(plane)), bool, stack.plane_shape)
 
     def gray(self, plane: np.ndarray) -> np.ndarray:
         if self.stack.has_alpha:  # the ground must be white on the scale that is used
@@ -248,13 +264,13 @@ class _Picture:
             return _unsigned(gray), 65535 // white
         return frozen(look_up(_unsigned(gray), np.rint(self._table * 257).astype(np.uint16))), 1
 
-    def threshold(self, gray: np.ndarray, automatic: str) -> float:
+    def split(self, gray: np.ndarray, automatic: str) -> _Split:
         """Split the histogram, and again without outliers if that shows real regions."""
-        first = tone, few = self._split(gray, automatic)
+        first = split = self._split(gray, automatic)
         for _ in range(_MOST_OUTLIER_LEVELS):
-            if not 0 < few <= max(gray.size // 1000, 1) or gray.size < 64:
+            if not 0 < split.few <= max(gray.size // 1000, 1) or gray.size < 64:
                 break
-            above = self.above(gray, tone)
+            above = split.mask(gray)
             outliers = above if 2 * np.count_nonzero(above) < gray.size else ~above
             if _coherence(outliers) > 0.5:  # small objects, not single pixels
                 break
@@ -262,10 +278,10 @@ class _Picture:
             gray = frozen(
                 np.where(outliers, np.partition(rest, rest.size // 2)[rest.size // 2], gray)
             )
-            tone, few = self._split(gray, automatic)
-            if few and _coherence(self.above(gray, tone)) > 0.5:
-                return tone
-        return first[0]
+            split = self._split(gray, automatic)
+            if split.few and _coherence(split.mask(gray)) > 0.5:
+                return split
+        return first
 
     def above(self, gray: np.ndarray, tone: float) -> np.ndarray:
         if self._has_table:
@@ -279,23 +295,27 @@ class _Picture:
             result[part] = to_tones(values[part], self._range) > tone
         return result.reshape(gray.shape)
 
-    def _split(self, gray: np.ndarray, automatic: str) -> tuple[float, int]:
-        """Return the threshold, and about how many pixels its smaller side has."""
+    def _split(self, gray: np.ndarray, automatic: str) -> _Split:
         if self._has_table:
-            counts = histogram(_unsigned(gray))
-            present = np.flatnonzero(counts)
-            tones = self._table[present]
-            if tones[0] == tones[-1]:
-                return _MID_TONE, 0
-            return _split_counts(tones, counts[present], automatic)
+            tones, counts = occupied(self._table, histogram(_unsigned(gray)))
+            is_flat = tones[0] == tones[-1]
+            return self._at(*(_MID_TONE, 0) if is_flat else _split_counts(tones, counts, automatic))
         low, high = np.clip(self.stack.extremes(gray), *self._range)
         if low == high:
-            return _MID_TONE, 0
+            return self._at(_MID_TONE, 0)
         levels = fine_levels(gray, (low, high))
-        counts = histogram(levels)
-        present = np.flatnonzero(counts)
-        last, few = _split_counts(present, counts[present], automatic)
-        return to_tones(most_in_level(gray, levels, int(last)), self._range).item(), few
+        last, few = _split_counts(*occupied(np.arange(65536.0), histogram(levels)), automatic)
+
+        def tone() -> float:
+            return to_tones(most_in_level(gray, levels, int(last)), self._range).item()
+
+        def mask(values: np.ndarray) -> np.ndarray:
+            return _exceeding(levels, int(last)) if values is gray else self.above(values, tone())
+
+        return _Split(tone, mask, few)
+
+    def _at(self, tone: float, few: int) -> _Split:
+        return _Split(lambda: tone, lambda gray: self.above(gray, tone), few)
 
     @cached_property
     def _range(self) -> Limits:
@@ -328,7 +348,8 @@ def _exceeding(gray: np.ndarray, value: float) -> np.ndarray:
 
 def _split_counts(tones: np.ndarray, counts: np.ndarray, automatic: str) -> tuple[float, int]:
     tone = SPLITS[automatic](tones, counts)
-    return tone, int(min(counts[tones <= tone].sum(), counts[tones > tone].sum()))
+    darker = np.searchsorted(tones, tone, "right")
+    return tone, int(min(counts[:darker].sum(), counts[darker:].sum()))
 
 
 def _coherence(mask: np.ndarray) -> float:
@@ -343,4 +364,4 @@ def _coherence(mask: np.ndarray) -> float:
 def _threshold(image: Image, rgb: Rgb, value_range: ValueRange, automatic: str) -> float:
     picture = _Picture(image, rgb, value_range)
     gray = picture.gray(picture.stack.single_plane(f"{automatic}_threshold"))
-    return picture.threshold(gray, automatic)
+    return picture.split(gray, automatic).tone()

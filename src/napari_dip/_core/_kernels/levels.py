@@ -3,15 +3,17 @@
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.simd import Array, simd, span
 from napari_dip._core.jit import kernel
+
+_LANES = 16
 
 
 def histogram(values: np.ndarray) -> np.ndarray:
     """Count each value of a uint8 or uint16 array."""
     flat = _flat(values)
     parts = pool.for_bands(lambda a, b: _count(flat[a:b], 256**flat.itemsize), flat.size, 1)
-    totals = np.array([part.sum(axis=0, dtype=np.uint32) for part in parts])
-    return totals[:, :-16].sum(axis=0, dtype=np.int64)
+    return sum(parts[1:], parts[0])
 
 
 def look_up(values: np.ndarray, table: np.ndarray) -> np.ndarray:
@@ -38,9 +40,11 @@ def _flat(values: np.ndarray) -> np.ndarray:
 
 @kernel
 def _count(values: np.ndarray, levels: int) -> np.ndarray:
-    # Neighbors count apart, so that equal ones do not wait for each other.
-    counts = np.zeros((2 if levels > 256 else 4, levels + 16), np.uint32)  # to stay in the cache
-    a, b, c, d = counts[0], counts[1], counts[-2], counts[-1]
+    # Bytes count apart, so that equal neighbors do not wait for each other. Deep ones would fill
+    # the cache.
+    apart = int(levels <= 256)
+    counts = np.zeros((1 + 3 * apart, levels + 16), np.uint32)
+    a, b, c, d = counts[0], counts[apart], counts[2 * apart], counts[3 * apart]
     whole = values.size // 4
     for group in range(whole):
         a[values[4 * group]] += 1
@@ -49,13 +53,26 @@ def _count(values: np.ndarray, levels: int) -> np.ndarray:
         d[values[4 * group + 3]] += 1
     for value in values[4 * whole :]:
         a[value] += 1
-    return counts
+    totals = np.zeros(levels, np.int64)
+    for part in counts:
+        for level in range(levels):
+            totals[level] += part[level]
+    return totals
 
 
 @kernel
 def _look_up(values: np.ndarray, table: np.ndarray, out: np.ndarray) -> None:
-    for at in range(values.size):
+    _look_up_vectors(values, table, out)
+    for at in range(values.size - values.size % _LANES, values.size):
         out[at] = table[values[at]]
+
+
+@simd
+def _look_up_vectors(values: Array, table: Array, out: Array) -> None:
+    for at in span(0, values.shape[0] - (_LANES - 1), _LANES):
+        for array in (values, out):
+            array.prefetch_page_ahead(_LANES, at)
+        out[at] = table.gather(1, [values[at + lane].astype(np.int64) for lane in range(_LANES)])
 
 
 @kernel

@@ -1,16 +1,16 @@
 """Sums over whole pictures of uint8, uint16 or float32, exact for whole numbers."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core.intrinsics.simd import Array, Variable, constant, simd, span
+from napari_dip._core._kernels.extremes import Notes, note, part_of
+from napari_dip._core.intrinsics.simd import Array, Value, Variable, constant, simd, span
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
 from napari_dip._core.tones import Limits
 
-_LANES = 16
+_LANES = 32
+_SQUARES = 1 << 12  # values that are summed together, in 32 bits for bytes
 _BLOCK = 768  # a multiple of the channels, so that each place in it is always the same color
 _PART = 1024 * _BLOCK  # fixed, so that sums do not depend on the thread count
 
@@ -21,22 +21,18 @@ def channel_sums(colors: np.ndarray, limits: Limits) -> np.ndarray:
     whole = flat.dtype.kind == "u" and limits == (0, np.iinfo(flat.dtype).max)
     low, high = np.array(limits, flat.dtype if whole else float)
     kind = np.dtype("u4" if whole else "f8")
-    sums = _in_parts(lambda part: _clipped_sums(flat[part], low, high, kind), flat.size)
+    parts = [flat[at : at + _PART] for at in range(0, flat.size, _PART)]
+    sums = pool.parallel_map(lambda part: _clipped_sums(part, low, high, kind), parts)
     return np.reshape(sums, (-1, colors.shape[-1])).sum(axis=0, dtype=float)
 
 
-def squared_error(first: np.ndarray, second: np.ndarray) -> float:
+def squared_error(first: np.ndarray, second: np.ndarray, notes: tuple[Notes, Notes]) -> float:
     """Sum the squares of the differences."""
     x, y = (frozen(values).reshape(-1) for values in (first, second))
-    whole = x.size - x.size % _LANES
-    rest = np.square(np.subtract(x[whole:], y[whole:], dtype=float)).sum()
-    x, y, kind = x[:whole], y[:whole], np.dtype(f"{x.dtype.kind}8")
-    sums = _in_parts(lambda part: _squared_errors(x[part], y[part], kind), whole)
-    return float(rest + np.sum(sums))
-
-
-def _in_parts(work: Callable[[slice], object], size: int) -> list:
-    return pool.parallel_map(work, [slice(at, at + _PART) for at in range(0, size, _PART)])
+    sums = np.empty(max(x.size // _SQUARES, 1), f"{x.dtype.kind}8")
+    noted = notes[0](sums.size), notes[1](sums.size)
+    pool.for_light_bands(_squared_errors, sums.size, 2 * x.nbytes, x, y, *noted, sums)
+    return float(sums.sum())
 
 
 @kernel(fastmath={"nnan", "nsz"})
@@ -50,17 +46,32 @@ def _clipped_sums(values: np.ndarray, low: float, high: float, kind: np.dtype) -
 
 
 @kernel
-def _squared_errors(first: np.ndarray, second: np.ndarray, kind: np.dtype) -> np.ndarray:
-    sums = np.empty(_LANES, kind)
-    _add_squares(first, second, sums)
-    return sums
+def _squared_errors(
+    first: np.ndarray,
+    second: np.ndarray,
+    first_notes: np.ndarray,
+    second_notes: np.ndarray,
+    sums: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    for index in range(start, stop):
+        x, y = part_of(first, index, _SQUARES), part_of(second, index, _SQUARES)
+        _add_squares(x, y, sums, index)
+        for at in range(x.size - x.size % _LANES, x.size):
+            sums[index] += (np.float64(x[at]) - y[at]) ** 2
+        note(x, first_notes, index)
+        note(y, second_notes, index)
 
 
 @simd
-def _add_squares(first: Array, second: Array, sums: Array) -> None:
+def _add_squares(first: Array, second: Array, sums: Array, index: Value) -> None:
     wide, kind = {"B": ("u2", "u4"), "H": ("u4", "u8"), "f": ("f8", "f8")}[first.dtype.char]
-    total = Variable(constant(np.zeros(_LANES), kind))
-    for at in span(0, first.shape[0], _LANES):
-        x, y = (values.load(_LANES, at).astype(wide) for values in (first, second))
-        total += ((x - y) * (x - y)).astype(kind)  # whole numbers wrap around to the right square
-    sums[0] = total
+    half = np.dtype(kind).itemsize * 4  # bits
+    total = Variable(constant(np.zeros(_LANES // (1 if wide == kind else 2)), kind))
+    for at in span(0, first.shape[0] - (_LANES - 1), _LANES):
+        x, y = (values.stream(_LANES, at).astype(wide) for values in (first, second))
+        squares = (x - y) * (x - y)  # whole numbers wrap around to the right square
+        pairs = squares.view(kind, total.lanes)
+        total += squares if wide == kind else (pairs >> half) + (pairs & (1 << half) - 1)
+    sums[index] = total.reduce(Value.__add__)

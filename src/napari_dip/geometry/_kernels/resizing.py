@@ -8,6 +8,7 @@ is ``starts``, the first source index of each result index, and ``weights``, wit
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.extremes import Notes, note
 from napari_dip._core._kernels.moving import transposed
 from napari_dip._core.intrinsics.simd import Array, Value, Variable, maximum, minimum, simd, span
 from napari_dip._core.jit import kernel
@@ -108,22 +109,30 @@ def _sum_across(columns: Array, places: Array, weights: Array, bounds: Array, ou
             out[row, first] = minimum(maximum(values + half, low), high)
 
 
-def halved(plane: np.ndarray) -> np.ndarray:
+def halved(plane: np.ndarray, notes: Notes) -> np.ndarray:
     """Average blocks of 2×2, to the same values as the two passes give."""
     height, width = len(plane) // 2, plane.shape[1] // 2
     result = np.empty((height, width, *plane.shape[2:]), plane.dtype)
     lines, out = plane.reshape(len(plane), -1), result.reshape(height, -1)
     channels = tuple(range(plane[0, 0].size))
-    pool.for_light_bands(_halve, height, lines.nbytes + out.nbytes, lines, channels, out)
+    moved = lines.nbytes + out.nbytes
+    pool.for_light_bands(_halve, height, moved, lines, channels, notes(len(lines)), out)
     return result
 
 
 @kernel
 def _halve(
-    source: np.ndarray, channels: tuple[int, ...], out: np.ndarray, start: int, stop: int
+    source: np.ndarray,
+    channels: tuple[int, ...],
+    notes: np.ndarray,
+    out: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
     for row in range(start, stop):
         _halve_row(source[2 * row], source[2 * row + 1], channels, out[row])
+        for line in range(2 * row, 2 * row + 2):
+            note(source[line], notes, line)
 
 
 @simd
@@ -133,7 +142,7 @@ def _halve_row(above: Array, below: Array, channels: tuple[Value, ...], out: Arr
     sides = np.arange(2 * lanes).reshape(-1, 2, len(channels)).swapaxes(0, 1).reshape(2, -1)
 
     def halve(at: Value) -> None:
-        up, down = (line.load(2 * lanes, 2 * at).astype(wide) for line in (above, below))
+        up, down = (line.stream(2 * lanes, 2 * at).astype(wide) for line in (above, below))
         left, right = map((up * 0.5 + down * 0.5 if is_float else up + down).take, sides.tolist())
         out[at] = left * 0.5 + right * 0.5 if is_float else (left + right + 2) >> 2
 

@@ -16,8 +16,8 @@ def fine_levels(gray: np.ndarray, limits: Limits) -> np.ndarray:
 
 def most_in_level(gray: np.ndarray, levels: np.ndarray, level: int) -> np.ndarray:
     """Return the greatest value that has a level, as an array of one."""
-    parts = pool.for_bands(lambda a, b: gray[a:b][levels[a:b] == level], *gray.shape)
-    return np.concatenate(parts).max(keepdims=True)
+    found = pool.for_light_bands(_most_in_level, len(gray), levels.nbytes, gray, levels, level)
+    return np.array([max(found)])
 
 
 @kernel(fastmath={"nnan", "nsz"})
@@ -29,3 +29,18 @@ def _fill(
         values, out = gray[row], result[row]
         for col in range(out.size):
             out[col] = np.int32(np.rint((min(max(values[col], low), high) - low) * scale))
+
+
+@kernel
+def _most_in_level(
+    gray: np.ndarray, levels: np.ndarray, level: int, start: int, stop: int
+) -> float:
+    most, wanted = -np.inf, np.uint16(level)
+    for row in range(start, stop):
+        has_it, line = False, levels[row]
+        for col in range(line.size):  # this is vectorized, and settles most rows
+            has_it |= line[col] == wanted
+        for col in range(line.size * has_it):
+            if line[col] == wanted:
+                most = max(most, gray[row, col])
+    return most
