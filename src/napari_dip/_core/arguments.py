@@ -23,7 +23,7 @@ def as_shape(value: object, name: str = "output_shape") -> Shape:
     """Check a ``(rows, cols)`` pair, and the limit for a plane."""
     wanted = "two whole numbers (rows, cols), each at least 1"
     sides = as_reals(value, name, wanted)
-    if sides.shape != (2,) or not all(side >= 1 and side.is_integer() for side in sides):
+    if sides.shape != (2,) or not all(side >= 1 and side.is_integer() for side in sides.tolist()):
         raise InputError(f"{name} must be {wanted}, not {value!r:.80}.")
     rows, cols = map(int, sides)
     if rows * cols > limits.MAX_PLANE_PIXELS:

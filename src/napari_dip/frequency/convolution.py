@@ -8,6 +8,7 @@ import numpy as np
 
 from napari_dip._core import limits, pool
 from napari_dip._core._kernels.extremes import Notes
+from napari_dip._core._kernels.moving import padded_indices
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Matrix, QuantityResult, Rgb, TonesResult
 from napari_dip._core.stack import Stack, frozen
@@ -149,8 +150,10 @@ def _by_transforms(padded: np.ndarray, weights: np.ndarray, shape: tuple[int, ..
 
     def on_tile(corner: tuple[int, ...]) -> None:
         out = result[tuple(map(slice, corner, corner + steps))]
-        tile = padded[tuple(map(slice, corner, corner + steps + reach))].astype(np.float32)
-        spectrum = fft.rfft2(tile, sides, workers=1)
+        part = padded[tuple(map(slice, corner, corner + steps + reach))]
+        tile = np.zeros(sides, np.float32)
+        tile[: len(part), : part.shape[1]] = part
+        spectrum = fft.rfft2(tile, workers=1)
         spectrum *= response
         full = fft.irfft2(spectrum, sides, overwrite_x=True, workers=1)
         out[:] = full[tuple(map(slice, reach, reach + out.shape))]
@@ -166,7 +169,7 @@ def _by_sums(
     with np.errstate(over="ignore"):  # such values are refused afterward
         pixels = frozen(plane, plane.dtype if plane.dtype in (np.uint8, np.uint16) else np.float32)
     lines, channels = pixels.reshape(len(plane), -1), plane[0, 0].size
-    rows, cols = (np.pad(np.arange(plane.shape[axis]), margins[axis], mode) for axis in (0, 1))
+    rows, cols = (padded_indices(plane.shape[axis], *margins[axis], mode) for axis in (0, 1))
     padding = rows, np.add.outer(cols * channels, range(channels)).ravel(), margins[1][0] * channels
     taps, result = taps_of(weights[::-1, ::-1], channels), np.empty(lines.shape, np.float32)
     pool.for_bands(correlate, *lines.shape, lines, *padding, *taps, notes(len(lines)), result)

@@ -20,8 +20,8 @@ def as_numbers(value: object, count: int, name: str, *, spread: bool = False) ->
     wanted = f"{'one number or ' * spread}{count} finite numbers, each under 1e15"
     numbers = as_reals(value, name, wanted)
     if spread and numbers.ndim == 0:
-        numbers = np.full(count, numbers)
-    if numbers.shape != (count,) or not (np.abs(numbers) < _LARGEST).all():
+        numbers = numbers.repeat(count)
+    if numbers.shape != (count,) or not all(abs(n) < _LARGEST for n in numbers.tolist()):
         raise InputError(f"{name} must be {wanted}, not {value!r:.80}.")
     return numbers
 

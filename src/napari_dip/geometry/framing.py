@@ -67,19 +67,19 @@ def crop(
     return _moved(stack, lambda plane: plane[window].copy(), (height, width))
 
 
-def _margins(width: object) -> np.ndarray:
+def _margins(width: object) -> list[list[int]]:
     """Return ``[[top, bottom], [left, right]]``."""
     wanted = "whole numbers from 0: one, (rows, cols), or ((top, bottom), (left, right))"
     sizes = as_reals(width, "width", wanted)
-    if sizes.shape not in ((), (2,), (2, 2)) or not all(
-        n >= 0 and n.is_integer() for n in sizes.flat
-    ):
+    numbers = sizes.ravel().tolist()
+    if sizes.shape not in ((), (2,), (2, 2)) or not all(n >= 0 and n.is_integer() for n in numbers):
         raise InputError(f"width must be {wanted}, not {width!r:.80}.")
-    return np.broadcast_to(sizes[:, None] if sizes.ndim == 1 else sizes, (2, 2))
+    top, bottom, left, right = (int(numbers[at * len(numbers) // 4]) for at in range(4))
+    return [[top, bottom], [left, right]]
 
 
 def _pad_grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> GridChange:
-    return GridChange(origin=tuple((0 - _margins(arguments["width"])[:, 0]).tolist()))
+    return GridChange(origin=tuple(float(-before) for before, _ in _margins(arguments["width"])))
 
 
 @changes_grid(_pad_grid)
@@ -119,14 +119,14 @@ def pad(
     array([[3, 2, 1, 2, 3, 2, 1]])
     """
     stack = Stack(image, rgb, finite=False)
-    shape = as_shape(_margins(width).sum(axis=1) + stack.plane_shape, "width")
-    margins = _margins(width).astype(int).tolist()
+    margins = _margins(width)
+    shape = as_shape([stack.plane_shape[a] + sum(map(float, margins[a])) for a in (0, 1)], "width")
     background = as_fill(fill, kept_dtype(stack), stack.channel_shape)
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
         (top, bottom), (left, right) = margins
         mode: Any = {"fill": "edge", "mirror": "reflect"}.get(border, border)
-        rows, cols = (np.pad(np.arange(plane.shape[axis]), margins[axis], mode) for axis in (0, 1))
+        rows, cols = (moving.padded_indices(plane.shape[a], *margins[a], mode) for a in (0, 1))
         result = moving.picked(plane, rows, cols, left)
         if border == "fill":
             result[:top] = result[shape[0] - bottom :] = background

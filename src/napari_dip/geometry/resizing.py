@@ -140,11 +140,11 @@ def rescale(
            [1, 1, 2, 2]])
     """
     stack = Stack(image, rgb, value_range, finite=interpolation != "nearest")
-    factors = as_numbers(factor, 2, "factor", spread=True)
-    if factors.min() <= 0:
+    factors = as_numbers(factor, 2, "factor", spread=True).tolist()
+    if min(factors) <= 0:
         raise InputError(f"factor must be above 0, not {factor!r}; to mirror, use flip.")
-    shape = as_shape(np.maximum(np.floor(factors * stack.plane_shape + 0.5), 1), "factor")
-    return _resize(stack, shape, "stretch", interpolation, linear_light, 0)
+    sides = [max((factors[axis] * stack.plane_shape[axis] + 0.5) // 1, 1) for axis in (0, 1)]
+    return _resize(stack, as_shape(sides, "factor"), "stretch", interpolation, linear_light, 0)
 
 
 def _is_halved(stack: Stack, shown: Shape, grid: GridChange) -> bool:

@@ -3,7 +3,9 @@
 The result is made tile by tile, so the positions stay in the cache and take no memory to speak of.
 """
 
+import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -22,6 +24,7 @@ Fill = float | tuple[float, ...]
 _LEAST_PIXELS, _MOST_PIXELS, _MOST_POSITIONS = 1 << 12, 1 << 17, 1 << 15  # in a tile
 _TAPS = {"nearest": 1, "bilinear": 2, "bicubic": 4}
 _NO_POSITIONS = np.empty((0, 0, 0))
+_IDENTITY = frozen(np.eye(3))
 _TILE_ROWS = 64
 _COST_PER_PIXEL = 2  # in pixels of a light kernel
 
@@ -92,8 +95,8 @@ def resample(
         arrays = [array.view(f"u{plane.itemsize}") for array in arrays]
     source, background, pixels = arrays[0], tuple(arrays[1]), arrays[2]
     averages = taps > 1 and (by_alpha or antialias is not None)
-    matrix = frozen(mapping if isinstance(mapping, np.ndarray) else np.eye(3), np.float64)
-    footprints = frozen(np.eye(3) if antialias is None else antialias, np.float64)
+    matrix = frozen(mapping, np.float64) if isinstance(mapping, np.ndarray) else _IDENTITY
+    footprints = _IDENTITY if antialias is None else frozen(antialias, np.float64)
     if isinstance(mapping, np.ndarray):  # the kernel works a matrix's positions out by itself
         locate = projective(matrix) if averages else None
     else:
@@ -154,11 +157,13 @@ def as_fill(fill: object, dtype: np.dtype, channel_shape: tuple[int, ...]) -> np
     if values.shape not in ((), channel_shape or (1,)):
         raise InputError(f"fill must be {wanted}, not {fill!r:.80}.")
     low, high = value_limits(dtype)
-    if dtype.kind == "f":
-        fits = ~np.isfinite(values) | (np.abs(values) <= high)
-    else:
-        fits = (values >= low) & (values <= high) & (values == np.floor(values))
-    if not fits.all():
+
+    def fits(value: float) -> bool:
+        if dtype.kind == "f":
+            return abs(value) <= high or not math.isfinite(value)
+        return low <= value <= high and value.is_integer()
+
+    if not all(map(fits, values.ravel().tolist())):
         raise InputError(
             f"fill must be a {'whole ' * (dtype.kind != 'f')}number from {low:.10g} to {high:.10g} "
             f"for a picture of {dtype.name}, not {fill!r}."
@@ -166,6 +171,7 @@ def as_fill(fill: object, dtype: np.dtype, channel_shape: tuple[int, ...]) -> np
     return values
 
 
+@cache
 def value_limits(dtype: np.dtype) -> tuple[float, float]:
     """Return the least and the greatest float64 that a dtype can take without overflow."""
     if dtype.kind == "b":

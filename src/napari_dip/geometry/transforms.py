@@ -251,7 +251,7 @@ def _affine_inverse(
     """Return the matrix from the result to the picture, and the result's shape."""
     offset = as_numbers(translate, 2, "translate")
     factors = as_numbers(scale, 2, "scale", spread=True)
-    if np.abs(factors).min() < 1e-15:
+    if min(map(abs, factors.tolist())) < 1e-15:
         raise InputError(f"A scale of {scale!r} makes a singular matrix; use a scale other than 0.")
     size, rotation = np.array(own), turn(rotate)
     if isinstance(output_shape, str):
@@ -276,7 +276,7 @@ def _resample(
     (a, b), (c, d) = inverse[:2, :2].tolist()
     largest_step = (math.hypot(a + d, b - c) + math.hypot(a - d, b + c)) / 2  # its singular value
     antialias &= not is_affine or largest_step > LEAST_SHRINKING
-    if is_affine and not antialias and (inverse == np.rint(inverse)).all():
+    if is_affine and not antialias and all(map(float.is_integer, inverse.ravel().tolist())):
         interpolation = "nearest"  # whole pixels move: copying is quicker, and exact for int64 too
     return remap(stack, inverse, shape, interpolation, fill, inverse if antialias else None)
 

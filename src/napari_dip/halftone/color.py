@@ -17,6 +17,7 @@ from napari_dip.halftone import bands
 from napari_dip.halftone._kernels import mbvq, row_by_row, wavefront
 from napari_dip.halftone._kernels.distinct import distinct_colors
 from napari_dip.halftone._kernels.gamut import Gamut
+from napari_dip.halftone._kernels.wavefront import LANES
 from napari_dip.halftone.diffusion import diffuse_channel
 from napari_dip.halftone.palettes import Palette, as_palette, colors_of_plane
 from napari_dip.halftone.tone import Gamma, ToneMap, apply_gamma
@@ -180,19 +181,27 @@ def _by_wavefront(
     def diffuse(pixels: np.ndarray, table: np.ndarray | None, dots: np.ndarray) -> None:
         wavefront.diffuse(pixels, table, weights.compact, None, errors, dots, inks)
 
+    if gamut is None or plane.dtype == np.uint8:
+        for _, pixels, table, dots in bands.as_bytes_or_tones(plane, tone_map, result, LANES):
+            if gamut is None or table is None:
+                diffuse(pixels, table, dots)
+            else:  # bytes repeat their colors, so each is moved just once
+                colors, numbers = distinct_colors(pixels)
+                gamut.project(tones := table[colors])
+                diffuse(numbers, tones, dots)
+        return result
+
+    def move(pixels: np.ndarray, tones: np.ndarray) -> None:
+        tones[:] = tone_map(pixels).reshape(tones.shape)
+        gamut.project(tones)
+
+    # One thread diffuses the band before, while the others move this one's colors.
     waiting: list[Callable[[], None]] = []
-    for _, pixels, table, dots in bands.as_bytes_or_tones(plane, tone_map, result, wavefront.LANES):
-        if gamut is None:
-            diffuse(pixels, table, dots)
-        elif table is not None:  # bytes repeat their colors, so each is moved just once
-            colors, numbers = distinct_colors(pixels)
-            gamut.project(tones := table[colors])
-            diffuse(numbers, tones, dots)
-        else:  # one thread diffuses the band before, while the others move this one's colors
-            tones = pixels.copy()
-            moves = [partial(gamut.project, tones[rows]) for rows in rows_of(tones)]
-            pool.parallel_map(operator.call, waiting + moves)
-            waiting = [partial(diffuse, frozen(tones), None, dots)]
+    for rows, dots in bands.filling(result, bands.row_slices(0, height, 3 * width, multiple=LANES)):
+        tones = np.empty(dots.shape)
+        moves = [partial(move, plane[rows][part], tones[part]) for part in rows_of(tones)]
+        pool.parallel_map(operator.call, waiting + moves)
+        waiting = [partial(diffuse, frozen(tones), None, dots)]
     pool.parallel_map(operator.call, waiting)
     return result
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip._core._kernels.levels import histogram, look_up
-from napari_dip._core._kernels.moving import picked
+from napari_dip._core._kernels.moving import padded_indices, picked
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, MaskResult, Range, Rgb, Tone, ValueRange
@@ -219,7 +219,7 @@ def local_threshold(
     weights = (*map(float, of_moments[method]), -257.0 * offset)
 
     def on_gray(gray: np.ndarray) -> np.ndarray:
-        rows, cols = (np.pad(np.arange(side), size // 2, "reflect") for side in gray.shape)
+        rows, cols = (padded_indices(side, size // 2, size // 2) for side in gray.shape)
         padded, unit = picture.levels(frozen(picked(gray, rows, cols, size // 2)))
         mask = np.empty(gray.shape, bool)
         pool.for_bands(above_local, len(mask), mask[0].size, padded, unit, size, weights, mask)

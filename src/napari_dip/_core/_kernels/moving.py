@@ -5,6 +5,8 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +16,8 @@ from napari_dip._core.jit import kernel
 
 Items = tuple[int, ...]
 _SHORTEST = 64  # pixels a side; NumPy moves a smaller plane before a kernel is even loaded
-_BAND = 64  # columns that are turned together
+_BAND = 32  # columns that are turned together
+_RUN = 16  # pixels that are picked together
 _index = np.uint64  # unsigned, so that numba adds no test for a negative index
 
 
@@ -28,6 +31,12 @@ def aligned_empty(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
 def aligned(buffer: np.ndarray) -> np.ndarray:
     """Skip to a flat buffer's first cache line, inside a kernel."""
     return buffer[(-np.int64(buffer.ctypes.data) % 64) // buffer.itemsize :]
+
+
+@lru_cache(maxsize=16)
+def padded_indices(size: int, before: int, after: int, mode: Any = "reflect") -> np.ndarray:
+    """Say which index of an axis each index of the padded axis shows. Do not change the result."""
+    return np.pad(np.arange(size), (before, after), mode)
 
 
 def picked(
@@ -96,15 +105,34 @@ def _pick(
     count = len(items)
     for row in range(start, stop):
         line, new = source[rows[row]], out[row]
+        ahead = (rows[min(row + 1, stop - 1)] - rows[row]) * line.size
         inside = new[run[0] * count : run[1] * count]
         for item in range(inside.size):
             inside[item] = line[item]
         for first, last in ((0, run[0]), (run[1], cols.size)):
             wanted, part = cols[first:last], new[first * count :]
-            for col in range(wanted.size):
+            _pick_runs(line, items, wanted, ahead, part)
+            for col in range(wanted.size - wanted.size % _RUN, wanted.size):
                 at = _index(wanted[col] * count)
                 for item in range(count):
                     part[col * count + item] = line[at + _index(item)]
+
+
+@simd
+def _pick_runs(
+    line: Array, items: tuple[Value, ...], cols: Array, ahead: Value, out: Array
+) -> None:
+    """Pick whole runs of pixels, and fetch those that lie ``ahead`` of them for the next row."""
+    count = len(items)
+    for first in span(0, cols.shape[0] - (_RUN - 1), _RUN):
+        starts = [cols[first + step] * count for step in range(_RUN)]
+        for start in starts[:: max(32 // (count * line.dtype.itemsize), 1)]:
+            line.prefetch(start + ahead)
+        if count == 1:
+            out[first] = line.gather(1, starts)
+            continue
+        for step, start in enumerate(starts):
+            out[(first + step) * count] = line.load(count, start)
 
 
 @kernel
@@ -117,10 +145,14 @@ def _mirror(
 
 @simd
 def _mirror_row(line: Array, items: tuple[Value, ...], out: Array) -> None:
-    lanes = len(items) * 32 // line.dtype.itemsize
+    per_line = 64 // line.dtype.itemsize
+    lanes = len(items) * per_line
     backward = np.arange(lanes).reshape(-1, len(items))[::-1].ravel().tolist()
     last = line.shape[0] - lanes
     for at in span(0, last, lanes):
+        out.prefetch_page_ahead(lanes, at)
+        for step in range(0, lanes, per_line):
+            line.prefetch(line.shape[0] + at + step)  # the next row
         out[at] = line.load(lanes, last - at).take(backward)
     out[last] = line.load(lanes, 0).take(backward)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core._kernels.moving import aligned_empty
-from napari_dip._core.intrinsics.simd import Array, Value, simd, span
+from napari_dip._core.intrinsics.prefetch import prefetch_run
 from napari_dip._core.jit import kernel
 from napari_dip.edges._kernels.hysteresis import STRONG, WEAK
 from napari_dip.edges._kernels.ridge_rows import (
@@ -129,7 +129,7 @@ def _trace(
         begin, end, slot = max(first, 0), min(last, width), 0
         for row in range(start - 4 - 2 * radius, stop):
             at, ahead = _mirrored(row + 2 + radius, height) * width, row + 1
-            _fetch(pixels, at + 4 * width + begin, end - begin)
+            prefetch_run(pixels, at + 4 * width + begin, end - begin)
             for col in range(_index(end - begin)):
                 line[_index(begin - origin) + col] = pixels[_index(at + begin) + col]
             for outer in ((first, begin), (end, last)):
@@ -153,21 +153,14 @@ def _trace(
             gradients, at = (_DOWN + row % 2, _RIGHT + row % 2), row * width + left
             suppress(rows, (above, square[1], below), gradients, count, _RIDGE)
             if classes.size:
-                _fetch(all_classes, at + 2 * width, count)
+                prefetch_run(all_classes, at + 2 * width, count)
                 for col in range(_index(count)):
                     all_classes[_index(at) + col] = _class_of(rows[_RIDGE, col], low, high)
                 continue
-            _fetch(all_squares, at + 2 * width, count)
+            prefetch_run(all_squares, at + 2 * width, count)
             note_peak(rows, _RIDGE, count, row_peaks, row)
             for col in range(_index(count)):
                 all_squares[_index(at) + col] = rows[_RIDGE, col]
-
-
-@simd
-def _fetch(values: Array, first: Value, count: Value) -> None:
-    """Ask early for a later row of the strip, which the processor would not foresee."""
-    for at in span(first, first + count, 64 // values.dtype.itemsize):
-        values.prefetch(at)
 
 
 @kernel(inline=True)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.moving import aligned
+from napari_dip._core._kernels.moving import aligned, padded_indices
 from napari_dip._core.intrinsics.simd import (
     Array,
     Value,
@@ -270,7 +270,7 @@ def _slide_along(
 def _by_ranks(plane: np.ndarray, radius: int) -> np.ndarray:
     result = np.empty(plane.shape, plane.dtype)
     side = max(_TILE, radius)
-    rows, cols = (np.pad(np.arange(size), radius, "reflect") for size in plane.shape)
+    rows, cols = (padded_indices(size, radius, radius) for size in plane.shape)
 
     def on_tile(corner: tuple[int, ...]) -> None:
         top, left = corner

@@ -68,25 +68,25 @@ def _hull(ink_bytes: bytes) -> Gamut:
 def _project(
     colors: np.ndarray, triangles: np.ndarray, planes: np.ndarray, start: int, stop: int
 ) -> None:
-    tones = np.zeros(3 * _TOGETHER)
-    for first in range(start, stop, _TOGETHER):
-        batch = colors[first : min(first + _TOGETHER, stop)]
-        for at in range(len(batch)):
-            for channel in range(3):
-                tones[channel * _TOGETHER + at] = batch[at, channel]
-        _project_vector(tones, triangles, planes)
-        for at in range(len(batch)):
-            for channel in range(3):
-                batch[at, channel] = tones[channel * _TOGETHER + at]
+    tones, rest = colors[start:stop].reshape(-1), np.zeros(3 * _TOGETHER)
+    whole = tones.size - tones.size % rest.size
+    for at in range(whole, tones.size):
+        rest[at - whole] = tones[at]
+    for part, size in ((tones, whole), (rest, rest.size)):
+        for first in range(0, size, rest.size):
+            _project_vector(part, first, triangles, planes)
+    for at in range(whole, tones.size):
+        tones[at] = rest[at - whole]
 
 
 @simd
-def _project_vector(tones: Array, triangles: Array, planes: Array) -> None:
-    """Project `_TOGETHER` colors, which lie channel after channel.
+def _project_vector(tones: Array, first: Value, triangles: Array, planes: Array) -> None:
+    """Project `_TOGETHER` colors from ``tones[first]`` on.
 
     Neighbors are alike, so most faces have none of them in front, and are passed over.
     """
-    color = [tones.load(_TOGETHER, channel * _TOGETHER) for channel in range(3)]
+    places = np.arange(3 * _TOGETHER)
+    color = list(map(tones.load(places.size, first).take, places.reshape(-1, 3).T.tolist()))
     best = [Variable(tone) for tone in color]
     least = Variable(constant(np.full(_TOGETHER, np.inf), np.float64))
     bar = Variable(constant(np.full(_TOGETHER, _ROUNDING), np.float64))  # infinite once it is found
@@ -103,8 +103,10 @@ def _project_vector(tones: Array, triangles: Array, planes: Array) -> None:
             # No point of the hull is nearer than a face's plane, if the face has one.
             reach = where(_dot(normal, normal) > 0, height * height * (1 + 1e-12), -1.0)
             bar.set(where(is_in_front, where(distance > reach, bar, np.inf), bar))
-    for channel in range(3):
-        tones[channel * _TOGETHER] = where(least > _ROUNDING**2, best[channel], color[channel])
+    red, green, blue = (where(least > _ROUNDING**2, best[k], color[k]) for k in range(3))
+    twice = range(2 * _TOGETHER)
+    order = places.reshape(3, -1).T.ravel().tolist()
+    tones[first] = red.take(twice, green).take(order, blue.take(twice))
 
 
 def _nearest_in_triangle(point: Vector, a: Vector, b: Vector, c: Vector, wanted: Value) -> Vector:

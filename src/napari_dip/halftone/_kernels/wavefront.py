@@ -83,7 +83,8 @@ def diffuse(
     cut, color = (0.0, True) if threshold is None else (threshold, None)
 
     def work(thread: int) -> None:
-        slanted = np.zeros(channels * LANES * length, pixels.dtype)
+        # What lies outside the picture is never used, but must not point outside a table.
+        slanted = (np.empty if table is None else np.zeros)(channels * LANES * length, pixels.dtype)
         dot_words = np.empty(slanted.size // 8, np.uint64)
         lines, dots = np.zeros(channels * _CHANNEL * _LINE), np.empty(3 * _WORDS * LANES, np.uint64)
         buffers = (slanted, dot_words, dot_words.view(np.uint8), lines, dots)

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.moving import padded_indices
 from napari_dip._core.intrinsics.simd import (
     Array,
     Value,
@@ -34,7 +35,8 @@ def extreme(plane: np.ndarray, cells: np.ndarray, pick: np.ufunc) -> np.ndarray:
     """Apply ``np.minimum`` or ``np.maximum`` under cells with odd sides, mirroring the border."""
     result = np.empty_like(plane, order="C")
     height, width = plane.shape
-    rows, cols = (np.pad(np.arange(plane.shape[a]), cells.shape[a] // 2, "reflect") for a in (0, 1))
+    reaches = [side // 2 for side in cells.shape]
+    rows, cols = map(padded_indices, plane.shape, reaches, reaches)
     lines = None if cells.all() else horizontal_lines(cells)
     is_small, is_max = max(cells.shape) <= _LONGEST_IN_PIECES, pick is np.maximum
     if is_small and plane.dtype.char in "BHf" and plane[0].nbytes >= _VECTOR_BYTES:
