@@ -10,12 +10,14 @@ to its type and repeated.
 
 import inspect
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 from numpy.typing import DTypeLike
 
@@ -159,9 +161,8 @@ class Value:
 
     def permute(self, lanes: "Value") -> "Value":
         """Pick lanes by uint32 numbers that are known only at run time."""
-        has_avx2 = "+avx2" in _NOW.context.codegen().magic_tuple()[2].split(",")
-        if has_avx2 and (self.dtype, self.lanes) == (np.float32, 8):  # LLVM does not find it
-            return self._call("llvm.x86.avx2.permps", lanes)
+        if self.dtype == np.float32 and (name := _permutations().get(self.lanes)):
+            return self._call(name, lanes)
         picked = ir.Constant(self._code.type, ir.Undefined)
         for lane in map(_LANE, range(self.lanes)):
             value = _NOW.builder.extract_element(
@@ -291,6 +292,19 @@ class Array:
                 cgutils.do_boundscheck(_NOW.context, _NOW.builder, _as_index(position), size.code)
         element = _NOW.builder.gep(self._data, [offset.code], inbounds=True)
         return _NOW.builder.bitcast(element, _type(self.dtype, lanes).as_pointer())
+
+
+def lanes_to_permute() -> int:
+    """Return the most lanes of float32 that this processor can `Value.permute` quickly."""
+    return max(_permutations(), default=8)
+
+
+@cache
+def _permutations() -> dict[int, str]:
+    """Name the processor's own instructions, which LLVM does not find, by their lanes."""
+    features = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+    known = {"+avx2": (8, "avx2.permps"), "+avx512f": (16, "avx512.permvar.sf.512")}
+    return {lanes: f"llvm.x86.{name}" for has, (lanes, name) in known.items() if has in features}
 
 
 def span(start: Any, stop: Any, step: Any = 1) -> Iterator[Value]:

@@ -9,6 +9,7 @@ cast back and shares no term with another, hence the separate loops.
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.prefetch import prefetch_run
 from napari_dip._core.jit import kernel
 
 _ONE = np.float32(1)
@@ -77,6 +78,7 @@ def _filter_down(gray: np.ndarray, row: int, sums: np.ndarray, differences: np.n
     """Apply [1, 2, 1] and [-1, 0, 1] down each column, and mirror the ends."""
     height, width = gray.shape
     above, level, below = gray[max(row - 1, 0)], gray[row], gray[min(row + 1, height - 1)]
+    prefetch_run(below, width, width)  # the next row
     signed = sums.dtype.type
     for col in range(width):
         sums[col + 1] = signed(above[col]) + signed(below[col]) + 2 * signed(level[col])

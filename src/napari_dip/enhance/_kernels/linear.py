@@ -3,6 +3,7 @@
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.intrinsics.prefetch import prefetch_run
 from napari_dip._core.intrinsics.simd import Array, Value, Variable, maximum, minimum, simd, span
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
@@ -134,6 +135,7 @@ def _box_mean(
         leaving = lines[mirror(row - radius - 1, height)] if row > start else nothing[:]
         for at in range(length):
             inside[at] += kind.type(entering[at]) - kind.type(leaving[at])
+        prefetch_run(entering, length, length)  # the next row
         if row < start:
             continue
         for step in range(1, radius + 1):
@@ -142,6 +144,8 @@ def _box_mean(
                     columns[(radius + col) * channels + k] = inside[
                         mirror(col, width) * channels + k
                     ]
+        out = result[row]
+        prefetch_run(out, 0, length)
         red = green = blue = kind.type(0)
         for col in range(width + 2 * radius):
             x = np.uint64(col * channels)
@@ -149,7 +153,6 @@ def _box_mean(
             if channels == 3:
                 sums[x + np.uint64(4)] = green = kind.type(green + columns[x + np.uint64(1)])
                 sums[x + np.uint64(5)] = blue = kind.type(blue + columns[x + np.uint64(2)])
-        out = result[row]
         for at in range(length):
             mean = kind.type(ahead[at] - sums[at]) * share
             if out.dtype.type(0.5):

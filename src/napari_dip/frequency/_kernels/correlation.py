@@ -25,16 +25,27 @@ def taps_of(weights: np.ndarray, channels: int) -> tuple[np.ndarray, np.ndarray]
 
 @simd
 def _weigh_rows(
-    ring: Array, starts: Array, weights: Array, left: Value, right: Value, outs: tuple[Array, ...]
+    ring: Array,
+    starts: Array,
+    weights: Array,
+    left: Value,
+    right: Value,
+    outs: tuple[Array, ...],
+    newest: Array,
 ) -> None:
+    """Sum two rows, and meanwhile fetch the two that follow the ``newest`` of the source."""
     zeros = constant(np.zeros(_LANES), np.float64)
     for col in span(left, right, _RUN):
         sums = {(r, at): Variable(zeros) for at in range(0, _RUN, _LANES) for r in (0, 1)}
+        for at in range(0, _RUN, 64 // newest.dtype.itemsize):
+            for rows in (1, 2):
+                newest.prefetch(rows * newest.shape[0] + col + at)
         for tap in span(0, weights.shape[0]):
             start = starts[tap] + col
             for (row, at), total in sums.items():
                 total += ring.load(_LANES, start + at) * weights[tap, row]
         for (row, at), total in sums.items():
+            outs[row].prefetch(2 * newest.shape[0] + col + at)
             outs[row][col + at] = total
 
 
@@ -74,7 +85,8 @@ def correlate(
         for tap in range(len(weights)):
             starts[tap] = (row + places[0, tap]) % tall * stride + places[1, tap]
         upper, lower = result[row], result[row + 1] if row + 1 < stop else rest[1]
-        _weigh_rows(ring, starts, weights, 0, whole, (upper, lower))
-        _weigh_rows(ring, starts, weights, whole, width, (rest[0], rest[1]))
+        newest = plane[rows[ready - 1]]
+        _weigh_rows(ring, starts, weights, 0, whole, (upper, lower), newest)
+        _weigh_rows(ring, starts, weights, whole, width, (rest[0], rest[1]), newest)
         for col in range(whole, width):
             upper[col], lower[col] = rest[0, col], rest[1, col]

@@ -7,22 +7,33 @@ and one permutation for each tap.
 import numpy as np
 
 from napari_dip._core._kernels.moving import aligned
-from napari_dip._core.intrinsics.simd import Array, Value, constant, maximum, minimum, simd, span
+from napari_dip._core.intrinsics.prefetch import prefetch_run
+from napari_dip._core.intrinsics.simd import (
+    Array,
+    Value,
+    constant,
+    lanes_to_permute,
+    maximum,
+    minimum,
+    simd,
+    span,
+)
 from napari_dip._core.jit import kernel
 
-LANES = 8
+_MOST_LANES = 16
 WIDE = 32  # values that are summed down at once; no row of the result may be shorter
 Taps = tuple[int, ...]  # its length is known at compile time
 
 
 def in_vectors(starts: np.ndarray, weights: np.ndarray, channels: int) -> tuple[np.ndarray, ...]:
     """Regroup a filter into vectors of whole pixels: their starts, lanes and weights by tap."""
-    pixels = LANES // channels
-    pixel, channel = np.divmod(np.arange(LANES) % (pixels * channels), channels)
+    count = lanes_to_permute()
+    pixels = count // channels
+    pixel, channel = np.divmod(np.arange(count) % (pixels * channels), channels)
     cols = np.minimum(np.arange(0, len(starts), pixels)[:, None] + pixel, len(starts) - 1)
     firsts = starts[::pixels]
     lanes = (starts[cols] - firsts[:, None]) * channels + channel
-    by_tap = np.ascontiguousarray(weights[cols].swapaxes(1, 2), np.float32)
+    by_tap = np.ascontiguousarray(weights.T.astype(np.float32).take(cols, axis=1).swapaxes(0, 1))
     return firsts * channels, lanes.astype(np.uint32), by_tap
 
 
@@ -40,7 +51,7 @@ def enlarge(
 ) -> None:
     """Fill rows of values, with ``across`` from `in_vectors`. Both filters have all the taps."""
     (firsts, lanes, across_weights), (starts, down_weights) = across, down
-    line = np.zeros(source.shape[1] + len(taps) * channels + LANES, np.float32)
+    line = np.zeros(source.shape[1] + len(taps) * channels + _MOST_LANES, np.float32)
     stride = (out.shape[1] // 16 + 2) * 16
     ring = aligned(np.zeros(len(taps) * stride + 16, np.float32))[: len(taps) * stride]
     ring = ring.reshape(len(taps), stride)
@@ -51,6 +62,7 @@ def enlarge(
             for at in range(values.size):
                 line[at] = values[at]
             _along(line, channels, taps, firsts, lanes, across_weights, ring[ready % len(taps)])
+            prefetch_run(values, values.size, values.size)  # the next row
             ready += 1
         _down(ring, starts[row], taps, down_weights[row], bounds, out[row])
 
@@ -65,12 +77,13 @@ def _along(
     weights: Array,
     out: Array,
 ) -> None:
-    step = LANES - constant(LANES, np.int64) % channels
+    count = lanes_to_permute()
+    step = count - constant(count, np.int64) % channels
     for vector in span(0, firsts.shape[0]):
-        first, order = firsts[vector], lanes.load(LANES, vector, 0)
+        first, order = firsts[vector], lanes.load(count, vector, 0)
         terms = [
-            line.load(LANES, first + tap * channels).permute(order)
-            * weights.load(LANES, vector, tap, 0)
+            line.load(count, first + tap * channels).permute(order)
+            * weights.load(count, vector, tap, 0)
             for tap in range(len(taps))
         ]
         out[vector * step] = sum(terms[1:], terms[0])

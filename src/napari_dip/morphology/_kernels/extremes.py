@@ -161,6 +161,8 @@ def _pick(values: Array, starts: Array, is_max: Value, out: Array) -> None:
                 best = Variable(values.load(lanes, starts[0] + col))
                 for index in span(1, starts.shape[0]):
                     best.set(better(best, values.load(lanes, starts[index] + col)))
+                values.prefetch_page_ahead(lanes, starts[starts.shape[0] - 1] + col)
+                out.prefetch_page_ahead(lanes, col)
                 out[col] = best
 
 
