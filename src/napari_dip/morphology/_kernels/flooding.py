@@ -15,6 +15,8 @@ from napari_dip._core.intrinsics.prefetch import prefetch
 from napari_dip._core.jit import kernel
 from napari_dip.morphology._kernels.runs import root
 
+_AHEAD = 16  # pixels
+
 
 def flood(relief: np.ndarray, markers: np.ndarray, mask: np.ndarray | None) -> np.ndarray:
     """Grow int32 markers, none negative, over a float plane, through the sides of pixels."""
@@ -83,16 +85,17 @@ def _flood(
             age += 1
     for current in range(buckets):
         waiting = youngest[min(current + 2, buckets - 1)]
-        for _ in range(16):
+        for _ in range(_AHEAD):
             if waiting < 0:
                 break
-            for step in (-stride, 0, stride):
-                prefetch(labels, pixels[waiting] + step)
-                prefetch(relief, pixels[waiting] + step)
+            _fetch_around(relief, labels, stride, pixels[waiting])
             waiting = older[waiting]
         count, waiting, is_flat = 0, youngest[current], True
         while waiting >= 0:
-            level[count] = waiting
+            level[count], later = waiting, waiting - 16 * _AHEAD  # a long list has near ages
+            prefetch(older, later)
+            prefetch(heights, later)
+            prefetch(pixels, later)
             is_flat &= heights[level[count]] == heights[level[0]]
             count, waiting = count + 1, older[level[count]]
         for index in range(count):
@@ -112,6 +115,8 @@ def _flood(
             done = 0
             while done < size:
                 at, done = level[done], done + 1
+                if done + _AHEAD < size:
+                    _fetch_around(relief, labels, stride, level[done + _AHEAD])
                 for step in (-stride, -1, 1, stride):
                     near = np.uint32(at + step)
                     if labels[near]:
@@ -129,6 +134,13 @@ def _flood(
                     else:
                         older[age], youngest[bucket] = youngest[bucket], age
                     age += 1
+
+
+@kernel(inline=True)
+def _fetch_around(relief: np.ndarray, labels: np.ndarray, stride: int, at: int) -> None:
+    for step in (-stride, 0, stride):
+        prefetch(labels, at + step)
+        prefetch(relief, at + step)
 
 
 @kernel(inline=True)
