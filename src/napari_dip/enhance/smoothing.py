@@ -6,7 +6,7 @@ from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, TonesResult
 from napari_dip._core.stack import Stack
 from napari_dip.enhance._arguments import Sigma, Size, radius_of
-from napari_dip.enhance._kernels.linear import box_mean, convolve
+from napari_dip.enhance._kernels.linear import box_mean, convolve, mean_of_nine
 from napari_dip.enhance._kernels.median import median_plane
 from napari_dip.enhance._kernels.tiles import in_kernel_dtype
 
@@ -41,8 +41,8 @@ def mean(image: Image, size: Size = 3, *, rgb: Rgb = None) -> TonesResult:
     stack, radius = Stack(image, rgb), radius_of(size)
 
     def average(plane: np.ndarray) -> np.ndarray:
-        if radius == 1 and plane.dtype.char in "BH":  # three taps are quicker still
-            return convolve(plane, np.full(2, 1 / 3))
+        if radius == 1 and plane.dtype.char in "BH":
+            return mean_of_nine(plane)
         return in_kernel_dtype(box_mean, plane, radius)
 
     if stack.has_alpha:

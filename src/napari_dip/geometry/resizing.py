@@ -17,7 +17,7 @@ from napari_dip._core.stack import Stack
 from napari_dip.geometry._kernels.resizing import LANES, halved
 from napari_dip.geometry.arguments import Side, as_numbers
 from napari_dip.geometry.sampler import Fill, as_fill, kept_dtype
-from napari_dip.geometry.separable import Axis, resample_separably
+from napari_dip.geometry.separable import Axis, Line, resample_separably
 
 Fit = Literal["stretch", "cover", "contain"]
 Filter = Literal["lanczos", "bicubic", "bilinear", "area", "nearest"]
@@ -162,20 +162,18 @@ def _resize(
 
     only_copies = grid.step == (1, 1) and not any(place % 1 for place in grid.origin)
     is_halved = interpolation == "area" and not linear_light and _is_halved(stack, shown, grid)
-
-    def centers() -> list[np.ndarray]:
-        lines = zip(grid.origin, grid.step, first, shown, strict=True)
-        return [origin + step * np.arange(at, at + count) for origin, step, at, count in lines]
+    parts = [range(start, start + count) for start, count in zip(first, shown, strict=True)]
+    lines = list(map(Line, grid.origin, grid.step, parts))
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
         if interpolation == "nearest" or only_copies:
             # Rounding error must not decide between two pixels that are equally near.
-            rows, cols = (np.floor(axis + 0.5 + 1e-9).astype(np.intp) for axis in centers())
+            rows, cols = (np.floor(line.centers() + 0.5 + 1e-9).astype(np.intp) for line in lines)
             picture = picked(plane, rows.clip(0, len(plane) - 1), cols.clip(0, plane.shape[1] - 1))
         elif is_halved:
             picture = halved(plane, stack.notes)
         else:
-            down, across = map(Axis.through, centers(), grid.step, plane.shape, [interpolation] * 2)
+            down, across = map(Axis.through, lines, plane.shape, [interpolation] * 2)
             picture = resample_separably(
                 stack, np.atleast_3d(plane), down, across, linear_light=linear_light
             ).reshape(*shown, *stack.channel_shape)

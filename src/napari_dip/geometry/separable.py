@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,18 @@ _FILTERS: dict[str, tuple[float, Callable[[np.ndarray], np.ndarray]]] = {
 }
 
 
+class Line(NamedTuple):
+    """Where the pixels ``shown`` along one axis of the result lie in the source."""
+
+    origin: float
+    step: float
+    shown: range
+
+    def centers(self) -> np.ndarray:
+        """Return their positions."""
+        return self.origin + self.step * np.arange(self.shown.start, self.shown.stop)
+
+
 class Axis(NamedTuple):
     """For each index of the result, the first index of the source and the weights from there."""
 
@@ -38,8 +51,10 @@ class Axis(NamedTuple):
     weights: np.ndarray
 
     @classmethod
-    def through(cls, centers: np.ndarray, step: float, size: int, interpolation: str) -> "Axis":
-        """Read at ``centers``, which are ``step`` apart. The filter ends where the picture does."""
+    @lru_cache(maxsize=4)  # for the other planes of a stack or a batch
+    def through(cls, grid: Line, size: int, interpolation: str) -> "Axis":
+        """Read at a line's centers. The filter ends where the picture does."""
+        centers, step = grid.centers(), grid.step
         is_area, width = interpolation == "area", max(step, 1)
         reach = (step + 1) / 2 if is_area else _FILTERS[interpolation][0] * width
         starts = np.clip(np.floor(centers - reach).astype(np.intp) + 1, 0, size - 1)

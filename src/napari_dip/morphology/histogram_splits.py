@@ -30,7 +30,9 @@ def _li(tones: np.ndarray, counts: np.ndarray) -> float:
 def _triangle(tones: np.ndarray, counts: np.ndarray) -> float:
     # Bins no finer than the picture's own steps, which would leave gaps in the histogram.
     steps = np.diff(tones)
-    step = np.median(steps if steps.all() else steps[steps > 0], overwrite_input=True)
+    step = steps.min()
+    if not step or 2 * np.count_nonzero(steps == step) <= steps.size:  # else it is the median
+        step = np.median(steps[steps > 0])
     width = step * np.ceil((tones[-1] - tones[0]) / step / 255.5)
     places = (tones - tones[0] + step / 2) / width
     ends = np.searchsorted(places, np.arange(int(places[-1]) + 1) + 1)

@@ -99,6 +99,59 @@ def _along_line(
         result[row, col] = minimum(total, high) + half
 
 
+def mean_of_nine(plane: np.ndarray) -> np.ndarray:
+    """Average 3×3 windows of uint8 or uint16, in whole numbers of twice the width."""
+    lines, channels = plane.reshape(len(plane), -1), plane[0, 0].size
+    if lines.shape[1] < _LANES:
+        return box_mean(plane, 1)
+    result = np.empty_like(lines)
+
+    def on_band(start: int, stop: int) -> None:
+        sums = np.empty(lines.shape[1] + 2 * channels, f"u{2 * plane.itemsize}")
+        _mean_of_nine(lines, channels, sums, result, start, stop)
+
+    pool.for_light_bands(on_band, len(lines), 4 * lines.nbytes)
+    return result.reshape(plane.shape)
+
+
+@kernel
+def _mean_of_nine(
+    lines: np.ndarray, channels: int, sums: np.ndarray, result: np.ndarray, start: int, stop: int
+) -> None:
+    height, length = lines.shape
+    for row in range(start, stop):
+        above, below = lines[mirror(row - 1, height)], lines[mirror(row + 1, height)]
+        _add_rows(above, lines[row], below, sums[channels:])
+        for at in range(channels):
+            sums[at], sums[length + channels + at] = (
+                sums[2 * channels + at],
+                sums[length - channels + at],
+            )
+        _ninths(sums, channels, result[row])
+
+
+@simd
+def _add_rows(above: Array, level: Array, below: Array, sums: Array) -> None:
+    for first in span(0, level.shape[0], _LANES):
+        at = minimum(first, level.shape[0] - _LANES)
+        rows = above.load(_LANES, at), level.load(_LANES, at), below.stream(_LANES, at)
+        top, middle, bottom = (row.astype(sums.dtype) for row in rows)
+        sums[at] = top + middle + bottom
+
+
+@simd
+def _ninths(sums: Array, channels: Value, out: Array) -> None:
+    for first in span(0, out.shape[0], _LANES):
+        at = minimum(first, out.shape[0] - _LANES)
+        left, middle, right = (sums.load(_LANES, at + step * channels) for step in range(3))
+        total = left + middle + right + 4
+        out.prefetch_page_ahead(_LANES, at)
+        if out.dtype == np.uint8:  # both are the total // 9
+            out[at] = (total.astype(np.uint32) * 7282 >> 16).astype(np.uint16)
+        else:
+            out[at] = total.astype(np.float32) * (1 / 9) + 0.05
+
+
 def box_mean(plane: np.ndarray, radius: int) -> np.ndarray:
     """Average square windows by running sums, which are exact for whole numbers."""
     lines = plane.reshape(len(plane), -1)  # colors stay interleaved

@@ -4,6 +4,7 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core._kernels.extremes import Notes, note, part_of
+from napari_dip._core.intrinsics.prefetch import prefetch_run
 from napari_dip._core.intrinsics.simd import Array, Value, Variable, constant, simd, span
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
@@ -40,6 +41,7 @@ def _clipped_sums(values: np.ndarray, low: float, high: float, kind: np.dtype) -
     sums = np.zeros(_BLOCK, kind)
     for first in range(0, values.size, _BLOCK):
         block = values[first : first + _BLOCK]
+        prefetch_run(values, first + 4 * _BLOCK, _BLOCK)
         for at in range(block.size):
             sums[at] += min(max(block[at], low), high)
     return sums
