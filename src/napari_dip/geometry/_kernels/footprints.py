@@ -13,6 +13,7 @@ from napari_dip.geometry._kernels.pixels import Bounds, Pixel, clamped, is_insid
 
 LEAST_SHRINKING = 1.2  # up to this, the plain interpolation misses no pixel's share to speak of
 _FAINTEST = 1e-6  # of the sum of |weight × alpha|; less is the cubic's lobes canceling
+_RUN = 136  # pixels; not a power of two, whose lines would crowd in the cache
 
 
 @kernel(inline=True)
@@ -21,21 +22,38 @@ def _widened(length: float) -> float:
     return max(min(length, 1 + 5 * (length - LEAST_SHRINKING)), 1.0)
 
 
-@kernel(inline=True)
-def _inverse_footprint(m: np.ndarray, y: float, x: float, row: int, col: int) -> tuple[float, ...]:
-    """Return the entries a, b, c of P⁻¹ = [a b; b c], where ``m`` takes (row, col) to (y, x)."""
-    per_depth = 1 / (m[2, 0] * row + m[2, 1] * col + m[2, 2])
-    yv, yu = (m[0, 0] - y * m[2, 0]) * per_depth, (m[0, 1] - y * m[2, 1]) * per_depth
-    xv, xu = (m[1, 0] - x * m[2, 0]) * per_depth, (m[1, 1] - x * m[2, 1]) * per_depth
-    mean, skew = (yv * yv + yu * yu + xv * xv + xu * xu) / 2, yv * xv + yu * xu
-    excess = yv * yv + yu * yu - mean
-    spread = np.sqrt(excess * excess + skew * skew)
-    if not mean + spread > LEAST_SHRINKING**2:
-        return 1.0, 0.0, 1.0
-    longest = np.sqrt(mean + spread)
-    major, minor = 1 / _widened(longest), 1 / _widened(abs(yv * xu - yu * xv) / longest)
-    slope = (major - minor) / (2 * spread) if spread > 1e-12 * mean else 0.0
-    return (major + minor) / 2 + slope * excess, slope * skew, (major + minor) / 2 - slope * excess
+@kernel(fastmath={"contract"})
+def _measure_run(
+    m: np.ndarray,
+    ys: np.ndarray,
+    xs: np.ndarray,
+    row: int,
+    left: int,
+    radius: int,
+    found: np.ndarray,
+) -> None:
+    """Find the footprints of a run of pixels, which ``m`` takes to (y, x), on vectors.
+
+    ``found`` gets six lines of `_RUN`: a, b and c of P⁻¹ = [a b; b c], 1 / c, and the reach down
+    and across.
+    """
+    y_row, y_col, x_row, x_col = m[0, 0], m[0, 1], m[1, 0], m[1, 1]
+    w_row, w_col, w = m[2, 0], m[2, 1], m[2, 2]
+    for j in range(min(ys.size, _RUN)):
+        y, x, per_depth = ys[j], xs[j], 1 / (w_row * row + w_col * np.int32(left + j) + w)
+        yv, yu = (y_row - y * w_row) * per_depth, (y_col - y * w_col) * per_depth
+        xv, xu = (x_row - x * w_row) * per_depth, (x_col - x * w_col) * per_depth
+        mean, skew = (yv * yv + yu * yu + xv * xv + xu * xu) / 2, yv * xv + yu * xu
+        excess = yv * yv + yu * yu - mean
+        spread = np.sqrt(excess * excess + skew * skew)
+        longest, shrinks = np.sqrt(mean + spread), mean + spread > LEAST_SHRINKING**2
+        major, minor = 1 / _widened(longest), 1 / _widened(abs(yv * xu - yu * xv) / longest)
+        middle = (major + minor) / 2 if shrinks else 1.0
+        slope = (major - minor) / (2 * spread) if shrinks & (spread > 1e-12 * mean) else 0.0
+        a, b, c = middle + slope * excess, slope * skew, middle - slope * excess
+        size = radius / max(a * c - b * b, 1e-30)
+        found[j], found[j + _RUN], found[j + 2 * _RUN], found[j + 3 * _RUN] = a, b, c, 1 / c
+        found[j + 4 * _RUN], found[j + 5 * _RUN] = size * (c + abs(b)), size * (a + abs(b))
 
 
 @kernel(inline=True)
@@ -74,16 +92,22 @@ def average_footprints(
     """Redo a tile's pixels that need it. ``radius`` is 1 for the tent, and 2 for the cubic."""
     height, width, channels = source.shape[0], source.shape[1], len(fill)
     second, third, last = min(1, channels - 1), min(2, channels - 1), channels - 1
+    found = np.empty(6 * _RUN)
     for i in range(at.shape[1]):
+        place = _RUN
         for j in range(at.shape[2]):
+            place += 1
+            if place >= _RUN:
+                _measure_run(inverse, at[0, i, j:], at[1, i, j:], top + i, left + j, radius, found)
+                place = 0
             y, x = at[0, i, j], at[1, i, j]
             if not is_inside(y, x, height, width):
                 continue
-            a, b, c = _inverse_footprint(inverse, y, x, top + i, left + j)
+            a, b, c = found[place], found[place + _RUN], found[place + 2 * _RUN]
             if a == c == 1 and (not by_alpha or _is_alpha_even(source, y, x, radius)):
                 continue
-            size, per_c = radius / max(a * c - b * b, 1e-30), 1 / c
-            rise, run = size * (c + abs(b)), size * (a + abs(b))
+            per_c = found[place + 3 * _RUN]
+            rise, run = found[place + 4 * _RUN], found[place + 5 * _RUN]
             # The edge pixels repeat only as far as the plain interpolation reads.
             least, most = max(x - run, -radius), min(x + run, width - 1.0 + radius)
             total = opacity = most_opaque = magnitude = sum0 = sum1 = sum2 = 0.0
