@@ -18,6 +18,7 @@ WORK = {
     "psnr of it": lambda image: dip.enhance.psnr(np.full_like(image, 0.5), image),
     "psnr against it": lambda image: dip.enhance.psnr(image, np.full_like(image, 0.5)),
     "threshold": dip.halftone.threshold,
+    "ordered": dip.halftone.ordered,
     "binarize": dip.morphology.binarize,
     "halve": partial(dip.geometry.rescale, interpolation="area"),
     "convolve": partial(dip.frequency.convolve, kernel="gaussian"),

@@ -1,5 +1,7 @@
 import threading
+import weakref
 
+import numpy as np
 import pytest
 
 import napari_dip as dip
@@ -56,3 +58,20 @@ def test_nested_progress_fills_its_own_part():
     with dip.Monitor(seen.append):
         progress.steps(lambda _: progress.report(1, 2), "ab")
     assert seen == [0.25, 0.5, 0.75, 1.0]
+
+
+def test_the_caller_does_it_all_where_no_thread_can_start(monkeypatch):
+    def refuse(_thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    monkeypatch.setattr(pool, "_chosen_count", 13)  # which has no helpers yet
+    assert pool.parallel_map(abs, range(-20, 0)) == [*range(20, 0, -1)]
+
+
+def test_a_helper_keeps_no_picture(threads):
+    picture, meeting = np.zeros(1), threading.Barrier(threads, timeout=60)
+    kept = weakref.ref(picture)
+    pool.parallel_map(lambda _: meeting.wait(), [picture] * threads)
+    del picture
+    assert kept() is None

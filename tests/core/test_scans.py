@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import napari_dip as dip
+from napari_dip._core._kernels.levels import histogram, look_up
 from napari_dip._core.stack import Stack
 
 RNG = np.random.default_rng(0)
@@ -56,3 +57,13 @@ def test_a_changed_copy_has_its_own_extremes():
     stack = Stack(np.array([[0.25, 0.5]], np.float32))
     assert stack.extremes(stack.plane()) == (0.25, 0.5)
     assert stack.extremes(stack.plane() * 2) == (0.5, 1)
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+@pytest.mark.parametrize("size", [1, 15, 16, 1003])
+def test_values_are_counted_and_looked_up_as_numpy_does(threads, size, dtype):
+    values = RNG.integers(0, np.iinfo(dtype).max, size, dtype, endpoint=True)
+    table = RNG.random(np.iinfo(dtype).max + 1)
+    assert np.array_equal(histogram(values), np.bincount(values, minlength=table.size))
+    for entries in (table, (table * 256).astype(np.uint8)):
+        assert np.array_equal(look_up(values, entries), entries[values])

@@ -5,7 +5,9 @@ from scipy import ndimage
 from skimage.data import camera, coins
 
 from napari_dip import edges
+from napari_dip._core.stack import frozen
 from napari_dip.edges._kernels.hysteresis import STRONG, WEAK, follow_strong
+from napari_dip.edges._kernels.ridges import Ridges
 from tests.naive import edges as naive
 
 NOISE = np.random.default_rng(0).integers(0, 256, (61, 83), np.uint8)
@@ -91,3 +93,14 @@ def test_the_soft_map_holds_canny_at_every_threshold(ratio):
 def test_the_l1_norm_is_opencvs_default(image, thresholds):
     theirs = cv2.Canny(image, *thresholds)
     np.testing.assert_array_equal(edges.canny(image, 0, *thresholds, norm="l1"), theirs > 0)
+
+
+@pytest.mark.parametrize("sigma", [0, 1.4, 3, 30])
+@pytest.mark.parametrize("width", [255, 256, 257, 258, 400, 530])
+def test_strips_leave_no_seam(threads, width, sigma):
+    image = np.tile(NOISE[:40], 7)[:, :width]
+    # So narrow a part is one strip, and is the same as the whole far from where it was cut.
+    reach = round(3 * sigma) + 3
+    whole, part = (Ridges(frozen(pixels), sigma).squares() for pixels in (image, image[:, -250:]))
+    np.testing.assert_array_equal(whole[:, reach - 250 :], part[:, reach:])
+    assert whole.any()

@@ -44,6 +44,14 @@ def test_linear_filters(shape, dtype):
     assert_rounds(enhance.sharpen(image, 1.3, 0.8), image + 0.8 * (image - blurred), dtype)
 
 
+@pytest.mark.parametrize("dtype", ["uint8", "uint16"])
+def test_the_mean_of_nine_rounds_every_sum(dtype):
+    totals = np.arange(9 * WHITES[dtype] + 1)
+    windows = (totals[:, None] + np.arange(9)) // 9
+    image = windows.reshape(-1, 3, 3).swapaxes(0, 1).reshape(3, -1).astype(dtype)
+    np.testing.assert_array_equal(enhance.mean(image, 3)[1, 1::3], np.rint(totals / 9))
+
+
 def test_the_mean_starts_its_sums_anew_in_a_tall_picture():
     image = random((1100, 3), "float32")
     assert_rounds(enhance.mean(image, 7), naive.mean(image, 7), "float32")

@@ -119,6 +119,13 @@ def test_scores_equal_scikit_images():
     assert (enhance.psnr(PHOTO, PHOTO), enhance.ssim(PHOTO, PHOTO)) == (np.inf, pytest.approx(1))
 
 
+@pytest.mark.parametrize(("dtype", "white"), [("u1", 255), ("u2", 65535), ("f4", 1)])
+@pytest.mark.parametrize("width", [1, 33, 4096, 8191, 100_003])
+def test_black_against_white_scores_0_db(threads, width, dtype, white):
+    black = np.zeros((1, width), dtype)
+    assert enhance.psnr(black, black + white) == pytest.approx(0, abs=1e-12)
+
+
 def test_unclipped_noise_does_not_rescale_a_score():
     noise = np.random.default_rng(0).normal(0, 0.3, PHOTO.shape)
     expected = -10 * np.log10(np.mean(noise**2))

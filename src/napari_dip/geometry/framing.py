@@ -64,7 +64,7 @@ def crop(
                 f"{names[1]} from 1 to {size - start}."
             )
     window = np.s_[top : top + height, left : left + width]
-    return _moved(stack, lambda plane: plane[window].copy(), (height, width))
+    return _moved(stack, lambda plane: moving.cropped(plane, *window), (height, width))
 
 
 def _margins(width: object) -> list[list[int]]:
@@ -79,7 +79,8 @@ def _margins(width: object) -> list[list[int]]:
 
 
 def _pad_grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> GridChange:
-    return GridChange(origin=tuple(float(-before) for before, _ in _margins(arguments["width"])))
+    (top, _), (left, _) = _margins(arguments["width"])
+    return GridChange(origin=(float(-top), float(-left)))
 
 
 @changes_grid(_pad_grid)
@@ -127,7 +128,7 @@ def pad(
         (top, bottom), (left, right) = margins
         mode: Any = {"fill": "edge", "mirror": "reflect"}.get(border, border)
         rows, cols = (moving.padded_indices(plane.shape[a], *margins[a], mode) for a in (0, 1))
-        result = moving.picked(plane, rows, cols, left)
+        result = moving.picked(plane, rows, cols, (left, left + plane.shape[1]))
         if border == "fill":
             result[:top] = result[shape[0] - bottom :] = background
             result[:, :left] = result[:, shape[1] - right :] = background
@@ -163,7 +164,7 @@ def flip(
     stack = Stack(image, rgb, finite=False)
     if axis in ("horizontal", 1, -1):
         return _moved(stack, partial(moving.mirrored, upside_down=False), stack.plane_shape)
-    return _moved(stack, lambda plane: plane[::-1].copy(), stack.plane_shape)
+    return _moved(stack, lambda plane: moving.cropped(plane, *np.s_[::-1, :]), stack.plane_shape)
 
 
 def _turn_grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> GridChange:

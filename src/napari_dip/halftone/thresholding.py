@@ -174,13 +174,14 @@ def ordered(
         plane: np.ndarray, tone_map: ToneMap, thresholds: np.ndarray, levels: int
     ) -> np.ndarray:
         if not noise:
-            return dither(plane, tone_map, thresholds, levels)
+            return dither(plane, tone_map, thresholds, levels, notes=stack.notes)
         random = np.random.default_rng(seed)
         return dither(
             plane, tone_map, thresholds, levels, lambda shape: random.normal(0, noise, shape)
         )
 
-    return _map(stack, gamma, on_plane)
+    compute = partial(_map, stack, gamma, on_plane)
+    return stack.in_one_pass(compute) if levels == 2 and not noise else compute()
 
 
 def _as_multiples(multiples: object, levels: int) -> np.ndarray:

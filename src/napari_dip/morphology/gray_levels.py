@@ -4,11 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from napari_dip._core import pool
+from napari_dip._core.bands import row_slices
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Matrix, QuantityResult, Rgb, TonesResult
 from napari_dip._core.stack import Stack
 from napari_dip.morphology._kernels.extremes import extreme
 from napari_dip.morphology.footprints import as_footprint
+
+_BYTES_AT_ONCE = 1 << 18
 
 
 @operation
@@ -151,8 +155,15 @@ def top_hat(
         upper, lower = (_closing(plane, cells), plane) if dark else (plane, _opening(plane, cells))
         if dtype.kind == "b":
             return upper > lower
-        # At the border, a lopsided footprint's opening can lie above the picture.
-        return np.subtract(np.maximum(upper, lower), lower, dtype=dtype)
+        result = np.empty(plane.shape, dtype)
+
+        def subtract(rows: slice) -> None:
+            # At the border, a lopsided footprint's opening can lie above the picture.
+            higher = np.maximum(upper[rows], lower[rows])
+            np.subtract(higher, lower[rows], result[rows], dtype=dtype)
+
+        pool.parallel_map(subtract, row_slices(0, len(plane), result[0].nbytes, _BYTES_AT_ONCE))
+        return result
 
     return stack.map_channels(details, dtype)
 

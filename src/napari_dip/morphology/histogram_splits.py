@@ -40,7 +40,7 @@ def _triangle(tones: np.ndarray, counts: np.ndarray) -> float:
     peak = int(heights.argmax())
     is_upward = peak < heights.size - 1 - peak
     tail = heights[:peak:-1] if is_upward else heights[:peak]
-    foot = np.argmax(heights[peak] * np.arange(tail.size) - tail.size * tail)
+    foot = int(np.argmax(heights[peak] * np.arange(tail.size) - tail.size * tail))
     last = heights.size - 1
     return float(tones[ends[min(last - foot if is_upward else foot, last - 1)] - 1])
 

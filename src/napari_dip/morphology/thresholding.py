@@ -220,7 +220,8 @@ def local_threshold(
 
     def on_gray(gray: np.ndarray) -> np.ndarray:
         rows, cols = (padded_indices(side, size // 2, size // 2) for side in gray.shape)
-        padded, unit = picture.levels(frozen(picked(gray, rows, cols, size // 2)))
+        inside = size // 2, size // 2 + gray.shape[1]
+        padded, unit = picture.levels(frozen(picked(gray, rows, cols, inside)))
         mask = np.empty(gray.shape, bool)
         pool.for_bands(above_local, len(mask), mask[0].size, padded, unit, size, weights, mask)
         return np.logical_not(mask, out=mask) if invert else mask

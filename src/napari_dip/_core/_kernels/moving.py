@@ -16,6 +16,7 @@ from napari_dip._core.jit import kernel
 
 Items = tuple[int, ...]
 _SHORTEST = 64  # pixels a side; NumPy moves a smaller plane before a kernel is even loaded
+_FEWEST_BYTES = 1 << 22  # that two threads copy sooner than NumPy does
 _BAND = 32  # columns that are turned together
 _RUN = 16  # pixels that are picked together
 _index = np.uint64  # unsigned, so that numba adds no test for a negative index
@@ -40,14 +41,22 @@ def padded_indices(size: int, before: int, after: int, mode: Any = "reflect") ->
 
 
 def picked(
-    plane: np.ndarray, rows: np.ndarray, cols: np.ndarray, whole_at: int | None = None
+    plane: np.ndarray, rows: np.ndarray, cols: np.ndarray, run: tuple[int, int] = (0, 0)
 ) -> np.ndarray:
-    """Return ``plane[rows][:, cols]``. From ``whole_at`` on, ``cols`` has all columns in order."""
+    """Return ``plane[rows][:, cols]``. Between the ends of ``run``, ``cols`` counts up by 1."""
     if min(*plane.shape[:2], len(rows), len(cols)) < _SHORTEST:
         return plane[rows[:, None], cols]
-    run = (0, 0) if whole_at is None else (whole_at, whole_at + plane.shape[1])
     singly = len(rows) * (len(cols) - (run[1] - run[0]))
     return _filled(_pick, plane, (len(rows), len(cols)), rows, cols, run, more_bytes=12 * singly)
+
+
+def cropped(plane: np.ndarray, rows: slice, cols: slice) -> np.ndarray:
+    """Copy ``plane[rows, cols]``, of which only the rows may have a step."""
+    part = plane[rows, cols]
+    if part.nbytes < _FEWEST_BYTES or min(part.shape[:2]) < _SHORTEST:
+        return part.copy()
+    down, across = np.arange(len(plane))[rows], np.arange(plane.shape[1])[cols]
+    return picked(plane, down, across, (0, len(across)))
 
 
 def mirrored(plane: np.ndarray, *, upside_down: bool) -> np.ndarray:
@@ -106,9 +115,7 @@ def _pick(
     for row in range(start, stop):
         line, new = source[rows[row]], out[row]
         ahead = (rows[min(row + 1, stop - 1)] - rows[row]) * line.size
-        inside = new[run[0] * count : run[1] * count]
-        for item in range(inside.size):
-            inside[item] = line[item]
+        _copy(line[cols[run[0]] * count :], ahead, new[run[0] * count : run[1] * count])
         for first, last in ((0, run[0]), (run[1], cols.size)):
             wanted, part = cols[first:last], new[first * count :]
             _pick_runs(line, items, wanted, ahead, part)
@@ -116,6 +123,17 @@ def _pick(
                 at = _index(wanted[col] * count)
                 for item in range(count):
                     part[col * count + item] = line[at + _index(item)]
+
+
+@simd
+def _copy(line: Array, ahead: Value, out: Array) -> None:
+    """Fill ``out``, which is empty or at least a cache line long, and fetch what lies ``ahead``."""
+    lanes = 64 // line.dtype.itemsize
+    for first in span(0, out.shape[0], lanes):
+        at = minimum(first, out.shape[0] - lanes)
+        line.prefetch(at + ahead)
+        out.prefetch_page_ahead(lanes, at)
+        out[at] = line.load(lanes, at)
 
 
 @simd

@@ -342,7 +342,7 @@ def maximum(first: Any, second: Any) -> Value:
     return where(first > second, first, second)
 
 
-def product(first: Value, second: Value) -> Value:
+def product(first: Value, second: Any) -> Value:
     """Multiply floats. Unlike ``*`` this is never fused with a sum, so all processors agree."""
     first, second = _alike(first, second)
     return Value(_NOW.builder.fmul(first.code, second.code))

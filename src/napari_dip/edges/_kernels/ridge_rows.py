@@ -82,7 +82,8 @@ def suppress(rows: Array, squares: Rows, gradients: Rows, count: Value, out: Val
         above, (west, here, east), below = (_three(rows, row, col) for row in squares)
         down, right = (rows.load(LANES, row, col + 1) for row in gradients)
         y, x = abs(down), abs(right)
-        is_upright, is_level = y - 2.0 * x > product(x, _TAN_22_5), y < product(x, _TAN_22_5)
+        bound = product(x, _TAN_22_5)
+        is_upright, is_level = y - 2.0 * x > bound, y < bound
         falling, rising = maximum(above[0], below[2]), maximum(above[2], below[0])
         # Of two equal pixels side by side the first wins, so it must beat one and equal the other.
         slanted = where(down * right > 0.0, falling, rising)

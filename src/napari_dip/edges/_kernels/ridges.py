@@ -82,7 +82,8 @@ class Ridges:
 
         def on_band(start: int, stop: int) -> None:
             scratch = _zeros(_STRIP + taps + 4 * LANES), _zeros(_RING + taps, _STRIP + 3 * LANES)
-            _trace(*self._arguments, int(self._is_l1), *results, *scratch, ring, start, stop)
+            gray, down, across = self._arguments
+            _trace(gray, down, across, int(self._is_l1), *results, *scratch, ring, start, stop)
 
         pool.for_bands(on_band, height, _COST * width)
 

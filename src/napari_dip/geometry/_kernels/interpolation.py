@@ -111,7 +111,7 @@ def _edges(
 ) -> np.ndarray:
     """Find where each row enters the picture and its inner part, and where it leaves them."""
     around, inner, edges = np.empty((4, 3)), np.empty((4, 3)), np.empty((height, 4), np.int64)
-    every = np.int64(0), np.int64(1 << 31)  # plain constants would compile the helper anew
+    first, last = int(np.int64(0)), int(np.int64(1 << 31))  # constants would compile a helper anew
     low = -0.5 if taps == 1 else (taps - 1) // 2
     for axis in range(2):
         least, most = low + axis + _MARGIN, low + sizes[axis] - _MARGIN  # the offset 0 is taken
@@ -121,7 +121,7 @@ def _edges(
             inner[axis, k] = m[axis, k] - least * m[2, k]
             inner[axis + 2, k] = most * m[2, k] - m[axis, k]
     for i in range(height):
-        a, d = columns_within(around, top + i, *every)
+        a, d = columns_within(around, top + i, first, last)
         b, c = columns_within(inner, top + i, a, d)
         if b >= c or sizes[0] < 1 or sizes[1] < 2:
             b = c = d
