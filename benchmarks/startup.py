@@ -38,6 +38,8 @@ EVERYDAY = RACED | {
     "overlay": "dip.geometry.overlay(color, color, [[0, 0], [0, 90], [90, 90], [90, 9]])",
     "remove_periodic_noise": "dip.frequency.remove_periodic_noise(gray)",
     "automatic canny": "dip.edges.canny(gray)",
+    "canny on 16 bits": "dip.edges.canny(gray * np.uint16(16))",
+    "gaussian on float colors": "dip.enhance.gaussian(color / np.float32(255))",
 }
 WARM_UP = "from napari_dip.batch import warm_up; warm_up.compile_everyday()"
 FIRST_CALL = """

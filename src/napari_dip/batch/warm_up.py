@@ -94,7 +94,7 @@ def _stamp() -> Path | None:
 def _calls() -> list[Callable[[], object]]:
     from skimage import data
 
-    from napari_dip import edges, geometry, halftone, morphology, raw
+    from napari_dip import edges, frequency, geometry, halftone, morphology, raw
     from napari_dip.batch.catalog import find_operation
 
     gray, color = data.coins(), data.chelsea()
@@ -117,9 +117,13 @@ def _calls() -> list[Callable[[], object]]:
         partial(halftone.fidelity, gray, gray),
         *on(color),
         partial(geometry.overlay, color, color, corners),
-        *on(gray * np.uint16(257)),
-        *on(gray / np.float32(255)),
+        # Deep pictures take other kernels where their tones are not whole, or they are large.
+        *on(gray * np.uint16(251)),
+        *on(data.camera() / np.float32(256)),
+        partial(frequency.remove_periodic_noise, gray + 40 * np.sin(np.arange(gray.shape[1]))),
         partial(edges.structured_edges, color),
+        *on(color * np.uint16(251)),
+        *on(color / np.float32(256)),
     ]
 
 

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.extremes import extremes
 from napari_dip._core._kernels.moving import aligned_empty
 from napari_dip._core.intrinsics.prefetch import prefetch_run
 from napari_dip._core.jit import kernel
@@ -39,7 +40,7 @@ class Ridges:
     """
 
     def __init__(self, gray: np.ndarray, sigma: float, norm: str = "l2") -> None:
-        brightest = 255 if gray.dtype == np.uint8 else max(float(gray.max()), 1e-20)
+        brightest = 255 if gray.dtype == np.uint8 else max(extremes(gray)[1], 1e-20)
         self.gain = 2.0 ** math.floor(math.log2(65535 / brightest))
         weights = _half_gaussian(sigma)
         self._arguments = gray, (weights * self.gain).astype(np.float32), weights.astype(np.float32)
