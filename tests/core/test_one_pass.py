@@ -8,6 +8,7 @@ import pytest
 import napari_dip as dip
 from napari_dip._core import stack
 from napari_dip._core._kernels import extremes
+from napari_dip._core.light_stack import LightStack
 
 SHAPES = [(514, 522), (300, 302, 3), (8192, 34)]
 WORK = {
@@ -40,7 +41,7 @@ def test_the_result_is_that_of_two_passes(work, shape, scale, stray, monkeypatch
     image = shares(shape) * np.float32(scale)
     image[1, -1] = stray  # in no row that the guess looks at
     found = work(image)
-    monkeypatch.setattr(stack.Stack, "in_one_pass", lambda _stack, compute: compute())
+    monkeypatch.setattr(LightStack, "in_one_pass", lambda _stack, compute: compute())
     np.testing.assert_array_equal(found, work(image))
 
 
@@ -66,7 +67,9 @@ def test_a_photo_is_read_just_once(work, monkeypatch):
 
     monkeypatch.setattr(stack, "extremes", counted)
     work(image)
-    assert 0 < max(sizes) < image.size
+    assert max(sizes) < image.size
+    dip.enhance.median(image)  # which needs the check first
+    assert max(sizes) == image.size
 
 
 def test_sums_that_would_overflow_are_still_refused():

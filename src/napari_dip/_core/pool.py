@@ -147,7 +147,7 @@ def _default_count() -> int:
 
 @cache
 def _helpers(threads: int) -> SimpleQueue | None:
-    """Start the other threads. A `ThreadPoolExecutor`'s futures would cost a light job a third."""
+    """Start the other threads. A `ThreadPoolExecutor`'s futures are too slow for light jobs."""
     tasks: SimpleQueue = SimpleQueue()
     try:
         for _ in range(threads - 1):

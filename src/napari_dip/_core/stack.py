@@ -12,11 +12,10 @@ from numpy.typing import DTypeLike
 
 from napari_dip._core import alpha, limits, pool, progress
 from napari_dip._core._kernels.channels import merged, split
-from napari_dip._core._kernels.extremes import FEWEST, extremes, no_notes
+from napari_dip._core._kernels.extremes import extremes
 from napari_dip._core._kernels.luma import luma
 from napari_dip._core.errors import InputError
 from napari_dip._core.tones import (
-    BYTE_RANGE,
     Limits,
     as_limits,
     default_range,
@@ -73,7 +72,6 @@ class Stack:
         self.dtype = _working_dtype(self.data.dtype)
         self._given_range = None if value_range is None else as_limits(value_range)
         self._known_extremes: Limits | None = None
-        self._notes: np.ndarray | None = None  # in `in_one_pass`
         limits.check_plane(*self.plane_shape, name)
 
     @cached_property
@@ -82,37 +80,7 @@ class Stack:
 
         Finding them may read every plane. Ask inside the plane function, so that lazy stays lazy.
         """
-        if self._notes is not None and not self._given_range:
-            guess = default_range(self.dtype, [self.data[:: len(self.data) // 8 + 1]])
-            if guess in ((0, 1), BYTE_RANGE):
-                return guess
         return self._given_range or self._default_range(slice(self.colors))
-
-    def in_one_pass(self, compute: Callable[[], Result]) -> Result:
-        """Spare light work on floats the pass that finds their range and refuses NaN.
-
-        ``compute`` may meet NaN, and gets a guessed `value_range`. Its kernel fills `notes` as it
-        reads, from which the checks are made afterward. After a wrong guess, it runs again.
-        """
-        is_plain = self.data.dtype == np.float32 and not (self.lazy or self.has_alpha)
-        if not is_plain or self.leading or self.data.size < FEWEST or self._known_extremes:
-            return compute()
-        self._notes = np.full(1, np.nan)
-        try:
-            with np.errstate(invalid="ignore"):
-                result = compute()
-            self.extremes(self.data)
-        finally:
-            self._notes, guess = None, vars(self).pop("value_range", None)
-        self._refuse_not_finite(self.data)
-        return result if guess is None or guess == self.value_range else compute()
-
-    def notes(self, count: int) -> np.ndarray:
-        """Serve as `Notes`, for a kernel that reads the whole image inside `in_one_pass`."""
-        if self._notes is None:
-            return no_notes(count)
-        self._notes = np.full((count, 2), np.nan, np.float32)
-        return self._notes
 
     def tones(self, values: np.ndarray) -> np.ndarray:
         """Map some of this image's values to float64 tones from 0 to 255."""
@@ -150,7 +118,7 @@ class Stack:
 
     def visible_gray(self, plane: np.ndarray) -> np.ndarray:
         """Return a plane's read-only gray in its dtype, on a ground that shows what has alpha."""
-        gray = luma(plane, self.notes) if self.colors == 3 else np.atleast_3d(plane)[..., 0]
+        gray = luma(plane) if self.colors == 3 else np.atleast_3d(plane)[..., 0]
         if (opacity := self.opacity(plane)) is not None:
             gray = alpha.on_ground(gray, opacity, self.value_range)
         return frozen(gray)
@@ -258,9 +226,7 @@ class Stack:
         """Return the least and most of some values. The whole image is scanned just once."""
         if self.lazy or values.size < self.data.size or not np.may_share_memory(values, self.data):
             return extremes(values)
-        if not self._known_extremes:
-            noted = (math.nan, math.nan) if self._notes is None else extremes(self._notes)
-            self._known_extremes = extremes(values) if math.isnan(noted[0]) else noted
+        self._known_extremes = self._known_extremes or extremes(values)
         return self._known_extremes
 
     def _read(self, index: Index) -> np.ndarray:
@@ -270,13 +236,10 @@ class Stack:
         # This may run inside a dask task, which must not wait for the scheduler that runs it.
         return np.asarray(self.data[index].compute(scheduler="synchronous"))
 
-    def _refuse_not_finite(self, plane: np.ndarray) -> None:
-        may_fail = self.finite and plane.dtype.kind == "f" and self._notes is None
+    def _prepare(self, plane: np.ndarray) -> np.ndarray:
+        may_fail = self.finite and plane.dtype.kind == "f"
         if may_fail and not math.isfinite(sum(self.extremes(plane))):
             limits.require_finite(plane, self.name)
-
-    def _prepare(self, plane: np.ndarray) -> np.ndarray:
-        self._refuse_not_finite(plane)
         if plane.dtype == bool and plane.view(np.uint8).max() > 1:  # Pillow's True is 255
             plane = plane.view(np.uint8) != 0
         return frozen(plane, self.dtype)

@@ -8,6 +8,7 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.errors import InputError
+from napari_dip._core.light_stack import LightStack
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, ValueRange
 from napari_dip._core.stack import Stack
@@ -88,8 +89,10 @@ def ssim(
     return _mean_score(_similarity, 5, *_stacks(reference, image, rgb, value_range), value_range)
 
 
-def _stacks(reference: Image, image: Image, rgb: Rgb, limits: ValueRange) -> tuple[Stack, Stack]:
-    clean, other = Stack(reference, rgb, limits, name="reference"), Stack(image, rgb)
+def _stacks(
+    reference: Image, image: Image, rgb: Rgb, limits: ValueRange
+) -> tuple[LightStack, LightStack]:
+    clean, other = LightStack(reference, rgb, limits, name="reference"), LightStack(image, rgb)
     if any(getattr(clean, n) != getattr(other, n) for n in ("leading", "plane_shape", "colors")):
         raise InputError(
             f"The reference has shape {clean.data.shape} and the image {other.data.shape}; give "
@@ -116,8 +119,8 @@ def _similarity(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 def _mean_score(
     score: Callable[[np.ndarray, np.ndarray], np.ndarray],
     reach: int,
-    clean: Stack,
-    other: Stack,
+    clean: LightStack,
+    other: LightStack,
     value_range: ValueRange,
 ) -> float:
     """Average a map of scores, leaving out the border that their windows of ``reach`` overhang."""

@@ -9,6 +9,7 @@ import numpy as np
 from napari_dip._core import pool
 from napari_dip._core._kernels.levels import histogram
 from napari_dip._core.errors import InputError
+from napari_dip._core.light_stack import LightStack
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
@@ -25,7 +26,7 @@ from napari_dip.enhance._kernels.sums import channel_sums
 _WHITES = {"uint8": 255.0, "uint16": 65535.0, "float32": 1.0}
 
 
-def _map_curve(stack: Stack, curve: Curve, **bend: float) -> np.ndarray:
+def _map_curve(stack: LightStack, curve: Curve, **bend: float) -> np.ndarray:
     """Map by a curve; ``bend`` names the same one for `along_bend`."""
 
     def on_plane(colors: np.ndarray) -> np.ndarray:
@@ -37,7 +38,7 @@ def _map_curve(stack: Stack, curve: Curve, **bend: float) -> np.ndarray:
     return stack.in_one_pass(compute) if bend else compute()
 
 
-def _through_line(stack: Stack, colors: np.ndarray, start: float, end: Any) -> np.ndarray:
+def _through_line(stack: LightStack, colors: np.ndarray, start: float, end: Any) -> np.ndarray:
     limits = stack.value_range
     return apply_line(colors, limits, (start, end), limits, stack.dtype, stack.notes)
 
@@ -60,7 +61,7 @@ def invert(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> 
     >>> invert(np.array([[0, 55, 255]], np.uint8))
     array([[255, 200,   0]], dtype=uint8)
     """
-    stack = Stack(image, rgb, value_range)
+    stack = LightStack(image, rgb, value_range)
 
     def negate(colors: np.ndarray) -> np.ndarray:
         if colors.dtype.kind == "u" and stack.value_range == (0, 256**colors.itemsize - 1):
@@ -101,7 +102,7 @@ def gamma(
     array([[  0, 128, 255]], dtype=uint8)
     """
     bend = {"power": float(gamma)} if 0.1 <= gamma <= 10 else {}  # float32 suffices for these
-    stack = Stack(image, rgb, value_range)
+    stack = LightStack(image, rgb, value_range)
     return _map_curve(stack, lambda tones: 255 * (tones / 255) ** gamma, **bend)
 
 
@@ -132,7 +133,7 @@ def log(
     array([[  0,  64, 255]], dtype=uint8)
     """
     return _map_curve(
-        Stack(image, rgb, value_range),
+        LightStack(image, rgb, value_range),
         lambda tones: 255 * np.log1p(tones / 255 * gain) / math.log1p(gain),
         **({"gain": float(gain)} if 1 <= gain <= 1e6 else {}),  # float32 suffices for these
     )
@@ -255,7 +256,7 @@ def white_balance(
     array([[[100, 100, 100],
             [ 50,  50,  50]]], dtype=uint8)
     """
-    stack = Stack(image, rgb, value_range)
+    stack = LightStack(image, rgb, value_range)
 
     def levels_of(values: np.ndarray) -> np.ndarray:
         if method == "white_patch":
@@ -298,7 +299,7 @@ def convert(
     >>> convert(np.array([[0, 1, 255]], np.uint8), "uint16")
     array([[    0,   257, 65535]], dtype=uint16)
     """
-    stack, new, limits = Stack(image, rgb, value_range), np.dtype(dtype), (0.0, _WHITES[dtype])
+    stack, new, limits = LightStack(image, rgb, value_range), np.dtype(dtype), (0.0, _WHITES[dtype])
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
         result = apply_line(plane, stack.value_range, (0, 255), limits, new, stack.notes)

@@ -9,9 +9,10 @@ import numpy as np
 from napari_dip._core import limits, pool
 from napari_dip._core._kernels.extremes import Notes
 from napari_dip._core._kernels.moving import padded_indices
+from napari_dip._core.light_stack import LightStack
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Matrix, QuantityResult, Rgb, TonesResult
-from napari_dip._core.stack import Stack, frozen
+from napari_dip._core.stack import frozen
 from napari_dip.frequency import fourier
 from napari_dip.frequency._kernels.correlation import correlate, taps_of
 from napari_dip.frequency.arguments import as_result_shape
@@ -69,7 +70,7 @@ def convolve(
     >>> convolve(np.array([[0, 0, 8, 0, 0]]), [[1, 2, 3]])
     array([[ 0.,  8., 16., 24.,  0.]], dtype=float32)
     """
-    stack, weights = Stack(image, rgb), _as_weights(kernel)
+    stack, weights = LightStack(image, rgb), _as_weights(kernel)
     total = float(np.abs(weights).sum())
     is_small = np.count_nonzero(weights) <= _MOST_DIRECT_WEIGHTS
     mode: Any = "symmetric" if pad else "wrap"

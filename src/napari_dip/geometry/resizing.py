@@ -11,6 +11,7 @@ from napari_dip._core._kernels.moving import picked
 from napari_dip._core.arguments import Shape, as_shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.grids import GridChange, changes_grid
+from napari_dip._core.light_stack import LightStack
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
@@ -97,7 +98,7 @@ def resize(
     >>> resize(np.array([[0, 20, 40, 80]], np.uint8), (1, 2), interpolation="area")
     array([[10, 60]], dtype=uint8)
     """
-    stack = Stack(image, rgb, value_range, finite=interpolation != "nearest")
+    stack = LightStack(image, rgb, value_range, finite=interpolation != "nearest")
     return _resize(stack, as_shape(shape, "shape"), fit, interpolation, linear_light, fill)
 
 
@@ -139,7 +140,7 @@ def rescale(
     array([[1, 1, 2, 2],
            [1, 1, 2, 2]])
     """
-    stack = Stack(image, rgb, value_range, finite=interpolation != "nearest")
+    stack = LightStack(image, rgb, value_range, finite=interpolation != "nearest")
     factors = as_numbers(factor, 2, "factor", spread=True).tolist()
     if min(factors) <= 0:
         raise InputError(f"factor must be above 0, not {factor!r}; to mirror, use flip.")
@@ -154,7 +155,7 @@ def _is_halved(stack: Stack, shown: Shape, grid: GridChange) -> bool:
 
 
 def _resize(
-    stack: Stack, shape: Shape, fit: Fit, interpolation: Filter, linear_light: bool, fill: Fill
+    stack: LightStack, shape: Shape, fit: Fit, interpolation: Filter, linear_light: bool, fill: Fill
 ) -> Any:
     background = as_fill(fill, kept_dtype(stack), stack.channel_shape)
     first, shown, grid = _layout(stack.plane_shape, shape, fit)

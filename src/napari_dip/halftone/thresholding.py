@@ -8,6 +8,7 @@ import numpy as np
 
 from napari_dip._core.arguments import as_reals
 from napari_dip._core.errors import InputError
+from napari_dip._core.light_stack import LightStack
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import (
     Image,
@@ -59,7 +60,7 @@ def threshold(
     array([[  0, 255]], dtype=uint8)
     """
     thresholds = np.full((1, 1), float(threshold))
-    stack = Stack(image, rgb, value_range)
+    stack = LightStack(image, rgb, value_range)
     stack.check_tone("threshold", threshold)
     work = partial(dither, thresholds=thresholds, notes=stack.notes)
     return stack.in_one_pass(lambda: _map(stack, gamma, work))
@@ -157,7 +158,7 @@ def ordered(
     array([[255,   0],
            [  0, 255]], dtype=uint8)
     """
-    stack = Stack(image, rgb, value_range)
+    stack = LightStack(image, rgb, value_range)
     thresholds = (
         named_thresholds(matrix, size) if isinstance(matrix, str) else thresholds_of(matrix)
     )
