@@ -43,7 +43,7 @@ def page(side: int) -> np.ndarray:
 
 
 def reading(name: str, make: Callable[[int], np.ndarray], side: int, **options: Any) -> Any:
-    path = Path(folder().name, name)
+    path = Path(folder().name, f"{side}{name}")
     by_tifffile = path.suffix == ".tif" and make is not page
     (tifffile.imwrite if by_tifffile else pillow_write)(path, make(side), **options)
     peer = tifffile.imread if path.suffix == ".tif" else pillow_read

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
 from napari_dip import morphology
+from napari_dip.morphology._kernels import flooding
 from tests.naive import morphology_flooding as naive
 from tests.naive.morphology_masks import assorted_masks, blobs
 
@@ -38,7 +39,9 @@ def test_a_bad_spacing_is_refused(spacing):
         morphology.distance([[0, 1]], spacing=spacing)
 
 
-def test_watershed_is_the_naive_one():
+@pytest.mark.parametrize("part", [1, 100, 10**6])
+def test_watershed_is_the_naive_one(part, monkeypatch):
+    monkeypatch.setattr(flooding, "_PART", part)
     rng = np.random.default_rng(0)
     noise = rng.random((30, 41), np.float32)
     spiked = np.where(noise > 0.999, np.float32(1e30), noise)
@@ -50,7 +53,7 @@ def test_watershed_is_the_naive_one():
         (noise * 4).astype(np.uint8),
         ndimage.uniform_filter(noise, 7),
     ):
-        for mask in np.ones(noise.shape, bool), blobs(noise.shape, 2, level=-0.5):
+        for mask in noise > 2, noise > 0.4, noise >= 0, blobs(noise.shape, 2, level=-0.5):
             expected = naive.watershed(relief, markers, mask)
             assert_array_equal(morphology.watershed(relief, markers, mask), expected)
     lazy = morphology.watershed(da.from_array(np.array([noise, relief])), markers, mask)

@@ -4,17 +4,22 @@ The water only rises, so waiting pixels need no full priority queue. They are fi
 height, and only the bucket that the water has reached is kept in a heap. Pixels of one height flood
 in the order in which they were reached, which splits a plateau down its middle.
 
-The shore is spread over the whole picture, so flooding waits for memory, and fetches it ahead.
+The shore is spread over the whole picture, so flooding waits for memory, and fetches it ahead. No
+water passes between a mask's regions, so they flood a few at a time, which stay in the cache.
 Better still, a pixel whose steepest way down ends in a marker is sure to get that marker's number,
 and needs no flooding at all. That loses the order of ties, so it is for reliefs with hardly any.
 """
 
 import numpy as np
 
+from napari_dip._core import pool
+from napari_dip._core._kernels.extremes import extremes
 from napari_dip._core.intrinsics.prefetch import prefetch
 from napari_dip._core.jit import kernel
-from napari_dip.morphology._kernels.runs import root
+from napari_dip._core.stack import frozen
+from napari_dip.morphology._kernels.runs import connected_runs, root
 
+_PART = 1 << 18  # pixels of a mask that are flooded together, unless one region has more
 _AHEAD = 16  # pixels
 
 
@@ -23,15 +28,36 @@ def flood(relief: np.ndarray, markers: np.ndarray, mask: np.ndarray | None) -> n
     labels = np.full(np.add(relief.shape, 2), -1, np.int32)
     inside = labels[1:-1, 1:-1]
     np.copyto(inside, markers, where=True if mask is None else mask)
-    low, high = float(relief.min()), float(relief.max())
-    buckets = min(relief.size // 2 + 1, 1 << 20)
-    scale = (buckets - 1) / max(high - low, 1e-300)
+    low, high = extremes(relief)
     heights, stride = np.pad(relief, 1).ravel(), relief.shape[1] + 2
     rows = relief[:: max(len(relief) // 64, 1)]
     if 100 * np.count_nonzero(rows[:, 1:] == rows[:, :-1]) < rows.size:
         _descend(heights, labels.ravel(), stride)
-    _flood(heights, labels.ravel(), stride, low, scale, buckets)
+
+    def on_part(part: tuple[np.ndarray, int]) -> None:
+        shore, area = part
+        buckets = min(area // 2 + 1, 1 << 20)
+        scale = (buckets - 1) / max(high - low, 1e-300)
+        _flood(heights, labels.ravel(), stride, shore, area, low, scale, buckets)
+
+    shore = _shore(labels.ravel(), stride)
+    parts = [(shore, relief.size)] if mask is None or mask.size <= _PART else _parts(shore, mask)
+    pool.parallel_map(on_part, parts)
     return np.maximum(inside, 0)
+
+
+def _parts(shore: np.ndarray, mask: np.ndarray) -> list[tuple[np.ndarray, int]]:
+    """Group the mask's regions, and return each group's shore and area, the largest first."""
+    runs = connected_runs(frozen(mask).view(np.uint8), 4)
+    areas = runs.areas()
+    groups = np.cumsum(areas) // _PART
+    rows = np.repeat(np.arange(len(mask)), np.diff(runs.first))
+    ends = (rows + 1) * (mask.shape[1] + 2) + runs.spans[:, 1] + 1  # in the padded plane
+    of_shore = groups[runs.regions[np.searchsorted(ends, shore, "right")]]
+    order = np.argsort(of_shore, kind="stable")
+    shores = np.split(shore[order], np.cumsum(np.bincount(of_shore))[:-1])
+    parts = zip(shores, np.bincount(groups, areas).astype(int).tolist(), strict=False)
+    return sorted((part for part in parts if part[0].size), key=lambda part: -part[1])
 
 
 def summits(relief: np.ndarray, mask: np.ndarray, depth: float) -> np.ndarray:
@@ -66,23 +92,41 @@ def _descend(relief: np.ndarray, labels: np.ndarray, stride: int) -> None:
 
 
 @kernel
-def _flood(
-    relief: np.ndarray, labels: np.ndarray, stride: int, low: float, scale: float, buckets: int
-) -> None:
-    # A waiting pixel is known by its age. Each bucket is a linked list, the youngest first.
-    pixels, older = np.empty(labels.size, np.uint32), np.empty(labels.size, np.int32)
-    heights = np.empty(labels.size, relief.dtype)
-    youngest = np.full(buckets, -1, np.int32)
-    heap, level = np.empty(labels.size, np.uint32), np.empty(labels.size, np.uint32)
-    age = 0
+def _shore(labels: np.ndarray, stride: int) -> np.ndarray:
+    """List the labeled pixels that have a dry neighbor."""
+    found, count = np.empty(labels.size, np.uint32), 0
     for at in range(stride, labels.size - stride):
         if labels[at] > 0 and not (
             labels[at - stride] and labels[at - 1] and labels[at + 1] and labels[at + stride]
         ):
-            bucket = int((relief[at] - low) * scale)
-            pixels[age], heights[age], older[age] = at, relief[at], youngest[bucket]
-            youngest[bucket] = age
-            age += 1
+            found[count] = at
+            count += 1
+    return found[:count].copy()
+
+
+@kernel
+def _flood(
+    relief: np.ndarray,
+    labels: np.ndarray,
+    stride: int,
+    shore: np.ndarray,
+    area: int,
+    low: float,
+    scale: float,
+    buckets: int,
+) -> None:
+    """Flood from a shore that reaches at most ``area`` pixels, itself included."""
+    # A waiting pixel is known by its age. Each bucket is a linked list, the youngest first.
+    pixels, older = np.empty(area, np.uint32), np.empty(area, np.int32)
+    heights = np.empty(area, relief.dtype)
+    youngest = np.full(buckets, -1, np.int32)
+    heap, level = np.empty(area + 1, np.uint32), np.empty(area, np.uint32)
+    age = 0
+    for at in shore:
+        bucket = int((relief[at] - low) * scale)
+        pixels[age], heights[age], older[age] = at, relief[at], youngest[bucket]
+        youngest[bucket] = age
+        age += 1
     for current in range(buckets):
         waiting = youngest[min(current + 2, buckets - 1)]
         for _ in range(_AHEAD):
