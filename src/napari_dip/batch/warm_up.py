@@ -45,6 +45,7 @@ EVERYDAY: list[tuple[str, dict[str, object]]] = [
     ("enhance.stretch", {}),
     ("enhance.demosaic", {}),
     ("geometry.deskew", {}),
+    ("geometry.pad", {"width": 1}),  # whose kernel also crops large pictures
     ("geometry.warp", {"matrix": _TILT}),
     ("halftone.error_diffusion", {"kernel": "stucki", "serpentine": True}),
     ("halftone.color_diffusion", {}),

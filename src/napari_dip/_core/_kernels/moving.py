@@ -16,7 +16,7 @@ from napari_dip._core.jit import kernel
 
 Items = tuple[int, ...]
 _SHORTEST = 64  # pixels a side; NumPy moves a smaller plane before a kernel is even loaded
-_FEWEST_BYTES = 1 << 22  # that two threads copy sooner than NumPy does
+_FEWEST_BYTES = 1 << 23  # that two threads copy sooner than NumPy does
 _BAND = 32  # columns that are turned together
 _RUN = 16  # pixels that are picked together
 _index = np.uint64  # unsigned, so that numba adds no test for a negative index
