@@ -134,7 +134,7 @@ def pose_matrix(
 def turn(degrees: float) -> np.ndarray:
     """Return the 2×2 rotation, exact at quarter turns: counter-clockwise for ``(row, col)``."""
     radians = math.radians(degrees % 360)
-    matrix = np.array(
-        [[math.cos(radians), -math.sin(radians)], [math.sin(radians), math.cos(radians)]]
-    )
-    return (np.rint(matrix) if degrees % 90 == 0 else matrix) + 0.0  # no negative zero
+    cos, sin = math.cos(radians), math.sin(radians)
+    if degrees % 90 == 0:
+        cos, sin = round(cos), round(sin)
+    return np.array([[cos, 0.0 - sin], [sin, cos]])  # with no negative zero

@@ -253,15 +253,18 @@ def _affine_inverse(
     factors = as_numbers(scale, 2, "scale", spread=True)
     if min(map(abs, factors.tolist())) < 1e-15:
         raise InputError(f"A scale of {scale!r} makes a singular matrix; use a scale other than 0.")
-    size, rotation = np.array(own), turn(rotate)
+    rotation = turn(rotate)
     if isinstance(output_shape, str):
-        shape = shape_holding(np.abs(rotation * factors) @ size + 2 * np.abs(offset))
+        shape = shape_holding(np.abs(rotation * factors) @ own + 2 * np.abs(offset))
     else:
         shape = own if output_shape is None else as_shape(output_shape)
-    back = rotation.T / factors[:, None]
-    inverse = shift(*((size - 1) / 2 - back @ ((np.array(shape) - 1) / 2 + offset)))
-    inverse[:2, :2] = back
-    return inverse, shape
+    # Plain floats, since NumPy's set-up for so few numbers would slow a small picture's warp.
+    y, x = ((side - 1) / 2 + step for side, step in zip(shape, offset.tolist(), strict=True))
+    rows = []
+    for (a, b), factor, side in zip(rotation.T.tolist(), factors.tolist(), own, strict=True):
+        down, across = a / factor, b / factor
+        rows.append([down, across, (side - 1) / 2 - (down * y + across * x)])
+    return np.array([*rows, [0, 0, 1]]), shape
 
 
 def _resample(
