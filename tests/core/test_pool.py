@@ -38,12 +38,12 @@ def test_bands_cover_the_rows_and_small_work_stays_whole(threads):
 
 
 @pytest.mark.parametrize("count", [1, 2, 7, 8, 1001])
-@pytest.mark.parametrize("moved", [1, 7_500_000, 10**9])
+@pytest.mark.parametrize("moved", [1, 15_000_000, 10**9])
 def test_light_bands_cover_the_rows_and_the_first_is_the_longest(threads, count, moved):
     rows = pool.for_light_bands(range, count, moved)
     assert [row for band in rows for row in band] == [*range(count)]
     assert len(rows[0]) == max(map(len, rows))
-    assert len(rows) == min(threads, count, {1: 1, 7_500_000: 2}.get(moved, 7))
+    assert len(rows) == min(threads, count, {1: 1, 15_000_000: 2}.get(moved, 7))
 
 
 def test_cancel_stops_the_rest(threads):

@@ -126,7 +126,8 @@ def for_light_bands(
     The caller's band is the longest. So it ends last, and need not fall asleep and be woken.
     """
     head_start = _BYTES_PER_PIXEL * MIN_PIXELS_PER_BAND
-    count = min(available_threads(), rows, bytes_moved // (3 * head_start))
+    # A thread that has slept for long wakes slowly, so each must get far more than that.
+    count = min(available_threads(), rows, bytes_moved // (6 * head_start))
     if count <= 1:
         return [work(*arguments, 0, rows)]
     share = max(rows * (bytes_moved - head_start) // (bytes_moved * count), 1)
