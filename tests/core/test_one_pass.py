@@ -77,3 +77,11 @@ def test_sums_that_would_overflow_are_still_refused():
     image[1, 1] = 3e38
     with pytest.raises(dip.InputError, match="would overflow"):
         WORK["convolve"](image)
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).maxexp <= 1024, reason="long double is float64 here")
+@pytest.mark.filterwarnings("ignore:overflow encountered")
+@pytest.mark.parametrize("work", [WORK["convolve"], partial(dip.frequency.lowpass, cutoff=2)])
+def test_finite_values_beyond_float64_are_refused(work):
+    with pytest.raises(dip.InputError, match="would overflow"):
+        work(np.full((8, 8), np.longdouble("1e400")))

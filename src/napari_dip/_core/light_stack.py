@@ -21,9 +21,10 @@ class LightStack(Stack):
     _notes: np.ndarray | None = None  # only inside `in_one_pass`; NaN where nothing is noted
 
     def in_one_pass(self, compute: Callable[[], Result]) -> Result:
-        """Run ``compute``, whose kernel fills `notes`, and then check a large float32 picture.
+        """Run ``compute``, whose kernel fills `notes`, and then refuse NaN and infinity.
 
-        It may meet NaN, and gets a guessed `value_range`. After a wrong guess, it runs again.
+        On a large float32 picture it may meet them, and gets a guessed `value_range`. After a wrong
+        guess, it runs again.
         """
         is_plain = self.data.dtype == np.float32 and not (self.lazy or self.has_alpha)
         if not is_plain or self.leading or self.data.size < FEWEST or self._known_extremes:
@@ -32,11 +33,9 @@ class LightStack(Stack):
         try:
             with np.errstate(invalid="ignore"):
                 result = compute()
-            found = self.extremes(self.data)
+            self.extremes(self.data)
         finally:
             self.finite, self._notes, guess = finite, None, vars(self).pop("value_range", None)
-        if finite and not math.isfinite(sum(found)):
-            limits.require_finite(self.data, self.name)
         return result if guess is None or guess == self.value_range else compute()
 
     def notes(self, count: int) -> np.ndarray:
@@ -56,8 +55,10 @@ class LightStack(Stack):
         return self._given_range or self._default_range(slice(self.colors))
 
     def extremes(self, values: np.ndarray) -> Limits:
-        """Return the least and most of some values, for the whole image from full notes."""
+        """Return the least and most of some values. Inside `in_one_pass`, this makes the check."""
         if self._notes is not None and not self._known_extremes:
             noted = extremes(self._notes)
-            self._known_extremes = None if math.isnan(noted[0]) else noted
+            self._known_extremes = extremes(self.data) if math.isnan(noted[0]) else noted
+            if not math.isfinite(sum(self._known_extremes)):
+                limits.require_finite(self.data, self.name)
         return super().extremes(values)

@@ -154,7 +154,7 @@ def require_summable(
     if values.dtype.kind != "f" and weight * 2.0**64 < _LARGEST_SUM:
         return
     largest = max(map(abs, find(values)))
-    if math.isfinite(largest) and largest * weight > _LARGEST_SUM:
+    if largest * weight > _LARGEST_SUM:
         raise InputError(
             f"The {name} has values as large as {largest:.3g}, whose sums would overflow float32; "
             "scale it down, or replace the values that stand for missing data."

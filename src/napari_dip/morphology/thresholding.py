@@ -1,7 +1,7 @@
 """From a gray or color picture to a mask."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -251,7 +251,9 @@ class _Picture:
         """Map each plane's gray to a mask."""
         stack = self.stack
         if stack.channel_shape == (3,) and not (stack.leading or stack.lazy):
-            return work(stack.in_one_pass(lambda: frozen(luma(stack.plane(), stack.notes))))
+            weigh = partial(luma, notes=stack.notes)
+            to_gray = partial(stack.map_planes, weigh, stack.dtype, stack.plane_shape)
+            return work(frozen(stack.in_one_pass(to_gray)))
         return stack.map_planes(lambda plane: work(self.gray(plane)), bool, stack.plane_shape)
 
     def gray(self, plane: np.ndarray) -> np.ndarray:
