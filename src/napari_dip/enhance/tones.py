@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.extremes import Notes, no_notes
 from napari_dip._core._kernels.levels import histogram
 from napari_dip._core.errors import InputError
 from napari_dip._core.light_stack import LightStack
@@ -38,9 +39,11 @@ def _map_curve(stack: LightStack, curve: Curve, **bend: float) -> np.ndarray:
     return stack.in_one_pass(compute) if bend else compute()
 
 
-def _through_line(stack: LightStack, colors: np.ndarray, start: float, end: Any) -> np.ndarray:
+def _through_line(
+    stack: Stack, colors: np.ndarray, start: float, end: Any, notes: Notes = no_notes
+) -> np.ndarray:
     limits = stack.value_range
-    return apply_line(colors, limits, (start, end), limits, stack.dtype, stack.notes)
+    return apply_line(colors, limits, (start, end), limits, stack.dtype, notes)
 
 
 @operation
@@ -70,7 +73,7 @@ def invert(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> 
                 lambda a, b: np.invert(colors[a:b], result[a:b]), len(colors), 2 * colors.nbytes
             )
             return result
-        return _through_line(stack, colors, 255, 0)
+        return _through_line(stack, colors, 255, 0, stack.notes)
 
     return stack.in_one_pass(lambda: stack.map_colors(negate, stack.dtype))
 
@@ -256,7 +259,7 @@ def white_balance(
     array([[[100, 100, 100],
             [ 50,  50,  50]]], dtype=uint8)
     """
-    stack = LightStack(image, rgb, value_range)
+    stack = Stack(image, rgb, value_range)
 
     def levels_of(values: np.ndarray) -> np.ndarray:
         if method == "white_patch":

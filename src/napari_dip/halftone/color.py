@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from napari_dip._core import pool
+from napari_dip._core import pool, progress
 from napari_dip._core.bands import rows_of
 from napari_dip._core.gray import with_colors
 from napari_dip._core.operation import operation
@@ -197,11 +197,12 @@ def _by_wavefront(
 
     # One thread diffuses the band before, while the others move this one's colors.
     waiting: list[Callable[[], None]] = []
-    for rows, dots in bands.filling(result, bands.row_slices(0, height, 3 * width, multiple=LANES)):
-        tones = np.empty(dots.shape)
+    for rows in bands.row_slices(0, height, 3 * width, multiple=LANES):
+        tones = np.empty(result[rows].shape)
         moves = [partial(move, plane[rows][part], tones[part]) for part in rows_of(tones)]
         pool.parallel_map(operator.call, waiting + moves)
-        waiting = [partial(diffuse, frozen(tones), None, dots)]
+        waiting = [partial(diffuse, frozen(tones), None, result[rows])]
+        progress.report(rows.stop, height)
     pool.parallel_map(operator.call, waiting)
     return result
 

@@ -34,6 +34,13 @@ def aligned(buffer: np.ndarray) -> np.ndarray:
     return buffer[(-np.int64(buffer.ctypes.data) % 64) // buffer.itemsize :]
 
 
+@kernel
+def aligned_floats(planes: int, rows: int, cols: int) -> np.ndarray:
+    """Return float32 zeros that start on a cache line."""
+    size = planes * rows * cols
+    return aligned(np.zeros(size + 16, np.float32))[:size].reshape(planes, rows, cols)
+
+
 @lru_cache(maxsize=16)
 def padded_indices(size: int, before: int, after: int, mode: Any = "reflect") -> np.ndarray:
     """Say which index of an axis each index of the padded axis shows. Do not change the result."""

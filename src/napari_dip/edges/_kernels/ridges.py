@@ -11,7 +11,7 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core._kernels.extremes import extremes
-from napari_dip._core._kernels.moving import aligned_empty
+from napari_dip._core._kernels.moving import aligned_floats
 from napari_dip._core.intrinsics.prefetch import prefetch_run
 from napari_dip._core.jit import kernel
 from napari_dip.edges._kernels.hysteresis import STRONG, WEAK
@@ -82,17 +82,12 @@ class Ridges:
         results = squares, self.row_peaks, classes, low, high
 
         def on_band(start: int, stop: int) -> None:
-            scratch = _zeros(_STRIP + taps + 4 * LANES), _zeros(_RING + taps, _STRIP + 3 * LANES)
+            line = aligned_floats(1, 1, _STRIP + taps + 4 * LANES)[0, 0]
+            rows = aligned_floats(1, _RING + taps, _STRIP + 3 * LANES)[0]
             gray, down, across = self._arguments
-            _trace(gray, down, across, int(self._is_l1), *results, *scratch, ring, start, stop)
+            _trace(gray, down, across, int(self._is_l1), *results, line, rows, ring, start, stop)
 
         pool.for_bands(on_band, height, _COST * width)
-
-
-def _zeros(*shape: int) -> np.ndarray:
-    values = aligned_empty(shape, np.dtype(np.float32))
-    values.fill(0)
-    return values
 
 
 def _half_gaussian(sigma: float) -> np.ndarray:

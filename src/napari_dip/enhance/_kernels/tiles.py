@@ -11,7 +11,6 @@ import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip._core._kernels.channels import merged, split
-from napari_dip._core._kernels.moving import aligned
 from napari_dip._core.alpha import as_dtype
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
@@ -55,13 +54,6 @@ def mirror(index: int, size: int) -> int:
     if index >= period:
         index %= period
     return min(index, period - index)
-
-
-@kernel
-def aligned_floats(planes: int, rows: int, cols: int) -> np.ndarray:
-    """Return float32 zeros that start on a cache line."""
-    size = planes * rows * cols
-    return aligned(np.zeros(size + 16, np.float32))[:size].reshape(planes, rows, cols)
 
 
 def for_strips(work: Callable[..., None], rows: int, cost_per_row: int, *arguments: object) -> None:

@@ -6,6 +6,7 @@ Both take a tile's color planes as a tuple, and its opacity or None, and fill ze
 
 import numpy as np
 
+from napari_dip._core._kernels.moving import aligned_floats
 from napari_dip._core.intrinsics.simd import (
     Array,
     Value,
@@ -18,7 +19,6 @@ from napari_dip._core.intrinsics.simd import (
 )
 from napari_dip._core.jit import kernel
 from napari_dip.enhance._kernels.elementary import exp2
-from napari_dip.enhance._kernels.tiles import aligned_floats
 
 LANES = 32
 _Planes = tuple[np.ndarray, ...]
