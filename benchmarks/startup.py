@@ -41,6 +41,11 @@ EVERYDAY = RACED | {
     "canny on 16 bits": "dip.edges.canny(gray * np.uint16(16))",
     "gaussian on float colors": "dip.enhance.gaussian(color / np.float32(255))",
 }
+WARMED = EVERYDAY | {
+    "segment": "dip.morphology.segment(gray)",
+    "panel.render": "dip.panel.render(gray, 'spectra6-7.3')",
+    "structured edges": "dip.edges.structured_edges(color)",
+}
 WARM_UP = "from napari_dip.batch import warm_up; warm_up.compile_everyday()"
 FIRST_CALL = """
 import sys, time, numpy as np, napari_dip as dip
@@ -67,7 +72,7 @@ def warmed_up() -> tuple[float, dict[str, float]]:
     """Return the seconds of a warm-up from an empty cache, and of each first call after it."""
     with tempfile.TemporaryDirectory() as folder:
         taken = first_call(WARM_UP, folder)
-        return taken, {name: first_call(call, folder) for name, call in EVERYDAY.items()}
+        return taken, {name: first_call(call, folder) for name, call in WARMED.items()}
 
 
 def checks_and_pool(call: str) -> float:
@@ -90,7 +95,7 @@ def checks_and_pool(call: str) -> float:
 
 FIGURES = [
     Figure("Warm-up", lambda: warmed_up()[0], 300, "s"),
-    *(Figure(f"After a warm-up, {n}", lambda n=n: warmed_up()[1][n], 1, "s") for n in EVERYDAY),
+    *(Figure(f"After a warm-up, {n}", lambda n=n: warmed_up()[1][n], 1, "s") for n in WARMED),
     *(
         Figure(f"First call, {name}", partial(first_call, c), 5, "s")
         for name, c in EVERYDAY.items()
