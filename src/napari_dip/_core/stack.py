@@ -318,6 +318,8 @@ def _as_array(image: Any, name: str) -> Any:
 
 
 def _from_other(image: Any, name: str) -> Any:
+    if isinstance(stack := getattr(image, "stack", None), Stack):  # a Picture
+        return stack.data
     if hasattr(image, "shapes"):  # napari's multiscale data, which converts to its coarsest level
         return _as_array(image[0], name)
     if is_lazy(wrapped := getattr(image, "data", None)):  # xarray over dask

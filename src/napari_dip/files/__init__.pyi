@@ -1,7 +1,7 @@
 from .color import to_srgb as to_srgb
 from .formats import PICTURE_SUFFIXES as PICTURE_SUFFIXES
 from .formats import is_picture as is_picture
-from .picture import Picture as Picture
+from .reading import Picture as Picture
 from .reading import read as read
 from .reading import read_picture as read_picture
 from .steps import after_step as after_step

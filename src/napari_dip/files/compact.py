@@ -9,9 +9,9 @@ import numpy as np
 from napari_dip._core import limits
 from napari_dip._core.bands import bands
 from napari_dip._core.encoders import write_bilevel, write_indexed
+from napari_dip._core.picture import Picture
 from napari_dip.files import fitting, metadata
 from napari_dip.files.formats import format_of
-from napari_dip.files.picture import Picture
 from napari_dip.files.tiff_writing import resolution_of
 
 

@@ -10,10 +10,10 @@ from numpy.typing import DTypeLike
 
 from napari_dip._core.bands import bands
 from napari_dip._core.errors import InputError
+from napari_dip._core.picture import Picture
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import Limits, default_range, finite_extremes
 from napari_dip.files.formats import format_of
-from napari_dip.files.picture import Picture
 
 HOLDS_ANYTHING = ("tiff", "raw", "npy")
 _SENSOR_RANGES = {(0, 2**bits - 1) for bits in range(9, 16)}  # which would be black in a PNG

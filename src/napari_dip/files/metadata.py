@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from napari_dip.files.picture import Dpi, Picture
+from napari_dip._core.picture import Dpi, Picture
 
 NOTE_KEY = "napari_dip"
 NOTE_VERSION = 1

@@ -13,9 +13,9 @@ import numpy as np
 
 from napari_dip._core.bands import bands
 from napari_dip._core.errors import InputError
+from napari_dip._core.picture import Picture
 from napari_dip.files import color, metadata
 from napari_dip.files.formats import check_size
-from napari_dip.files.picture import Picture
 
 _ORIENTATION, _X_RESOLUTION = 0x0112, 0x011A
 _ANIMATED = ("PNG", "GIF", "WEBP", "TIFF")  # further frames of others are previews or depth maps

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core.bands import bands
+from napari_dip._core.picture import Picture
 from napari_dip.files import metadata
-from napari_dip.files.picture import Picture
 
 _PNG_COLOR_TYPES = {(): 0, (2,): 4, (3,): 2, (4,): 6}
 _PNG_FILTER_UP = 2

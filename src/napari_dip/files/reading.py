@@ -11,11 +11,11 @@ import numpy as np
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 from napari_dip._core.mapped import LAZY_FROM_BYTES, MAP_FROM_BYTES, lazy_if_mapped, lazy_series
+from napari_dip._core.picture import Picture
 from napari_dip._core.stack import is_lazy
 from napari_dip.files import metadata, tiff_reading
 from napari_dip.files.formats import format_of
 from napari_dip.files.photo_reading import read_photo
-from napari_dip.files.picture import Picture
 from napari_dip.raw import Layout, pixels
 from napari_dip.raw.access import as_path, opened
 from napari_dip.raw.guessing import identify

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core.grids import grid_change
+from napari_dip._core.picture import Picture
 from napari_dip._core.tones import Limits
 from napari_dip.files.color import changes_colors, to_srgb
-from napari_dip.files.picture import Picture
 
 
 def wants_srgb(operation: str) -> bool:

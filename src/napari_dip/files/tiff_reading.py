@@ -17,10 +17,10 @@ from napari_dip._core import limits
 from napari_dip._core.bands import bands
 from napari_dip._core.errors import InputError
 from napari_dip._core.mapped import MAP_FROM_BYTES, lazy_if_mapped
+from napari_dip._core.picture import Picture
 from napari_dip.files import color, metadata
 from napari_dip.files.formats import check_size
 from napari_dip.files.photo_reading import read_photo
-from napari_dip.files.picture import Picture
 
 STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import progress
+from napari_dip._core.picture import Picture
 from napari_dip.files import metadata
-from napari_dip.files.picture import Picture
 
 
 def write_tiff(path: Path, picture: Picture, *, compress: bool = False) -> None:

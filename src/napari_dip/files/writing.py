@@ -10,11 +10,11 @@ import numpy as np
 from napari_dip import raw
 from napari_dip._core.errors import InputError, InputWarning
 from napari_dip._core.files import FilePath, replacing
+from napari_dip._core.picture import Picture
 from napari_dip._core.tones import Limits, as_limits
 from napari_dip.files import compact as compacting
 from napari_dip.files import fitting, photo_writing
 from napari_dip.files.formats import PLAIN_SUFFIXES, SUFFIXES, WRITABLE, format_of
-from napari_dip.files.picture import Picture
 from napari_dip.files.tiff_writing import write_tiff
 from napari_dip.raw.access import as_path
 

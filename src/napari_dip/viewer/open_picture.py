@@ -10,8 +10,8 @@ from napari.utils import history
 from qtpy.QtWidgets import QFileDialog
 
 from napari_dip._core.files import FilePath
+from napari_dip._core.picture import Picture
 from napari_dip.files import PICTURE_SUFFIXES, is_picture, read_picture
-from napari_dip.files.picture import Picture
 from napari_dip.viewer.dock.base import BaseDock
 from napari_dip.viewer.dock.run_bar import wrapping_label
 from napari_dip.viewer.files.layers import add_layer, layer_data

@@ -7,9 +7,9 @@ import numpy as np
 
 from napari_dip import raw
 from napari_dip._core.files import replacing
+from napari_dip._core.picture import Picture
 from napari_dip.files import fitting, metadata, write
 from napari_dip.files.formats import format_of
-from napari_dip.files.picture import Picture
 from napari_dip.files.tiff_writing import write_tiff
 from napari_dip.files.writing import raw_options
 from napari_dip.raw.signatures import RAW_SUFFIXES

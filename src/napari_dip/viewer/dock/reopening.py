@@ -10,8 +10,8 @@ from napari.layers import Image
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSizePolicy, QWidget
 
+from napari_dip._core.picture import Picture
 from napari_dip.files import is_picture, read_picture
-from napari_dip.files.picture import Picture
 from napari_dip.viewer.dock.layer_list import remove_layer
 from napari_dip.viewer.dock.notices import notify_error
 from napari_dip.viewer.dock.runner import Job, Runner

@@ -16,9 +16,9 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 from napari_dip._core.grids import GridChange
 from napari_dip._core.mapped import lazy_if_mapped
+from napari_dip._core.picture import Picture
 from napari_dip.files.color import fitting_profile
 from napari_dip.files.metadata import as_unit
-from napari_dip.files.picture import Picture
 from napari_dip.files.reading import read_picture
 
 FILE_KEY = "dip_file"

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip._core.picture import Picture
 from napari_dip.files import fitting
 from napari_dip.files.color import needed_channels
-from napari_dip.files.picture import Picture
 
 _UNCHANGED = np.arange(256)
 

@@ -1,15 +1,17 @@
 """A picture's pixels, with all that its file says about them."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from napari_dip._core.errors import InputError
+from napari_dip._core.parameters import Role
+from napari_dip._core.placement import Placement, take_matrix, take_values
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import Limits, as_limits
-from napari_dip.raw import Layout
 
 Dpi = tuple[float, float]  # across, down
 Vector = tuple[float, ...]
@@ -19,7 +21,9 @@ Vector = tuple[float, ...]
 class Picture:
     """Pixels and their metadata. What a file does not say is None.
 
-    ``axes``, ``spacing``, ``origin`` and ``direction`` follow the array's axes, without the color.
+    Every operation takes one in place of an array, and then gives one. ``np.asarray(picture)`` is
+    its pixels. ``axes``, ``spacing``, ``origin`` and ``direction`` follow the array's axes, without
+    the color.
 
     Attributes
     ----------
@@ -45,14 +49,21 @@ class Picture:
         Whether the values number objects.
     quantity
         Whether the values are no tones but a measure, such as a gradient.
-    layout
-        The `Layout` of the raw file that it came from.
+    layout, path
+        The file that it came from, and the `Layout` of a raw one.
+    channels
+        A name for each plane along C.
+    unknown_steps
+        The letters of the leading axes whose step nobody has stated, such as ``"Z"``. It is 1.0 in
+        ``spacing``. Axes that a short ``spacing`` leaves out are among them.
+    placement, look
+        For the viewer: a layer's transforms, and its colormap and gamma while its tones are kept.
 
     Examples
     --------
     >>> picture = Picture(np.zeros((5, 40, 60)), spacing=(0.2, 0.2), unit="µm")
-    >>> picture.axes, picture.spacing
-    ('QYX', (1.0, 0.2, 0.2))
+    >>> picture.axes, picture.spacing, picture.unknown_steps
+    ('QYX', (1.0, 0.2, 0.2), 'Q')
     """
 
     pixels: Any = field(repr=False)
@@ -68,46 +79,96 @@ class Picture:
     colormaps: np.ndarray | None = field(default=None, repr=False)
     labels: bool = False
     quantity: bool = False
-    layout: Layout | None = None
+    layout: Any = None
+    _: KW_ONLY
+    channels: tuple[str, ...] | None = None
+    unknown_steps: str = ""
+    path: str | list[str] | None = field(default=None, repr=False)
+    placement: Placement | None = field(default=None, repr=False)
+    look: Mapping[str, Any] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         stack = Stack(self.pixels, self.rgb)
         count = len(stack.leading) + 2
         # A memory map stays one, since that is how widgets know to take it plane by plane.
         pixels = self.pixels if isinstance(self.pixels, np.ndarray) else stack.data
+        axes = (self.axes or "YX").upper().rjust(count, "Q")
+        if len(axes) != count:
+            raise InputError(f"axes must have {count} letters, without the color: {self.axes!r}.")
+        spacing = _padded("spacing", self.spacing, count, 1.0)
+        unstated = self.unknown_steps.upper() + axes[: count - len(self.spacing) if spacing else 0]  # type: ignore[arg-type]
+        steps = zip(axes[:-2], spacing or (), strict=False)
         checked: dict[str, Any] = {
             "pixels": pixels,
             "rgb": stack.rgb,
-            "axes": (self.axes or "YX").upper().rjust(count, "Q"),
-            "spacing": _padded("spacing", self.spacing, count, 1.0),
+            "axes": axes,
+            "spacing": spacing,
+            "unknown_steps": "".join(a for a, n in steps if n == 1 and a in unstated and a != "C"),
+            "channels": _as_names(self.channels, dict(zip(axes, stack.leading, strict=False))),
             "origin": _padded("origin", self.origin, count, 0.0),
             "direction": _padded_matrix(self.direction, count),
             "dpi": _as_dpi(self.dpi),
             "value_range": None if self.value_range is None else as_limits(self.value_range),
         }
-        if len(checked["axes"]) != count:
-            raise InputError(f"axes must have {count} letters, without the color: {self.axes!r}.")
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.pixels, dtype, copy=copy)
 
     @cached_property
     def stack(self) -> Stack:
         """The pixels, as operations see them."""
         return Stack(self.pixels, self.rgb, self.value_range, finite=False)
 
+    @property
+    def role(self) -> Role:
+        """Whether it is a mask, labels, or else an image."""
+        kind = "f" if self.rgb else self.pixels.dtype.kind
+        if kind == "b":
+            return Role.MASK
+        return Role.LABELS if self.labels and kind != "f" else Role.IMAGE
+
     def with_pixels(self, pixels: Any, rgb: bool | None = None, **changes: Any) -> "Picture":
         """Put other pixels in this one's place. Axes line up from the last, and others drop out."""
-        stack, old = Stack(pixels, rgb), self.stack
-        count = min(len(stack.leading) + 2, len(self.axes))
-        kept: dict[str, Any] = {
-            "axes": self.axes[-count:],
-            "spacing": self.spacing and self.spacing[-count:],
-            "origin": self.origin and self.origin[-count:],
-            "direction": self.direction and [row[-count:] for row in self.direction[-count:]],
-            "icc": self.icc if stack.colors == old.colors else None,
-            "colormaps": self.colormaps if stack.leading == old.leading and not stack.rgb else None,
-        }
-        return replace(self, pixels=pixels, rgb=stack.rgb, **kept | changes)
+        stack, count = Stack(pixels, rgb), len(self.axes)
+        kept = range(count - len(stack.leading) - 2, count)
+        return with_axes_of(self, kept, pixels, stack.rgb, **changes)
+
+
+def with_axes_of(
+    picture: Picture, kept: Sequence[int], pixels: Any, rgb: bool, /, **changes: Any
+) -> Picture:
+    """Give pixels the metadata of some of a picture's axes. A negative number is a new axis."""
+    stack, old = Stack(pixels, rgb), picture.stack
+    axes = "".join(take_values(picture.axes, kept, "Q"))
+    has_channels = "C" in axes[:-2] and (
+        stack.leading[axes.index("C")] == old.leading[picture.axes.index("C")]
+    )
+    has_tables = not rgb and (has_channels or stack.leading == old.leading)
+    metadata: dict[str, Any] = {
+        "axes": axes,
+        "spacing": picture.spacing and take_values(picture.spacing, kept, 1.0),
+        "unknown_steps": picture.unknown_steps + "Q" * (min(kept) < 0),
+        "origin": picture.origin and take_values(picture.origin, kept, 0.0),
+        "direction": picture.direction and take_matrix(picture.direction, kept),
+        "placement": picture.placement and picture.placement.take(kept),
+        "channels": picture.channels if has_channels else None,
+        "icc": picture.icc if stack.colors == old.colors else None,
+        "colormaps": picture.colormaps if has_tables else None,
+    }
+    return replace(picture, pixels=pixels, rgb=rgb, **metadata | changes)
+
+
+def _as_names(names: Any, sizes: Mapping[str, int]) -> tuple[str, ...] | None:
+    if names is None:
+        return None
+    if isinstance(names, str) or np.shape(names) != (sizes.get("C"),):
+        raise InputError(
+            f"channels must name each of the {sizes.get('C', 0)} planes along an axis C, such as "
+            f'that of axes="CYX", not {names!r}.'
+        )
+    return tuple(map(str, names))
 
 
 def _padded(name: str, values: Any, count: int, fill: float) -> Vector | None:
