@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core.errors import InputError
-from napari_dip._core.files import FilePath, replacing
+from napari_dip._core.files import FilePath, saving
 
 _BILEVEL = {".png": "PNG", ".tif": "TIFF", ".tiff": "TIFF", ".bmp": "BMP", ".pbm": "PPM"}
 _INDEXED = {".png": "PNG", ".tif": "TIFF", ".tiff": "TIFF", ".bmp": "BMP", ".gif": "GIF"}
@@ -73,5 +73,5 @@ def _format(path: FilePath, formats: Mapping[str, str], what: str) -> str:
 def _save(
     image: Any, path: FilePath, kind: str, dpi: tuple[float, float] | None, options: dict[str, Any]
 ) -> None:
-    with replacing(path) as draft:
-        image.save(draft, kind, **options | ({"dpi": dpi} if dpi else {}))
+    with saving(path) as file:
+        image.save(file, kind, **options | ({"dpi": dpi} if dpi else {}))

@@ -1,6 +1,7 @@
 """Files as people keep them: written whole or not at all, and typed in any editor."""
 
 import codecs
+import io
 import os
 import re
 import shutil
@@ -10,6 +11,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 FilePath = str | os.PathLike[str]
 
@@ -22,10 +24,25 @@ _PAUSES = (0.01, 0.05, 0.2, 0.5)  # seconds
 
 
 @contextmanager
+def saving(path: FilePath) -> Iterator[BinaryIO]:
+    """Yield a file to write, which replaces ``path`` once all of it is written."""
+    with replacing(path) as draft, _WithoutDescriptor(io.FileIO(draft, "r+")) as file:
+        yield file
+
+
+class _WithoutDescriptor(io.BufferedRandom):
+    """Given a descriptor, Pillow and numpy write from C, and miss a last block that was cut."""
+
+    def fileno(self) -> int:
+        raise io.UnsupportedOperation
+
+
+@contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, and move it to ``path`` if the block succeeds.
 
-    On any failure an older file stays whole and nothing is left behind.
+    On any failure an older file stays whole and nothing is left behind. A library that writes
+    pixels must get a file from `saving` instead of this path.
     """
     target = Path(os.path.realpath(path))  # write through a link, not over it
     draft = target.with_name(f".{uuid.uuid4().hex[:12]}.part{Path(path).suffix}")
@@ -38,6 +55,7 @@ def replacing(path: FilePath) -> Iterator[Path]:
         move_into_place(draft, target)
     except OSError as error:
         if error.strerror is None:  # already worded, as by a nested save
+            error.args = (str(error).replace(str(draft), os.fspath(path)),)
             raise
         cause = error.strerror if target.parent.is_dir() else "Its folder does not exist"
         failure = type(error)(

@@ -3,17 +3,17 @@
 import json
 import math
 import re
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from napari_dip._core import progress
+from napari_dip._core.bands import bands
 from napari_dip._core.picture import Picture
 from napari_dip.files import metadata
 
 
-def write_tiff(path: Path, picture: Picture, *, compress: bool = False) -> None:
+def write_tiff(file: BinaryIO, picture: Picture, *, compress: bool = False) -> None:
     """Write any stack and dtype, a plane at a time."""
     import tifffile
 
@@ -30,9 +30,11 @@ def write_tiff(path: Path, picture: Picture, *, compress: bool = False) -> None:
     options = (not is_big and _for_imagej(picture, dtype)) or _for_others(picture)
     if compress and dtype.kind != "b":
         options |= {"compression": "zlib", "compressionargs": {"level": 1}}
+    elif dtype.kind != "b":  # tifffile copies each piece that it gets
+        planes = (whole[rows] for whole in planes for rows in bands(stack.plane_shape))
     tifffile.imwrite(
-        path,
-        planes if stack.leading else next(planes),
+        file,
+        planes,
         shape=stack.data.shape,
         dtype=dtype,
         planarconfig="contig" if stack.rgb else None,

@@ -3,13 +3,13 @@
 import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, BinaryIO, Literal
 
 import numpy as np
 
 from napari_dip import raw
 from napari_dip._core.errors import InputError, InputWarning
-from napari_dip._core.files import FilePath, replacing
+from napari_dip._core.files import FilePath, saving
 from napari_dip._core.picture import Picture
 from napari_dip._core.tones import Limits, as_limits
 from napari_dip.files import compact as compacting
@@ -79,17 +79,17 @@ def write(
     if compact and format == "tiff":
         picture = compacting.with_narrow_labels(picture)
     picture, clipped = fitting.fitted(picture, path)
-    with replacing(path) as draft:
+    with saving(path) as file:
         if format == "tiff":
-            write_tiff(draft, picture, compress=compact)
+            write_tiff(file, picture, compress=compact)
         elif format == "png":
-            photo_writing.write_png(draft, picture)
+            photo_writing.write_png(file, picture)
         elif format == "pnm":
-            photo_writing.write_netpbm(draft, picture)
+            photo_writing.write_netpbm(file, picture, in_color=path.suffix.lower() == ".ppm")
         elif format == "npy":
-            _write_npy(draft, picture)
+            _write_npy(file, picture)
         else:
-            photo_writing.write_with_pillow(draft, picture, format)
+            photo_writing.write_with_pillow(file, picture, format)
     if clipped:
         white = np.iinfo(picture.pixels.dtype).max
         text = f"{clipped:,} values were clipped to 0–{white}; TIFF or raw would keep them."
@@ -121,11 +121,9 @@ def raw_options(picture: Picture) -> dict[str, Any]:
     return options | {"axes": picture.axes if picture.axes.strip("QYX") else None}
 
 
-def _write_npy(path: Path, picture: Picture) -> None:
+def _write_npy(file: BinaryIO, picture: Picture) -> None:
     """Write a plane at a time, so that a lazy stack is never whole in memory."""
     stack = picture.stack
     header = {"descr": stack.dtype.str, "fortran_order": False, "shape": stack.data.shape}
-    with path.open("wb") as file:
-        np.lib.format.write_array_header_1_0(file, header)
-        for index in np.ndindex(stack.leading):
-            file.write(stack.plane(index).data)
+    np.lib.format.write_array_header_1_0(file, header)
+    file.writelines(stack.plane(index).data for index in np.ndindex(stack.leading))

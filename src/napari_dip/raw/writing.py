@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from napari_dip._core import limits, pool, progress
 from napari_dip._core.arguments import as_reals
 from napari_dip._core.errors import InputError, InputWarning
-from napari_dip._core.files import FilePath, replacing
+from napari_dip._core.files import FilePath, replacing, saving
 from napari_dip._core.stack import Stack
 from napari_dip.raw import headers
 from napari_dip.raw.access import as_path
@@ -121,17 +121,18 @@ def write_drafts(
     spacing: Sequence[float] | None,
     **metadata: Any,
 ) -> None:
-    """Write straight to two new files, for a caller that moves them into place itself."""
+    """Write two new files, for a caller that moves them into place itself."""
     layout = _layout_of(stack, order, "little")
     described = _header(header_path, _data_path(data_path, True), layout, spacing, **metadata)
-    _write_pixels(data_path, stack, layout)
-    header_path.write_bytes(metaimage.compose(described).encode())
+    with replacing(data_path) as draft:
+        _write_pixels(draft, stack, layout)
+    with saving(header_path) as file:
+        file.write(metaimage.compose(described).encode())
 
 
 def _write_pixels(path: Path, stack: Stack, layout: Layout) -> None:
     with path.open("wb") as file:
-        for block in _stored_blocks(stack, layout):
-            file.write(block.data)
+        file.writelines(block.data for block in _stored_blocks(stack, layout))
 
 
 def _layout_of(stack: Stack, order: Order, byteorder: ByteOrder, **device: Any) -> Layout:

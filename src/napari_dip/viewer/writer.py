@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from napari_dip import raw
-from napari_dip._core.files import replacing
+from napari_dip._core.files import replacing, saving
 from napari_dip._core.picture import Picture
 from napari_dip.files import fitting, metadata, write
 from napari_dip.files.formats import format_of
@@ -32,13 +32,10 @@ def write_layer(path: str, data: Any, meta: dict[str, Any]) -> list[str]:
         # As napari's own writer does, since its reader takes only these for labels.
         picture = picture.with_pixels(picture.pixels.astype(np.uint32), False)
     if _suits_napari(picture, format):
-        from napari.utils.io import imsave
-
-        with replacing(target) as draft:
-            imsave(str(draft), np.asarray(picture.pixels))
+        _write_as_napari(target, np.asarray(picture.pixels), format)
     elif format == "tiff":
-        with replacing(target) as draft:
-            write_tiff(draft, picture, compress=True)
+        with saving(target) as file:
+            write_tiff(file, picture, compress=True)
     else:
         _write_photo(target, shown.with_mask_as_bits(picture), meta)
     return [str(target)]
@@ -65,6 +62,23 @@ def _suits_napari(picture: Picture, format: str) -> bool:
     types = ("uint8",) if stack.rgb else ("bool", "uint8", "uint16")
     is_native = picture.pixels.dtype.isnative
     return is_native and stack.dtype.name in types and not (stack.leading or picture.labels)
+
+
+def _write_as_napari(path: Path, pixels: np.ndarray, format: str) -> None:
+    """Write the bytes that napari would. It notices a full disk only where it deflates."""
+    import tifffile
+    from napari.utils.io import imsave
+    from PIL import Image
+
+    if format == "png" or (format == "tiff" and pixels.dtype != bool):
+        with replacing(path) as draft:
+            imsave(str(draft), pixels)
+    else:
+        with saving(path) as file:
+            if format == "tiff":
+                tifffile.imwrite(file, pixels)
+            else:
+                Image.fromarray(pixels).save(file)
 
 
 def _write_photo(path: Path, picture: Picture, meta: dict[str, Any]) -> None:
