@@ -1,6 +1,7 @@
 """If one of these fails after an upgrade, the private name that it is called for has changed."""
 
 import re
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from napari.utils._proxies import PublicOnlyProxy
 from npe2 import PluginManager
 
 from napari_dip.viewer import private
+from napari_dip.viewer.console import offer_dip
 
 
 def test_unwrap(viewer):
@@ -58,6 +60,40 @@ def test_frame_cells(viewer):
     plain, framed = (view.camera for view in private.qt_viewer(viewer).canvas.grid_views)
     assert (*plain.center[:2], *framed.center[:2]) == pytest.approx((7, 5, 214, 110))
     assert framed.rect.width == pytest.approx(2 * plain.rect.width, rel=0.01)
+
+
+def test_the_canvas_is_found_without_its_names(viewer, monkeypatch):
+    canvas = private.canvas_widget(viewer)
+    for owner, name in [(private.qt_viewer(viewer), "canvas"), (viewer.window, "_qt_window")]:
+        with monkeypatch.context() as patch:
+            patch.delattr(owner, name)
+            assert private.canvas_widget(viewer) is canvas
+
+
+def test_niceties_give_way_without_their_names(viewer, monkeypatch):
+    control = widgets.SpinBox()
+    with monkeypatch.context() as patch:
+        patch.delattr(PluginManager.instance()._contrib, "_writers")
+        patch.delattr(viewer.window, "_wrapped_dock_widgets")
+        patch.delattr(widgets.Widget, "_labeled_widget")
+        offer_dip(viewer)
+        private.name_dock(viewer, "other", None)
+        assert private.label_of(control) is None
+
+
+@pytest.mark.parametrize("name", ["_dims", "_view", "_on_zoom_change", "VispyCamera"])
+def test_cells_stay_plain_without_a_name(viewer, monkeypatch, name):
+    for _ in range(2):
+        viewer.add_image(np.eye(40))
+    viewer.canvas.grid.enabled = True
+    camera = private.qt_viewer(viewer).canvas.grid_cameras[0]
+    plain = type(camera)
+    private._framed_camera.cache_clear()
+    with monkeypatch.context() as patch:
+        owners = (camera, plain, sys.modules[plain.__module__])
+        patch.delattr(next(owner for owner in owners if name in vars(owner)), name)
+        private.frame_cells(viewer, [((1, 2), 3)])
+    assert type(camera) is plain
 
 
 def test_each_has_a_test():

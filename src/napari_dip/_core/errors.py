@@ -14,6 +14,8 @@ class InputWarning(UserWarning):
 
 # These mean that the input or the machine was at fault. Any other exception is a bug.
 USER_ERRORS = (InputError, OSError, MemoryError)
+# These mean that a library has moved or changed a private name, so we do without it.
+PRIVATE_API_ERRORS = (AttributeError, ImportError, LookupError, TypeError)
 _LONGEST = 1000
 
 

@@ -7,13 +7,13 @@ uses it for Labels, so no lock of ours could make it safe.
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import partial, update_wrapper
 from typing import Any, TypeVar, overload
 
 import numba
 from numba.core import event
 
-from napari_dip._core.kernel_cache import KernelCache
+from napari_dip._core.errors import PRIVATE_API_ERRORS, InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,16 +37,31 @@ def kernel(
     """
     if function is None:
         return partial(kernel, inline=inline, fastmath=fastmath)
+    if numba.config.DISABLE_JIT:
+        return update_wrapper(_Uncompiled(), function)
     compiled = numba.njit(
         nogil=True,
         error_model="numpy",  # no zero-division branch in inner loops
         fastmath=fastmath,
         forceinline=inline,
-        no_cfunc_wrapper=True,  # never used, and it takes time to compile
     )(function)
-    with suppress(RuntimeError):  # no writable cache folder, or no source file
+    with suppress(*PRIVATE_API_ERRORS):
+        if hasattr(compiled.targetdescr.options, "no_cfunc_wrapper"):
+            compiled.targetoptions["no_cfunc_wrapper"] = True  # never used, and slow to compile
+    with suppress(RuntimeError, *PRIVATE_API_ERRORS):  # also no writable folder, or no source file
+        from napari_dip._core.kernel_cache import KernelCache
+
         compiled._cache = KernelCache(function, compiled.targetoptions)
     return compiled
+
+
+class _Uncompiled:
+    """Python cannot stand in: kernels use LLVM intrinsics, and integers that wrap."""
+
+    def __call__(self, *_arguments: object, **_keywords: object) -> None:
+        raise InputError("napari-dip's kernels run only as machine code; unset NUMBA_DISABLE_JIT.")
+
+    stats = property(__call__)
 
 
 def is_compiling() -> bool:

@@ -2,6 +2,8 @@
 
 numba's own cache looks at the kernel's file alone, so it misses a changed helper or constant. It
 also numbers its files through an index, for which two processes can race.
+
+All of this rests on numba's private names. Without one of them, kernels compile in every process.
 """
 
 import pickle
@@ -16,6 +18,7 @@ from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
 from napari_dip._core import fingerprint
+from napari_dip._core.errors import PRIVATE_API_ERRORS
 from napari_dip._core.files import replacing
 
 
@@ -29,8 +32,17 @@ class KernelCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Load with just the runtime. numba would set up its whole compiler, in half a second."""
-        rtsys.initialize(context)
-        return self._load_overload(signature, context)
+        with suppress(*PRIVATE_API_ERRORS):
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        with suppress(*PRIVATE_API_ERRORS):
+            return super().load_overload(signature, context)
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Keep machine code if there is room."""
+        with suppress(OSError, *PRIVATE_API_ERRORS):
+            super().save_overload(signature, compiled)
 
     def _index_key(self, signature: Any, codegen: Any) -> tuple[str, str]:
         # Asked for at the first call, when every name that the kernel uses is defined.
@@ -45,13 +57,12 @@ class KernelCache(FunctionCache):
         return None
 
     def save(self, key: tuple[str, str], compiled: Any) -> None:
-        """Keep machine code if there is room, and delete what older source gave."""
+        """Keep machine code, and delete what older source gave."""
         path = self._path(*key)
-        with suppress(OSError):
-            with replacing(path) as draft:
-                draft.write_bytes(serialize.dumps(compiled))
-            if not self._function.__closure__:  # a factory's kernels share their name
-                self._delete(keep=key[0])
+        with replacing(path) as draft:
+            draft.write_bytes(serialize.dumps(compiled))
+        if not self._function.__closure__:  # a factory's kernels share their name
+            self._delete(keep=key[0])
 
     def flush(self) -> None:
         """Delete all of this kernel's machine code."""

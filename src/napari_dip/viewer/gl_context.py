@@ -22,8 +22,8 @@ def guard_removals(viewer: Any) -> None:
     owner = weakref.ref(viewer)
 
     def use_canvas_context(_event: Any) -> None:
-        if (viewer := owner()) is not None:
-            canvas_widget(viewer).makeCurrent()
+        if (viewer := owner()) is not None and (canvas := canvas_widget(viewer)) is not None:
+            canvas.makeCurrent()
 
     for event in (viewer.layers.events.removing, viewer.layers.events.end_batch):
         event.connect(use_canvas_context, position="first")

@@ -17,9 +17,10 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 from numpy.typing import DTypeLike
+
+from napari_dip._core.errors import PRIVATE_API_ERRORS
 
 _FLOATS = {4: ir.FloatType(), 8: ir.DoubleType()}
 _INDEX, _LANE = ir.IntType(64), ir.IntType(32)
@@ -302,7 +303,12 @@ def lanes_to_permute() -> int:
 @cache
 def _permutations() -> dict[int, str]:
     """Name the processor's own instructions, which LLVM does not find, by their lanes."""
-    features = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+    try:
+        from numba.core.registry import cpu_target
+
+        features = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+    except PRIVATE_API_ERRORS:
+        return {}
     known = {"+avx2": (8, "avx2.permps"), "+avx512f": (16, "avx512.permvar.sf.512")}
     return {lanes: f"llvm.x86.{name}" for has, (lanes, name) in known.items() if has in features}
 
