@@ -44,6 +44,13 @@ def test_linear_filters(shape, dtype):
     assert_rounds(enhance.sharpen(image, 1.3, 0.8), image + 0.8 * (image - blurred), dtype)
 
 
+@pytest.mark.parametrize("sigma", [0.2, 0.4, 0.9, 1.3, 1.7, 2.4])
+def test_a_gaussian_reaches_as_far_as_scipys(sigma):
+    point = np.pad([[1.0]], 12)
+    blurred = ndimage.gaussian_filter(point, sigma)
+    np.testing.assert_allclose(enhance.gaussian(point, sigma), blurred, rtol=1e-4)
+
+
 @pytest.mark.parametrize("dtype", ["uint8", "uint16"])
 def test_the_mean_of_nine_rounds_every_sum(dtype):
     totals = np.arange(9 * WHITES[dtype] + 1)

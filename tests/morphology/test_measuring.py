@@ -171,3 +171,8 @@ def test_pictures_are_not_taken_for_labels():
     with pytest.raises(ValueError, match="color picture"):
         morphology.measure(np.ones((5, 5, 3), np.uint8))
     assert len(morphology.measure(np.ones((5, 5, 3), np.uint8), rgb=False)) == 5
+
+
+def test_the_perimeter_of_a_rectangle_of_oblong_pixels():
+    table = morphology.measure(np.pad(np.ones((3, 10), bool), 1), spacing=(2, 0.5))
+    assert table["perimeter"].tolist() == [2 * (3 * 2 + 10 * 0.5)]

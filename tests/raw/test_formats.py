@@ -70,6 +70,17 @@ def test_matrix_and_range_agree_with_ffmpeg(matrix, full):
     assert psnr(pixels.decode(theirs, Layout(64, 48, pixel_format="yuv444p")), vivid) < 40
 
 
+@pytest.mark.parametrize(
+    ("matrix", "from_v", "from_u"),  # as Recommendations BT.601 and BT.709 print them
+    [("bt601", 1.402, 1.772), ("bt709", 1.5748, 1.8556)],
+)
+def test_the_matrices_have_the_published_constants(matrix, from_v, from_u):
+    layout = Layout(2, 2, pixel_format="yuv420p10le", matrix=matrix, full_range=True)
+    stored = np.array([512] * 4 + [512 + 250, 512 + 300], "<u2")
+    red, _, blue = pixels.decode(stored.view(np.uint8), layout)[0, 0] / 65535 * 1023
+    assert ((red - 512) / 300, (blue - 512) / 250) == pytest.approx((from_v, from_u), abs=5e-5)
+
+
 @pytest.mark.parametrize("name", [*FFMPEG_EXACT, "rgb565le", "rgb565be", "bgr565le", "bgr565be"])
 def test_packed_formats_agree_with_ffmpeg(name):
     layout = odd_layout(name)

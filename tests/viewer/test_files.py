@@ -180,6 +180,24 @@ def test_a_scan_goes_from_open_picture_to_a_1_bit_tiff(user, save, tmp_path):
         assert 255 * np.mean(saved) == pytest.approx(seen, abs=2)
 
 
+def test_a_fax_keeps_its_printed_size_through_a_resize_and_a_turn(user, save, tmp_path):
+    Image.fromarray(GRAY[:60, :80]).save(tmp_path / "fax.tif", dpi=(200, 100))
+    opener = user.open("Open Picture")
+    with user.choosing(tmp_path / "fax.tif"):
+        user.click(opener.run)
+    widget = user.open("Resize and Crop")
+    for controls, size, dpi in [
+        ({"method": "resize", "shape": (180, 160)}, (160, 180), (400, 300)),
+        ({"method": "rotate90"}, (180, 160), (300, 400)),
+    ]:
+        for name, value in (controls | {"image": user.viewer.layers[-1]}).items():
+            getattr(widget, name).value = value
+        user.click(widget.run)
+        save(widget, path := tmp_path / f"{controls['method']}.tif")
+        with Image.open(path) as saved:
+            assert (saved.size, saved.info["dpi"]) == (size, dpi)
+
+
 def test_the_user_chooses_for_values_that_do_not_fit(user, qtbot, tmp_path, monkeypatch):
     layer = user.viewer.add_image(SLOPE)
 
