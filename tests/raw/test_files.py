@@ -110,8 +110,8 @@ def test_format_version_1_is_still_read_and_written(tmp_path):
 
 def test_a_newer_format_is_refused(tmp_path):
     data, header = write(tmp_path / "a.raw", np.eye(5))
-    header.write_text(header.read_text().replace("NapariDipVersion = 1", "NapariDipVersion = 3"))
-    with pytest.raises(ValueError, match=r"version 3.*upgrade"):
+    header.write_text(header.read_text().replace("NapariDipVersion = 1", "NapariDipVersion = 4"))
+    with pytest.raises(ValueError, match=r"version 4.*upgrade"):
         read(data)
 
 

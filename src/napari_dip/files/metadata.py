@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -11,8 +12,9 @@ import numpy as np
 from napari_dip._core.picture import Dpi, Picture
 
 NOTE_KEY = "napari_dip"
-NOTE_VERSION = 1
-_NOTED = ("axes", "spacing", "unit", "origin", "direction", "dpi", "labels")
+NOTE_VERSION = 2  # a note with none of the `_SINCE_2` fields still says 1
+_SINCE_2 = ("channels", "unknown_steps")
+_NOTED = ("axes", "spacing", "unit", "origin", "direction", "dpi", "labels", *_SINCE_2)
 
 METERS = {"pm": 1e-12, "Å": 1e-10, "nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0}
 METERS |= {"km": 1e3, "inch": 0.0254}
@@ -66,17 +68,26 @@ def note_of(picture: Picture) -> str | None:
     if not (is_placed or picture.labels or picture.axes.strip("QYX")):
         return None
     known = {name: value for name in _NOTED if (value := getattr(picture, name))}
-    return json.dumps({"version": NOTE_VERSION, "shape": _shape(picture)} | known)
+    version = NOTE_VERSION if known.keys() & _SINCE_2 else 1
+    return json.dumps({"version": version, "shape": _shape(picture)} | known)
 
 
 def with_note(picture: Picture, text: object) -> Picture:
     """Apply our note, unless it is damaged or another program has since resized the picture."""
     with suppress(TypeError, ValueError, LookupError, AttributeError, RecursionError):
-        note = json.loads(text)  # type: ignore[arg-type]
-        if note["version"] == NOTE_VERSION and note["shape"] == _shape(picture):
+        note = json.JSONDecoder().raw_decode(text)[0]  # type: ignore[arg-type]
+        if note["version"] in (1, NOTE_VERSION) and note["shape"] == _shape(picture):
             known: dict[str, Any] = {name: note.get(name) for name in _NOTED}
             known |= {"labels": bool(known["labels"]), "unit": as_unit(known["unit"])}
+            known["unknown_steps"] = note.get("unknown_steps", "")
             return replace(picture, **known)
+    return picture
+
+
+def with_channels(picture: Picture, names: Sequence[str]) -> Picture:
+    """Name the planes along C if a file lists as many. One without a name gets its number."""
+    if any(names) and len(names) == dict(zip(picture.axes, _shape(picture), strict=True)).get("C"):
+        return replace(picture, channels=tuple(name or str(at) for at, name in enumerate(names)))
     return picture
 
 

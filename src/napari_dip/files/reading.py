@@ -85,7 +85,10 @@ def read_image(path: FilePath | list[FilePath], layout: Layout | None = None) ->
 
 
 def described(header: Header, data: Any) -> Picture:
-    """Join a raw file's pixels, with any bands as planes, and what its header says."""
+    """Join a raw file's pixels, with any bands as planes, and what its header says.
+
+    ``data`` may have one more axis in front, for the files of a stack.
+    """
     layout, has_bands = header.layout, pixels.has_bands(header.layout)
 
     def spread(values: Any, for_bands: Any) -> Any:
@@ -96,7 +99,7 @@ def described(header: Header, data: Any) -> Picture:
         direction = np.insert(np.insert(direction, -2, 0, axis=0), -2, 0, axis=1)
         direction[-3, -3] = 1
     is_sized = header.unit or any(step != 1 for step in header.spacing)
-    return Picture(
+    picture = Picture(
         data,
         pixels.is_rgb(layout),
         "".join(spread(header.axes or "YX", "Q" if "C" in header.axes else "C")),
@@ -107,7 +110,9 @@ def described(header: Header, data: Any) -> Picture:
         direction=direction,
         labels=header.labels and layout.channels == 1 and data.dtype.kind != "f",
         layout=layout,
+        unknown_steps=header.unknown_steps,
     )
+    return metadata.with_channels(picture, header.channels)
 
 
 def _load(path: Path, layout: LayoutChoice) -> Picture:

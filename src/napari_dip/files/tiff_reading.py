@@ -133,7 +133,7 @@ def _read_part(tiff: Any, part: Any, path: Path, *, alone: bool) -> Picture:
             picture = _with_imagej(picture, page, tiff.imagej_metadata)
         elif tiff.is_ome:
             picture = _with_ome(picture, tiff.ome_metadata)
-    if note := re.search(rf'{metadata.NOTE_KEY}(?:=|": )({{.*?}})', page.description):
+    if note := re.search(rf'{metadata.NOTE_KEY}(?:=|": )({{.*)', page.description):
         picture = metadata.with_note(picture, note[1])
     return metadata.upright(picture, _orientation(page))
 
@@ -251,6 +251,8 @@ def _dpi(page: Any) -> Any:
 
 
 def _with_imagej(picture: Picture, page: Any, said: dict[str, Any]) -> Picture:
+    if isinstance(labels := said.get("Labels"), list):
+        picture = metadata.with_channels(picture, _imagej_channels(picture, labels))
     if (tables := said.get("LUTs")) is not None:
         picture = replace(picture, colormaps=np.reshape(tables, (-1, 3, 256)).swapaxes(1, 2))
     elif page.photometric == _PALETTE:
@@ -264,18 +266,31 @@ def _with_imagej(picture: Picture, page: Any, said: dict[str, Any]) -> Picture:
     steps = {
         "X": 1 / across,
         "Y": _converted(1 / down, said.get("yunit", unit), unit),
-        "Z": _converted(said.get("spacing", 1), said.get("zunit", unit), unit),
-        "T": said.get("finterval", 1) * _SECONDS.get(said.get("tunit", "s"), 1),
+        "Z": _converted(said.get("spacing", 0), said.get("zunit", unit), unit),
+        "T": said.get("finterval", 0) * _SECONDS.get(said.get("tunit", "s"), 1),
     }
     picture = _with_steps(picture, steps, unit)
     # ImageJ says which pixel lies at 0.
-    origin = [-said.get(f"{a.lower()}origin", 0) * steps.get(a, 1) for a in picture.axes]
+    origin = [-said.get(f"{a.lower()}origin", 0) * (steps.get(a) or 1) for a in picture.axes]
     return replace(picture, origin=tuple(origin) if any(origin) else None)
+
+
+def _imagej_channels(picture: Picture, labels: list[str]) -> list[str]:
+    """Return the planes' labels if they tell the channels apart, and say nothing else."""
+    titles = [label.partition("\n")[0] for label in labels]  # more lines hold the source's header
+    names = list(dict.fromkeys(titles))
+    planes = math.prod(picture.stack.leading)
+    is_regular = bool(names) and titles == names * (planes // len(names))
+    # Bio-Formats numbers planes as "c:1/3 - file", and Micro-Manager describes them in JSON.
+    return names if is_regular and not re.match(r'c:\d|{"', names[0]) else []
 
 
 def _with_ome(picture: Picture, xml: str) -> Picture:
     element = ElementTree.fromstring(xml).find(".//{*}Pixels")
-    said = {} if element is None else element.attrib
+    if element is None:
+        return picture
+    names = [channel.get("Name", "") for channel in element.findall("{*}Channel")]
+    picture, said = metadata.with_channels(picture, names), element.attrib
     unit = said.get("PhysicalSizeXUnit", "µm") if "PhysicalSizeX" in said else None
     steps = {
         axis: _converted(float(size), said.get(f"PhysicalSize{axis}Unit", "µm"), unit)
@@ -288,10 +303,15 @@ def _with_ome(picture: Picture, xml: str) -> Picture:
 
 
 def _with_steps(picture: Picture, steps: dict[str, float], unit: str | None) -> Picture:
-    spacing = [abs(steps.get(axis, 1)) or 1 for axis in picture.axes]
     # A resolution is a fraction, which gives 0.65 back as 0.6499999999999999.
-    spacing = [float(f"{step:.12g}") if math.isfinite(step) else 1 for step in spacing]
-    return replace(picture, spacing=tuple(spacing), unit=unit, dpi=None if unit else picture.dpi)
+    stated = {a: float(f"{abs(n):.12g}") for a, n in steps.items() if 0 < abs(n) < math.inf}
+    return replace(
+        picture,
+        spacing=tuple(stated.get(axis, 1) for axis in picture.axes),
+        unknown_steps="".join(axis for axis in picture.axes if axis not in stated),
+        unit=unit,
+        dpi=None if unit else picture.dpi,
+    )
 
 
 def _converted(length: float, unit: str | None, wanted: str | None) -> float:

@@ -58,6 +58,8 @@ def _for_imagej(picture: Picture, dtype: np.dtype) -> dict[str, Any] | None:
     options: dict[str, Any] = {"imagej": True, "metadata": said}
     if note:
         said[metadata.NOTE_KEY] = note
+    if names := picture.channels:  # ImageJ labels every plane
+        said["Labels"] = list(names) * (math.prod(stack.leading) // len(names))
     steps = dict(zip(axes, picture.spacing or [1.0] * len(axes), strict=True))
     if picture.dpi and not picture.unit:
         options |= {"resolution": picture.dpi, "resolutionunit": "inch"}
@@ -65,7 +67,8 @@ def _for_imagej(picture: Picture, dtype: np.dtype) -> dict[str, Any] | None:
         options["resolution"] = (1 / steps["X"], 1 / steps["Y"])
         unit = (picture.unit or "pixel").replace("µ", "u")
         said["unit"] = re.sub("[^ -~]", lambda sign: f"\\u{ord(sign[0]):04X}", unit)
-        said |= {key: steps[a] for a, key in (("Z", "spacing"), ("T", "finterval")) if a in steps}
+        stated = set(axes) - set(picture.unknown_steps.replace("Q", "Z"))
+        said |= {key: steps[a] for a, key in (("Z", "spacing"), ("T", "finterval")) if a in stated}
     for axis, start in zip(axes, picture.origin or (), strict=False):
         if start and axis in "ZYX":
             said[f"{axis.lower()}origin"] = -start / steps[axis]

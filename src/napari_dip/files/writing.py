@@ -117,7 +117,8 @@ def scaled(picture: Picture, value_range: Scaling) -> Picture:
 
 def raw_options(picture: Picture) -> dict[str, Any]:
     """Return what `dip.raw.write` takes of a picture's metadata."""
-    options = {n: getattr(picture, n) for n in ("spacing", "origin", "direction", "unit", "labels")}
+    names = ("spacing", "origin", "direction", "unit", "labels", "channels", "unknown_steps")
+    options = {name: getattr(picture, name) for name in names}
     return options | {"axes": picture.axes if picture.axes.strip("QYX") else None}
 
 

@@ -15,6 +15,7 @@ from napari_dip._core import limits, pool, progress
 from napari_dip._core.arguments import as_reals
 from napari_dip._core.errors import InputError, InputWarning
 from napari_dip._core.files import FilePath, replacing, saving
+from napari_dip._core.picture import Picture
 from napari_dip._core.stack import Stack
 from napari_dip.raw import headers
 from napari_dip.raw.access import as_path
@@ -45,6 +46,8 @@ def write(
     direction: ArrayLike | None = None,
     unit: str | None = None,
     axes: str | None = None,
+    channels: Sequence[str] | None = None,
+    unknown_steps: str = "",
 ) -> list[Path]:
     """Write the bare pixels, row by row, and beside them a MetaImage header (.mhd).
 
@@ -71,7 +74,7 @@ def write(
         Whether the last axis holds color. By default a last axis of 2, 3 or 4 does.
     pixel_format, stride, matrix, full_range, bayer
         A device's format, as in `Layout`. A pixel format takes bool, uint8 or uint16.
-    origin, direction, unit, axes
+    origin, direction, unit, axes, channels, unknown_steps
         For the header, as in `dip.files.Picture`.
 
     Returns
@@ -95,8 +98,9 @@ def write(
     data_path = _data_path(path, header)
     header_path = _header_path(path, data_path) if header else data_path
     described = _header(
-        header_path, data_path, layout, spacing, origin, direction, unit, axes, bool(labels)
-    )
+        header_path, data_path, layout, spacing, origin, direction, unit, axes, bool(labels),
+        channels, unknown_steps,
+    )  # fmt: skip
     outdated = [p for p in _header_names(data_path) if p != header_path and _is_ours(p, data_path)]
     if locked := [p.name for p in outdated if not os.access(p, os.W_OK)]:
         raise PermissionError(f"Cannot save {path}: {locked[0]} is read-only; choose another name.")
@@ -219,6 +223,8 @@ def _header(
     unit: str | None = None,
     axes: str | None = None,
     labels: bool = False,
+    channels: Sequence[str] | None = None,
+    unknown_steps: str = "",
 ) -> Header:
     count = len(layout.shape) - (layout.channels > 1)
 
@@ -233,16 +239,22 @@ def _header(
 
     if not f"{unit}{axes}".isprintable() or (axes and len(axes) != count):
         raise InputError(f"unit must be a word and axes {count} letters, not {unit!r}, {axes!r}.")
+    steps = numbers("spacing", spacing, (count,), 0)
+    blank = np.broadcast_to(False, layout.shape[:count])
+    given: dict[str, Any] = {"channels": channels, "unknown_steps": unknown_steps}
+    checked = Picture(blank, False, axes or "", steps, **given)
     return Header(
         path,
         data_path,
         layout,
-        numbers("spacing", spacing, (count,), 0) or (1.0,) * count,
+        steps or (1.0,) * count,
         labels,
         origin=numbers("origin", origin, (count,)),
         direction=numbers("direction", direction, (count, count)),
         unit=unit or None,
         axes=axes or "",
+        channels=checked.channels or (),
+        unknown_steps=checked.unknown_steps,
     )
 
 

@@ -77,27 +77,9 @@ def layer_data(source: Source, layout: Layout | None = None) -> LayerData:
 
 
 def _joined(files: list[Header]) -> Picture:
-    first, layout = files[0], files[0].layout
-    if len(files) == 1:
-        data = load_described(first)
-    else:
-        data, first = _stacked(files), _with_axis(first)
-    picture = described(first, pixels.as_planes(data, layout))
+    data = load_described(files[0]) if len(files) == 1 else _stacked(files)
+    picture = described(files[0], pixels.as_planes(data, files[0].layout))
     return replace(picture, pixels=lazy_if_mapped(picture.pixels, len(picture.axes) - 2))
-
-
-def _with_axis(header: Header) -> Header:
-    """Give a header one more axis in front, for the files of a stack."""
-    direction = np.eye(len(header.direction) + 1)
-    if header.direction:
-        direction[1:, 1:] = header.direction
-    return replace(
-        header,
-        spacing=header.spacing and (1.0, *header.spacing),
-        origin=header.origin and (0.0, *header.origin),
-        direction=header.direction and tuple(map(tuple, direction.tolist())),
-        axes=header.axes and f"Q{header.axes}",
-    )
 
 
 def _as_paths(source: Source) -> list[Path]:

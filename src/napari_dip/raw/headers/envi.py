@@ -84,7 +84,8 @@ def parse(path: Path, lines: list[str], data_path: Path) -> Header:
         byteorder=fields.choice("byte order", _BYTE_ORDERS, "0"),
     )
     layout = placed(layout, data_path, fields.integer("header offset", "0", least=0))
-    return Header(path, data_path, layout, array_spacing(_spacing(fields), 2))
+    names = tuple(name.strip() for name in fields.text("band names", "").split(","))
+    return Header(path, data_path, layout, array_spacing(_spacing(fields), 2), channels=names)
 
 
 def _fields(lines: list[str]) -> Fields:

@@ -51,6 +51,8 @@ class Header:
     unit: str | None = None
     axes: str = ""
     encoding: Encoding | None = None
+    channels: tuple[str, ...] = ()  # names, of the axis C or else of the layout's channels
+    unknown_steps: str = ""
 
 
 class Fields:
@@ -195,6 +197,12 @@ def array_spacing(spacing: Sequence[float], axes: int) -> tuple[float, ...]:
     """Turn a header's spacing, fastest axis first, into a scale for the array's ``axes``."""
     steps = [abs(step) if math.isfinite(step) and step else 1.0 for step in spacing[:axes]]
     return tuple(reversed(steps + [1.0] * (axes - len(steps)))) if steps else ()
+
+
+def unstated(spacing: Sequence[float], axes: str) -> str:
+    """Return the letters of the leading ``axes`` for which a header's spacing has no number."""
+    stated = {at for at, step in enumerate(spacing) if math.isfinite(step) and step}
+    return "".join(axis for at, axis in enumerate(axes[-3::-1], 2) if at not in stated)
 
 
 def array_frame(

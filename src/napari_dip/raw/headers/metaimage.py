@@ -4,9 +4,11 @@ Ours is plain MetaImage, and notes in ``NapariDip...`` fields what that format c
 picture is described as a volume with an axis for the channels, so any reader gets its true values.
 """
 
+import json
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +26,11 @@ from napari_dip.raw.headers.header import (
     pixels_start,
     placed,
     split_sides,
+    unstated,
 )
 from napari_dip.raw.layout import Layout
 
-VERSION = 2  # a header with none of the `_SINCE_2` fields still says 1
+VERSION = 3  # a header says the lowest version that has all of its fields
 
 _TYPE_NAMES = {
     "uint8": "MET_UCHAR", "int8": "MET_CHAR", "uint16": "MET_USHORT", "int16": "MET_SHORT",
@@ -94,6 +97,8 @@ def parse(path: Path, lines: list[str], data_path: Path) -> Header:
     elif fields.choice("CompressedData", _FLAGS, "False"):
         encoding = Encoding("zlib", max(start, skip))
     axes = fields.phrase("NapariDipAxes", "").upper()
+    axes = axes if len(axes) == len(sides) else ""
+    unknown = fields.phrase("NapariDipUnknownSteps", "").upper()
     return Header(
         path,
         data_path,
@@ -102,10 +107,21 @@ def parse(path: Path, lines: list[str], data_path: Path) -> Header:
         labels=fields.choice("NapariDipLabels", _FLAGS, "False"),
         ours="NapariDipVersion" in fields,
         unit=fields.text("NapariDipUnit", "") or None,
-        axes=axes if len(axes) == len(sides) else "",
+        axes=axes,
         encoding=encoding,
+        channels=_channel_names(fields),
+        unknown_steps=unknown + unstated(spacing, axes or "Q" * len(sides)),
         **array_frame(origin, vectors, len(sides)),
     )
+
+
+def _channel_names(fields: Fields) -> tuple[str, ...]:
+    names: list[str] = []
+    while (field := f"NapariDipChannel{len(names)}") in fields:
+        names.append(text := fields.text(field, ""))
+        with suppress(ValueError):  # we quote a name as JSON does; a person may not
+            names[-1] = json.JSONDecoder().raw_decode(text)[0] if text.startswith('"') else text
+    return tuple(names)
 
 
 def _device_fields(fields: Fields) -> dict[str, Any]:
@@ -168,9 +184,13 @@ def compose(header: Header) -> str:
         "NapariDipBayer": layout.bayer,
         "NapariDipUnit": header.unit,
         "NapariDipAxes": header.axes if header.axes.lstrip("Q") not in ("", "YX") else None,
+        "NapariDipUnknownSteps": header.unknown_steps or None,
+        # A line for each, since ITK gives up at a value of 500 characters.
+        **{f"NapariDipChannel{at}": json.dumps(name) for at, name in enumerate(header.channels)},
     }
     fields = {name: value for name, value in fields.items() if value is not None}
-    fields["NapariDipVersion"] = VERSION if fields.keys() & _SINCE_2 else 1
+    is_new = header.channels or header.unknown_steps
+    fields["NapariDipVersion"] = VERSION if is_new else 2 if fields.keys() & _SINCE_2 else 1
     fields["ElementDataFile"] = data_name if is_plain else f"./{data_name}"  # must come last
     return "".join(f"{name} = {value}\n" for name, value in fields.items())
 

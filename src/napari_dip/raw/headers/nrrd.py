@@ -21,6 +21,7 @@ from napari_dip.raw.headers.header import (
     pixels_start,
     placed,
     split_sides,
+    unstated,
     unsupported,
 )
 from napari_dip.raw.layout import Layout, Order
@@ -93,6 +94,7 @@ def parse(path: Path, lines: list[str], data_path: Path) -> Header:
         array_spacing(spacing, len(sides)),
         unit=_unit(fields),
         encoding=encoding,
+        unknown_steps=unstated(spacing, "Q" * len(sides)),
         **array_frame(origin or [], [v for v in vectors if v], len(sides)),
     )
 
