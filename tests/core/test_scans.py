@@ -53,6 +53,26 @@ def test_one_value_of_a_large_picture_is_found(at):
         assert Stack(image).value_range[1] == image[np.isfinite(image)].max()
 
 
+@pytest.mark.parametrize(
+    "work",
+    [
+        dip.enhance.invert,
+        dip.enhance.log,
+        dip.enhance.convert,
+        lambda image: dip.enhance.psnr(np.zeros_like(image), image),
+        dip.halftone.ordered,
+        dip.morphology.binarize,
+        lambda image: dip.geometry.rescale(image, interpolation="area"),
+        lambda image: dip.frequency.convolve(image, "gaussian"),
+    ],
+)
+def test_quick_operations_refuse_one_nan_in_a_large_picture(work):
+    image = RNG.random((300, 302, 3), np.float32)
+    image[1, -1, 2] = np.nan
+    with pytest.raises(dip.InputError, match="has 1 NaN or infinite value"):
+        work(image)
+
+
 def test_a_changed_copy_has_its_own_extremes():
     stack = Stack(np.array([[0.25, 0.5]], np.float32))
     assert stack.extremes(stack.plane()) == (0.25, 0.5)

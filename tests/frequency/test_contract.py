@@ -174,3 +174,20 @@ def test_bad_shapes_are_refused(shape):
 def test_find_peaks_asks_for_one_plane():
     with pytest.raises(ValueError, match="pass one plane"):
         frequency.find_peaks(np.array([striped()] * 2))
+
+
+def test_one_value_whose_sums_would_overflow_is_refused():
+    image = np.zeros((514, 522), np.float32)
+    image[1, 1] = 3e38
+    with pytest.raises(ValueError, match="would overflow"):
+        frequency.convolve(image, "gaussian")
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).maxexp <= 1024, reason="long double is float64 here")
+@pytest.mark.filterwarnings("ignore:overflow encountered")
+@pytest.mark.parametrize(
+    ("work", "how"), [(frequency.convolve, "gaussian"), (frequency.lowpass, 2)]
+)
+def test_finite_values_beyond_float64_are_refused(work, how):
+    with pytest.raises(ValueError, match="would overflow"):
+        work(np.full((8, 8), np.longdouble("1e400")), how)

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.extremes import Notes, no_notes
 from napari_dip._core._kernels.levels import look_up
 from napari_dip._core.alpha import as_dtype
 from napari_dip._core.bands import TONES_AT_ONCE, rows_of
@@ -33,18 +32,13 @@ def apply_curve(
 
 
 def apply_line(
-    values: np.ndarray,
-    limits: Limits,
-    ends: tuple[float, Any],
-    new_limits: Limits,
-    dtype: np.dtype,
-    notes: Notes = no_notes,
+    values: np.ndarray, limits: Limits, ends: tuple[float, Any], new_limits: Limits, dtype: np.dtype
 ) -> np.ndarray:
     """Apply the straight curve that takes 0 and 255 to ``ends``; each channel may have its own."""
     black, white = new_limits
     if values.dtype.char in "BHf" and dtype.char in "BHf":
         start, end = (black + tone / 255 * (white - black) for tone in ends)
-        return along_line(values, limits, (start, end), new_limits, dtype, notes)
+        return along_line(values, limits, (start, end), new_limits, dtype)
     slope = (ends[1] - ends[0]) / 255
     return apply_curve(values, limits, lambda tones: ends[0] + tones * slope, new_limits, dtype)
 

@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.errors import InputError
-from napari_dip._core.light_stack import LightStack
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, ValueRange
 from napari_dip._core.stack import Stack
@@ -46,10 +44,7 @@ def psnr(
     >>> round(psnr(np.zeros((4, 4), np.uint8), np.full((4, 4), 5, np.uint8)), 2)
     34.15
     """
-    clean, other = _stacks(reference, image, rgb, value_range)
-    compute = partial(_mean_score, _squared_difference, 0, clean, other, value_range)
-    is_alike = clean.dtype == other.dtype and clean.data.shape == other.data.shape
-    error = clean.in_one_pass(lambda: other.in_one_pass(compute)) if is_alike else compute()
+    error = _mean_score(_squared_difference, 0, reference, image, rgb, value_range)
     return 10 * math.log10(255**2 / error) if error else math.inf
 
 
@@ -86,19 +81,7 @@ def ssim(
     >>> round(ssim(ramp, ramp // 2), 2)
     0.65
     """
-    return _mean_score(_similarity, 5, *_stacks(reference, image, rgb, value_range), value_range)
-
-
-def _stacks(
-    reference: Image, image: Image, rgb: Rgb, limits: ValueRange
-) -> tuple[LightStack, LightStack]:
-    clean, other = LightStack(reference, rgb, limits, name="reference"), LightStack(image, rgb)
-    if any(getattr(clean, n) != getattr(other, n) for n in ("leading", "plane_shape", "colors")):
-        raise InputError(
-            f"The reference has shape {clean.data.shape} and the image {other.data.shape}; give "
-            "two pictures of one size, both gray or both in color."
-        )
-    return clean, other
+    return _mean_score(_similarity, 5, reference, image, rgb, value_range)
 
 
 def _squared_difference(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -119,11 +102,18 @@ def _similarity(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 def _mean_score(
     score: Callable[[np.ndarray, np.ndarray], np.ndarray],
     reach: int,
-    clean: LightStack,
-    other: LightStack,
+    reference: Image,
+    image: Image,
+    rgb: Rgb,
     value_range: ValueRange,
 ) -> float:
     """Average a map of scores, leaving out the border that their windows of ``reach`` overhang."""
+    clean, other = Stack(reference, rgb, value_range, name="reference"), Stack(image, rgb)
+    if any(getattr(clean, n) != getattr(other, n) for n in ("leading", "plane_shape", "colors")):
+        raise InputError(
+            f"The reference has shape {clean.data.shape} and the image {other.data.shape}; give "
+            "two pictures of one size, both gray or both in color."
+        )
     ranges = clean.value_range, _range_beside(other, clean, value_range)
     height, width = clean.plane_shape
     top, left = (reach if side > 2 * reach else 0 for side in clean.plane_shape)
@@ -135,7 +125,7 @@ def _mean_score(
         is_alike = ranges[0] == ranges[1] and clean.dtype == other.dtype and not opacities
         if score is _squared_difference and is_alike and clean.dtype.char in "BHf":
             x, y = map(Stack.without_alpha, (clean, other), planes)
-            total = squared_error(x, y, (clean.notes, other.notes))
+            total = squared_error(x, y)
             return np.array([total * (255 / (ranges[0][1] - ranges[0][0])) ** 2, x.size])
         opacity = (
             np.minimum.reduce(opacities) if opacities else np.broadcast_to(1.0, (height, width))

@@ -1,16 +1,13 @@
 """Tone curves that follow from a formula, and the change of dtype."""
 
 import math
-from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.extremes import Notes, no_notes
 from napari_dip._core._kernels.levels import histogram
 from napari_dip._core.errors import InputError
-from napari_dip._core.light_stack import LightStack
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
@@ -27,23 +24,20 @@ from napari_dip.enhance._kernels.sums import channel_sums
 _WHITES = {"uint8": 255.0, "uint16": 65535.0, "float32": 1.0}
 
 
-def _map_curve(stack: LightStack, curve: Curve, **bend: float) -> np.ndarray:
+def _map_curve(stack: Stack, curve: Curve, **bend: float) -> np.ndarray:
     """Map by a curve; ``bend`` names the same one for `along_bend`."""
 
     def on_plane(colors: np.ndarray) -> np.ndarray:
         if bend and colors.dtype == np.float32 and fits_float32(stack.value_range):
-            return along_bend(colors, stack.value_range, stack.notes, **bend)
+            return along_bend(colors, stack.value_range, **bend)
         return through_curve(stack, colors, curve)
 
-    compute = partial(stack.map_colors, on_plane, stack.dtype)
-    return stack.in_one_pass(compute) if bend else compute()
+    return stack.map_colors(on_plane, stack.dtype)
 
 
-def _through_line(
-    stack: Stack, colors: np.ndarray, start: float, end: Any, notes: Notes = no_notes
-) -> np.ndarray:
+def _through_line(stack: Stack, colors: np.ndarray, start: float, end: Any) -> np.ndarray:
     limits = stack.value_range
-    return apply_line(colors, limits, (start, end), limits, stack.dtype, notes)
+    return apply_line(colors, limits, (start, end), limits, stack.dtype)
 
 
 @operation
@@ -64,7 +58,7 @@ def invert(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> 
     >>> invert(np.array([[0, 55, 255]], np.uint8))
     array([[255, 200,   0]], dtype=uint8)
     """
-    stack = LightStack(image, rgb, value_range)
+    stack = Stack(image, rgb, value_range)
 
     def negate(colors: np.ndarray) -> np.ndarray:
         if colors.dtype.kind == "u" and stack.value_range == (0, 256**colors.itemsize - 1):
@@ -73,9 +67,9 @@ def invert(image: Image, *, rgb: Rgb = None, value_range: ValueRange = None) -> 
                 lambda a, b: np.invert(colors[a:b], result[a:b]), len(colors), 2 * colors.nbytes
             )
             return result
-        return _through_line(stack, colors, 255, 0, stack.notes)
+        return _through_line(stack, colors, 255, 0)
 
-    return stack.in_one_pass(lambda: stack.map_colors(negate, stack.dtype))
+    return stack.map_colors(negate, stack.dtype)
 
 
 @operation
@@ -105,7 +99,7 @@ def gamma(
     array([[  0, 128, 255]], dtype=uint8)
     """
     bend = {"power": float(gamma)} if 0.1 <= gamma <= 10 else {}  # float32 suffices for these
-    stack = LightStack(image, rgb, value_range)
+    stack = Stack(image, rgb, value_range)
     return _map_curve(stack, lambda tones: 255 * (tones / 255) ** gamma, **bend)
 
 
@@ -136,7 +130,7 @@ def log(
     array([[  0,  64, 255]], dtype=uint8)
     """
     return _map_curve(
-        LightStack(image, rgb, value_range),
+        Stack(image, rgb, value_range),
         lambda tones: 255 * np.log1p(tones / 255 * gain) / math.log1p(gain),
         **({"gain": float(gain)} if 1 <= gain <= 1e6 else {}),  # float32 suffices for these
     )
@@ -302,14 +296,14 @@ def convert(
     >>> convert(np.array([[0, 1, 255]], np.uint8), "uint16")
     array([[    0,   257, 65535]], dtype=uint16)
     """
-    stack, new, limits = LightStack(image, rgb, value_range), np.dtype(dtype), (0.0, _WHITES[dtype])
+    stack, new, limits = Stack(image, rgb, value_range), np.dtype(dtype), (0.0, _WHITES[dtype])
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        result = apply_line(plane, stack.value_range, (0, 255), limits, new, stack.notes)
+        result = apply_line(plane, stack.value_range, (0, 255), limits, new)
         if stack.has_alpha:
             result[..., -1] = limits[1]
         if (opacity := stack.opacity(plane)) is not None:
             result[..., -1] = apply_curve(opacity, (0, 1), np.asarray, limits, new)
         return result
 
-    return stack.in_one_pass(lambda: stack.map_planes(on_plane, new))
+    return stack.map_planes(on_plane, new)

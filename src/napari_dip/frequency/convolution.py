@@ -7,12 +7,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from napari_dip._core import limits, pool
-from napari_dip._core._kernels.extremes import Notes
 from napari_dip._core._kernels.moving import padded_indices
-from napari_dip._core.light_stack import LightStack
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Matrix, QuantityResult, Rgb, TonesResult
-from napari_dip._core.stack import frozen
+from napari_dip._core.stack import Stack, frozen
 from napari_dip.frequency import fourier
 from napari_dip.frequency._kernels.correlation import correlate, taps_of
 from napari_dip.frequency.arguments import as_result_shape
@@ -70,7 +68,7 @@ def convolve(
     >>> convolve(np.array([[0, 0, 8, 0, 0]]), [[1, 2, 3]])
     array([[ 0.,  8., 16., 24.,  0.]], dtype=float32)
     """
-    stack, weights = LightStack(image, rgb), _as_weights(kernel)
+    stack, weights = Stack(image, rgb), _as_weights(kernel)
     total = float(np.abs(weights).sum())
     is_small = np.count_nonzero(weights) <= _MOST_DIRECT_WEIGHTS
     mode: Any = "symmetric" if pad else "wrap"
@@ -78,15 +76,14 @@ def convolve(
     limits.check_memory(np.add(stack.plane_shape, weights.shape).tolist(), np.float64, "padding")
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
+        weight = max(total, 1) * (1 if is_small else plane.size)
+        fourier.require_summable(plane, weight, find=stack.extremes)
         if is_small:
-            result = _by_sums(plane, weights, margins, mode, stack.notes)
-            fourier.require_summable(plane, max(total, 1), find=stack.extremes)
-            return result
-        fourier.require_summable(plane, max(total, 1) * plane.size, find=stack.extremes)
+            return _by_sums(plane, weights, margins, mode)
         return _by_transforms(np.pad(plane, margins, mode), weights, plane.shape)
 
     if is_small and not stack.has_alpha:
-        return stack.in_one_pass(lambda: stack.map_planes(on_plane, np.float32))
+        return stack.map_planes(on_plane, np.float32)
     is_mean = weights.min() >= 0 and abs(total - 1) < 1e-6
     return stack.map_channels(on_plane, np.float32, weighted=is_mean)
 
@@ -164,14 +161,11 @@ def _by_transforms(padded: np.ndarray, weights: np.ndarray, shape: tuple[int, ..
     return result
 
 
-def _by_sums(
-    plane: np.ndarray, weights: np.ndarray, margins: Any, mode: Any, notes: Notes
-) -> np.ndarray:
-    with np.errstate(over="ignore"):  # such values are refused afterward
-        pixels = frozen(plane, plane.dtype if plane.dtype in (np.uint8, np.uint16) else np.float32)
+def _by_sums(plane: np.ndarray, weights: np.ndarray, margins: Any, mode: Any) -> np.ndarray:
+    pixels = frozen(plane, plane.dtype if plane.dtype in (np.uint8, np.uint16) else np.float32)
     lines, channels = pixels.reshape(len(plane), -1), plane[0, 0].size
     rows, cols = (padded_indices(plane.shape[axis], *margins[axis], mode) for axis in (0, 1))
     padding = rows, np.add.outer(cols * channels, range(channels)).ravel(), margins[1][0] * channels
     taps, result = taps_of(weights[::-1, ::-1], channels), np.empty(lines.shape, np.float32)
-    pool.for_bands(correlate, *lines.shape, lines, *padding, *taps, notes(len(lines)), result)
+    pool.for_bands(correlate, *lines.shape, lines, *padding, *taps, result)
     return result.reshape(plane.shape)

@@ -1,7 +1,6 @@
 """Changing a picture's number of pixels."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -11,7 +10,6 @@ from napari_dip._core._kernels.moving import picked
 from napari_dip._core.arguments import Shape, as_shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.grids import GridChange, changes_grid
-from napari_dip._core.light_stack import LightStack
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
@@ -98,7 +96,7 @@ def resize(
     >>> resize(np.array([[0, 20, 40, 80]], np.uint8), (1, 2), interpolation="area")
     array([[10, 60]], dtype=uint8)
     """
-    stack = LightStack(image, rgb, value_range, finite=interpolation != "nearest")
+    stack = Stack(image, rgb, value_range, finite=interpolation != "nearest")
     return _resize(stack, as_shape(shape, "shape"), fit, interpolation, linear_light, fill)
 
 
@@ -140,7 +138,7 @@ def rescale(
     array([[1, 1, 2, 2],
            [1, 1, 2, 2]])
     """
-    stack = LightStack(image, rgb, value_range, finite=interpolation != "nearest")
+    stack = Stack(image, rgb, value_range, finite=interpolation != "nearest")
     factors = as_numbers(factor, 2, "factor", spread=True).tolist()
     if min(factors) <= 0:
         raise InputError(f"factor must be above 0, not {factor!r}; to mirror, use flip.")
@@ -155,7 +153,7 @@ def _is_halved(stack: Stack, shown: Shape, grid: GridChange) -> bool:
 
 
 def _resize(
-    stack: LightStack, shape: Shape, fit: Fit, interpolation: Filter, linear_light: bool, fill: Fill
+    stack: Stack, shape: Shape, fit: Fit, interpolation: Filter, linear_light: bool, fill: Fill
 ) -> Any:
     background = as_fill(fill, kept_dtype(stack), stack.channel_shape)
     first, shown, grid = _layout(stack.plane_shape, shape, fit)
@@ -172,7 +170,7 @@ def _resize(
             rows, cols = (np.floor(line.centers() + 0.5 + 1e-9).astype(np.intp) for line in lines)
             picture = picked(plane, rows.clip(0, len(plane) - 1), cols.clip(0, plane.shape[1] - 1))
         elif is_halved:
-            picture = halved(plane, stack.notes)
+            picture = halved(plane)
         else:
             down, across = map(Axis.through, lines, plane.shape, [interpolation] * 2)
             picture = resample_separably(
@@ -184,5 +182,4 @@ def _resize(
         result[tuple(map(slice, first, np.add(first, shown)))] = picture
         return result
 
-    compute = partial(stack.map_planes, on_plane, kept_dtype(stack), shape + stack.channel_shape)
-    return stack.in_one_pass(compute) if is_halved else compute()
+    return stack.map_planes(on_plane, kept_dtype(stack), shape + stack.channel_shape)

@@ -8,7 +8,6 @@ import numpy as np
 
 from napari_dip._core.arguments import as_reals
 from napari_dip._core.errors import InputError
-from napari_dip._core.light_stack import LightStack
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import (
     Image,
@@ -60,10 +59,9 @@ def threshold(
     array([[  0, 255]], dtype=uint8)
     """
     thresholds = np.full((1, 1), float(threshold))
-    stack = LightStack(image, rgb, value_range)
+    stack = Stack(image, rgb, value_range)
     stack.check_tone("threshold", threshold)
-    work = partial(dither, thresholds=thresholds, notes=stack.notes)
-    return stack.in_one_pass(lambda: _map(stack, gamma, work))
+    return _map(stack, gamma, partial(dither, thresholds=thresholds))
 
 
 @operation
@@ -158,7 +156,7 @@ def ordered(
     array([[255,   0],
            [  0, 255]], dtype=uint8)
     """
-    stack = LightStack(image, rgb, value_range)
+    stack = Stack(image, rgb, value_range)
     thresholds = (
         named_thresholds(matrix, size) if isinstance(matrix, str) else thresholds_of(matrix)
     )
@@ -175,14 +173,13 @@ def ordered(
         plane: np.ndarray, tone_map: ToneMap, thresholds: np.ndarray, levels: int
     ) -> np.ndarray:
         if not noise:
-            return dither(plane, tone_map, thresholds, levels, notes=stack.notes)
+            return dither(plane, tone_map, thresholds, levels)
         random = np.random.default_rng(seed)
         return dither(
             plane, tone_map, thresholds, levels, lambda shape: random.normal(0, noise, shape)
         )
 
-    compute = partial(_map, stack, gamma, on_plane)
-    return stack.in_one_pass(compute) if levels == 2 and not noise else compute()
+    return _map(stack, gamma, on_plane)
 
 
 def _as_multiples(multiples: object, levels: int) -> np.ndarray:

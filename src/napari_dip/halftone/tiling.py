@@ -10,7 +10,6 @@ from functools import lru_cache
 import numpy as np
 
 from napari_dip._core import pool, progress
-from napari_dip._core._kernels.extremes import Notes, no_notes
 from napari_dip._core.bands import TONES_AT_ONCE
 from napari_dip._core.stack import frozen
 from napari_dip._core.tones import last_at_most
@@ -29,7 +28,6 @@ def dither(
     thresholds: np.ndarray,
     levels: int = 2,
     noise: Draw | None = None,
-    notes: Notes = no_notes,
 ) -> np.ndarray:
     """Dither against tiled thresholds from 0 to 255."""
     height, width, channels = plane.shape
@@ -40,7 +38,7 @@ def dither(
         if limits is not None:
             pixels = plane.reshape(result.shape)
             moved = plane.nbytes + plane.size
-            pool.for_light_bands(exceeds, height, moved, pixels, limits, notes(height), result)
+            pool.for_light_bands(exceeds, height, moved, pixels, limits, result)
             return result.reshape(plane.shape)
 
     tile, steps = _widened(thresholds, channels), _steps(levels, tone_map.gamma)

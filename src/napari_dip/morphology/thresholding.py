@@ -1,17 +1,15 @@
 """From a gray or color picture to a mask."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip._core._kernels.levels import histogram, look_up
-from napari_dip._core._kernels.luma import luma
 from napari_dip._core._kernels.moving import padded_indices, picked
 from napari_dip._core.errors import InputError
-from napari_dip._core.light_stack import LightStack
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, MaskResult, Range, Rgb, Tone, ValueRange
 from napari_dip._core.stack import PlaneWork, Stack, frozen
@@ -243,17 +241,13 @@ class _Picture:
     """A stack's tones. Those of 8 and 16 bits are never worked out pixel by pixel."""
 
     def __init__(self, image: Any, rgb: bool | None, value_range: Limits | None) -> None:
-        self.stack = LightStack(image, rgb, value_range)
+        self.stack = Stack(image, rgb, value_range)
         self._has_table = self.stack.dtype in (bool, np.uint8, np.uint16)
         self._has_range = value_range is not None
 
     def masks(self, work: PlaneWork) -> Any:
         """Map each plane's gray to a mask."""
         stack = self.stack
-        if stack.channel_shape == (3,) and not (stack.leading or stack.lazy):
-            weigh = partial(luma, notes=stack.notes)
-            to_gray = partial(stack.map_planes, weigh, stack.dtype, stack.plane_shape)
-            return work(frozen(stack.in_one_pass(to_gray)))
         return stack.map_planes(lambda plane: work(self.gray(plane)), bool, stack.plane_shape)
 
     def gray(self, plane: np.ndarray) -> np.ndarray:

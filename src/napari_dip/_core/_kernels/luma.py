@@ -3,21 +3,20 @@
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.extremes import Notes, no_notes, note
 from napari_dip._core.intrinsics.simd import Array, Value, simd, span
 from napari_dip._core.jit import kernel
 
 _VECTOR_BYTES = 64
 
 
-def luma(plane: np.ndarray, notes: Notes = no_notes) -> np.ndarray:
+def luma(plane: np.ndarray) -> np.ndarray:
     """Weigh the first three channels of an ``(H, W, C)`` plane, keeping its dtype."""
     gray = np.empty(plane.shape[:2], plane.dtype)
     if plane.dtype.char in "BHf" and gray[0].nbytes >= _VECTOR_BYTES:
         rows = np.ascontiguousarray(plane).reshape(len(plane), -1)
         channels = tuple(range(plane.shape[2]))
         moved = rows.nbytes + gray.nbytes
-        pool.for_light_bands(_weigh, len(rows), moved, rows, channels, notes(len(rows)), gray)
+        pool.for_light_bands(_weigh, len(rows), moved, rows, channels, gray)
     else:
         pool.for_bands(_weigh_any, *gray.shape, plane, gray)
     return gray
@@ -25,17 +24,11 @@ def luma(plane: np.ndarray, notes: Notes = no_notes) -> np.ndarray:
 
 @kernel
 def _weigh(
-    rows: np.ndarray,
-    channels: tuple[int, ...],
-    notes: np.ndarray,
-    gray: np.ndarray,
-    start: int,
-    stop: int,
+    rows: np.ndarray, channels: tuple[int, ...], gray: np.ndarray, start: int, stop: int
 ) -> None:
     """The length of ``channels`` is known at compile time, and so is where each color lies."""
     for row in range(start, stop):
         _weigh_row(rows[row], channels, gray[row])
-        note(rows[row], notes, row)
 
 
 @simd

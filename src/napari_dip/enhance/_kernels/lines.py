@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.extremes import Notes, no_notes, note, part_of
+from napari_dip._core._kernels.extremes import part_of
 from napari_dip._core._kernels.moving import aligned_empty
 from napari_dip._core.intrinsics.simd import Array, Value, maximum, minimum, simd, span, where
 from napari_dip._core.jit import kernel
@@ -20,17 +20,12 @@ _PART = 96 * 3 * _LANES  # values, which stay in the nearest cache
 
 
 def along_line(
-    values: np.ndarray,
-    limits: Limits,
-    ends: tuple[float, ArrayLike],
-    new: Limits,
-    dtype: np.dtype,
-    notes: Notes = no_notes,
+    values: np.ndarray, limits: Limits, ends: tuple[float, ArrayLike], new: Limits, dtype: np.dtype
 ) -> np.ndarray:
     """Take ``limits`` to ``ends`` and clip at ``new``. Each of 3 colors may have its own end."""
     last = tuple(np.ravel(ends[1]).tolist())
     line = _line(tuple(limits), float(ends[0]), last, tuple(new), dtype, values.itemsize < 8)
-    return _mapped(_along_line, values, dtype, notes, *line)
+    return _mapped(_along_line, values, dtype, *line)
 
 
 @lru_cache(maxsize=16)
@@ -50,14 +45,10 @@ def _line(
 
 
 def along_bend(
-    values: np.ndarray,
-    limits: Limits,
-    notes: Notes,
-    power: float | None = None,
-    gain: float | None = None,
+    values: np.ndarray, limits: Limits, power: float | None = None, gain: float | None = None
 ) -> np.ndarray:
     """Map each float32's share s of the way between ``limits`` to a power of s, or a logarithm."""
-    return _mapped(_along_bend, values, values.dtype, notes, *map(float, limits), power, gain)
+    return _mapped(_along_bend, values, values.dtype, *map(float, limits), power, gain)
 
 
 def fits_float32(limits: Limits) -> bool:
@@ -67,19 +58,18 @@ def fits_float32(limits: Limits) -> bool:
 
 
 def _mapped(
-    work: Callable[..., None], values: np.ndarray, dtype: np.dtype, notes: Notes, *numbers: object
+    work: Callable[..., None], values: np.ndarray, dtype: np.dtype, *numbers: object
 ) -> np.ndarray:
     flat = frozen(values if values.size >= 3 * _LANES else np.resize(values, 3 * _LANES)).ravel()
     result, count = aligned_empty(flat.shape, dtype), max(flat.size // _PART, 1)
     moved = flat.nbytes + result.nbytes
-    pool.for_light_bands(work, count, moved, flat, notes(count), *numbers, result)
+    pool.for_light_bands(work, count, moved, flat, *numbers, result)
     return result[: values.size].reshape(values.shape)
 
 
 @kernel
 def _along_line(
     values: np.ndarray,
-    notes: np.ndarray,
     colors: np.ndarray,
     black: float,
     run: float | None,
@@ -91,7 +81,6 @@ def _along_line(
     for index in range(first, stop):
         part = part_of(values, index, _PART)
         _line_on_vectors(part, colors, black, run, start, part_of(out, index, _PART))
-        note(part, notes, index)
 
 
 @simd
@@ -114,7 +103,6 @@ def _line_on_vectors(
 @kernel
 def _along_bend(
     values: np.ndarray,
-    notes: np.ndarray,
     black: float,
     white: float,
     power: float | None,
@@ -126,7 +114,6 @@ def _along_bend(
     for index in range(first, stop):
         part = part_of(values, index, _PART)
         _bend_on_vectors(part, black, white, power, gain, part_of(out, index, _PART))
-        note(part, notes, index)
 
 
 @simd

@@ -3,7 +3,7 @@
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.extremes import Notes, note, part_of
+from napari_dip._core._kernels.extremes import part_of
 from napari_dip._core.intrinsics.prefetch import prefetch_run
 from napari_dip._core.intrinsics.simd import Array, Value, Variable, constant, simd, span
 from napari_dip._core.jit import kernel
@@ -27,12 +27,11 @@ def channel_sums(colors: np.ndarray, limits: Limits) -> np.ndarray:
     return np.reshape(sums, (-1, colors.shape[-1])).sum(axis=0, dtype=float)
 
 
-def squared_error(first: np.ndarray, second: np.ndarray, notes: tuple[Notes, Notes]) -> float:
+def squared_error(first: np.ndarray, second: np.ndarray) -> float:
     """Sum the squares of the differences."""
     x, y = (frozen(values).reshape(-1) for values in (first, second))
     sums = np.empty(max(x.size // _SQUARES, 1), f"{x.dtype.kind}8")
-    noted = notes[0](sums.size), notes[1](sums.size)
-    pool.for_light_bands(_squared_errors, sums.size, 2 * x.nbytes, x, y, *noted, sums)
+    pool.for_light_bands(_squared_errors, sums.size, 2 * x.nbytes, x, y, sums)
     return float(sums.sum())
 
 
@@ -49,21 +48,13 @@ def _clipped_sums(values: np.ndarray, low: float, high: float, kind: np.dtype) -
 
 @kernel
 def _squared_errors(
-    first: np.ndarray,
-    second: np.ndarray,
-    first_notes: np.ndarray,
-    second_notes: np.ndarray,
-    sums: np.ndarray,
-    start: int,
-    stop: int,
+    first: np.ndarray, second: np.ndarray, sums: np.ndarray, start: int, stop: int
 ) -> None:
     for index in range(start, stop):
         x, y = part_of(first, index, _SQUARES), part_of(second, index, _SQUARES)
         _add_squares(x, y, sums, index)
         for at in range(x.size - x.size % _LANES, x.size):
             sums[index] += (np.float64(x[at]) - y[at]) ** 2
-        note(x, first_notes, index)
-        note(y, second_notes, index)
 
 
 @simd

@@ -7,7 +7,6 @@ stay in registers while all the weights go by.
 
 import numpy as np
 
-from napari_dip._core._kernels.extremes import note
 from napari_dip._core._kernels.moving import aligned
 from napari_dip._core.intrinsics.simd import Array, Value, Variable, constant, simd, span
 from napari_dip._core.jit import kernel
@@ -57,7 +56,6 @@ def correlate(
     before: int,
     places: np.ndarray,
     weights: np.ndarray,
-    notes: np.ndarray,
     result: np.ndarray,
     start: int,
     stop: int,
@@ -80,7 +78,6 @@ def correlate(
             for margin in range(len(cols) - width):
                 place = margin if margin < before else margin + width
                 line[place] = values[cols[place]]
-            note(values, notes, rows[ready])
             ready += 1
         for tap in range(len(weights)):
             starts[tap] = (row + places[0, tap]) % tall * stride + places[1, tap]

@@ -8,7 +8,6 @@ is ``starts``, the first source index of each result index, and ``weights``, wit
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.extremes import Notes, note
 from napari_dip._core._kernels.moving import transposed
 from napari_dip._core.intrinsics.simd import Array, Value, Variable, maximum, minimum, simd, span
 from napari_dip._core.jit import kernel
@@ -109,30 +108,23 @@ def _sum_across(columns: Array, places: Array, weights: Array, bounds: Array, ou
             out[row, first] = minimum(maximum(values + half, low), high)
 
 
-def halved(plane: np.ndarray, notes: Notes) -> np.ndarray:
+def halved(plane: np.ndarray) -> np.ndarray:
     """Average blocks of 2×2, to the same values as the two passes give."""
     height, width = len(plane) // 2, plane.shape[1] // 2
     result = np.empty((height, width, *plane.shape[2:]), plane.dtype)
     lines, out = plane.reshape(len(plane), -1), result.reshape(height, -1)
     channels = tuple(range(plane[0, 0].size))
     moved = lines.nbytes + out.nbytes
-    pool.for_light_bands(_halve, height, moved, lines, channels, notes(len(lines)), out)
+    pool.for_light_bands(_halve, height, moved, lines, channels, out)
     return result
 
 
 @kernel
 def _halve(
-    source: np.ndarray,
-    channels: tuple[int, ...],
-    notes: np.ndarray,
-    out: np.ndarray,
-    start: int,
-    stop: int,
+    source: np.ndarray, channels: tuple[int, ...], out: np.ndarray, start: int, stop: int
 ) -> None:
     for row in range(start, stop):
         _halve_row(source[2 * row], source[2 * row + 1], channels, out[row])
-        for line in range(2 * row, 2 * row + 2):
-            note(source[line], notes, line)
 
 
 @simd

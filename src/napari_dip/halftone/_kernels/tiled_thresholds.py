@@ -2,24 +2,17 @@
 
 import numpy as np
 
-from napari_dip._core._kernels.extremes import note
 from napari_dip._core.jit import kernel
 
 
 @kernel
 def exceeds(
-    pixels: np.ndarray,
-    tile: np.ndarray,
-    notes: np.ndarray,
-    result: np.ndarray,
-    start: int,
-    stop: int,
+    pixels: np.ndarray, tile: np.ndarray, result: np.ndarray, start: int, stop: int
 ) -> None:
     """Make white each value that is above the tile's."""
     width, period = pixels.shape[1], tile.shape[1]
     for row in range(start, stop):
         values, limits, dots = pixels[row], tile[row % len(tile)], result[row]
-        note(values, notes, row)
         for first in range(0, width, period):
             for place in range(min(period, width - first)):
                 col = np.uintp(first + place)
