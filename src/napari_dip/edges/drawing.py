@@ -4,10 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
+from napari_dip import morphology
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, MaskResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
-from napari_dip.edges.scoring._kernels.thinning import thinned
 from napari_dip.edges.scoring.inputs import plane_strengths
 
 
@@ -53,10 +53,7 @@ def threshold_edges(
 
     def cut(plane: np.ndarray) -> np.ndarray:
         mask = plane_strengths(stack.visible_gray(plane), value_range) >= threshold
-        if not thin:
-            return mask
-        width = mask.shape[1]
-        return thinned(np.pad(mask, ((2, 2), (0, 64 - width % 64))))[2:-2, :width].copy()
+        return morphology.thin(mask) if thin else mask
 
     return stack.map_planes(cut, bool, stack.plane_shape)
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from napari_dip import morphology
 from napari_dip._core import limits, pool, progress
 from napari_dip._core.errors import InputError
 from napari_dip._core.tones import Limits
 from napari_dip.edges.scoring import inputs
 from napari_dip.edges.scoring._kernels import matching
-from napari_dip.edges.scoring._kernels.thinning import thinned
 
 MATCHED, FALSE, MISSED = 1, 2, 3
 
@@ -56,8 +56,8 @@ class Comparison:
 
         height, width = strengths.shape
         radius = tolerance * math.hypot(height, width)
-        margin = max(int(radius) + 1, 2)  # one side margin serves the next row's start too
-        self._padding = (margin, margin), (0, margin + -(width + margin) % 64)
+        margin = int(radius) + 1  # one side margin serves the next row's start too
+        self._padding = (margin, margin), (0, margin)
         self._inside = slice(margin, margin + height), slice(width)
         self._thin = thin
         _check_memory(int(max(map(np.count_nonzero, annotators))), radius)
@@ -108,7 +108,7 @@ class Comparison:
         return labels[self._inside].copy()
 
     def _targets(self, mask: np.ndarray) -> matching.Targets:
-        return matching.Targets(thinned(mask) if self._thin else mask, *self._reach)
+        return matching.Targets(morphology.thin(mask) if self._thin else mask, *self._reach)
 
 
 _MAP_NOTE = (
