@@ -5,11 +5,11 @@ from typing import Annotated
 import numpy as np
 
 from napari_dip._core import alpha
+from napari_dip._core._kernels.min_max_filters import open_or_close
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.enhance._arguments import Sigma, overshoot_limits
-from napari_dip.enhance._kernels.extremes import open_or_close
 from napari_dip.enhance._kernels.linear import convolve
 from napari_dip.enhance._kernels.median import median_plane
 from napari_dip.enhance._kernels.tiles import each_channel, in_kernel_dtype
@@ -86,7 +86,7 @@ def subtract_background(
         light background:   g = white − max(closing − f, 0)
 
     The window is a square of side 2 × radius + 1. A 3×3 median first keeps noise and dead pixels
-    out of the background. The time is the same for any radius.
+    out of the background. Beyond a radius of 32, the time does not grow.
 
     Parameters
     ----------
@@ -109,7 +109,8 @@ def subtract_background(
     stack = Stack(image, rgb, value_range)
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        result = open_or_close(median_plane(plane, 1), radius, light)
+        square = np.ones([2 * min(radius, side) + 1 for side in plane.shape], bool)
+        result = open_or_close(median_plane(plane, 1), square, light)
         ground = stack.value_range[light]
         if ground == 0 and not light:
             return np.subtract(plane, np.minimum(plane, result, out=result), out=result)

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.min_max_filters import min_or_max, open_or_close
 from napari_dip._core.bands import row_slices
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Matrix, QuantityResult, Rgb, TonesResult
 from napari_dip._core.stack import Stack
-from napari_dip.morphology._kernels.extremes import extreme
 from napari_dip.morphology.footprints import as_footprint
 
 _BYTES_AT_ONCE = 1 << 18
@@ -176,16 +176,16 @@ def _filter(
 
 
 def _erode(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
-    return extreme(plane, cells, np.minimum)
+    return min_or_max(plane, cells, np.minimum)
 
 
 def _dilate(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
-    return extreme(plane, cells[::-1, ::-1], np.maximum)
+    return min_or_max(plane, cells[::-1, ::-1], np.maximum)
 
 
 def _opening(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
-    return _dilate(_erode(plane, cells), cells)
+    return open_or_close(plane, cells, close=False)
 
 
 def _closing(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
-    return _erode(_dilate(plane, cells), cells)
+    return open_or_close(plane, cells, close=True)

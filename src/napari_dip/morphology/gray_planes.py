@@ -4,9 +4,9 @@ import numpy as np
 from PIL import Image
 
 from napari_dip import enhance
+from napari_dip._core._kernels.min_max_filters import min_or_max
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import to_tones
-from napari_dip.morphology._kernels.extremes import extreme
 from napari_dip.morphology.histogram_splits import SPLITS
 
 
@@ -53,9 +53,9 @@ def resized(
 def ground(plane: np.ndarray, side: float, sigma: float) -> np.ndarray:
     """Estimate what lies under bright things narrower than ``side``: a smoothed opening."""
     side = min(int(side), 1001) | 1
-    eroded = extreme(blur(plane, sigma), np.ones((side, side), bool), np.minimum)
+    eroded = min_or_max(blur(plane, sigma), np.ones((side, side), bool), np.minimum)
     # No blur may spread a dark thing, or the ground beside it would count as bright.
-    opened = extreme(eroded, np.ones((side + 2 * round(2 * sigma),) * 2, bool), np.maximum)
+    opened = min_or_max(eroded, np.ones((side + 2 * round(2 * sigma),) * 2, bool), np.maximum)
     return np.maximum(enhance.mean(opened, side // 2 | 1), opened)
 
 

@@ -10,6 +10,7 @@ doubling, and each line then costs one AND, however long it is.
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.min_max_filters import horizontal_lines
 from napari_dip._core.jit import kernel
 
 _LAYER_BYTES = 1 << 16
@@ -33,18 +34,6 @@ def fits(
         _fit, height, cost, mask, lines, row_reach, col_reach, background, negate, result
     )
     return result
-
-
-def horizontal_lines(cells: np.ndarray) -> np.ndarray:
-    """List the horizontal lines as (row, first column, length), the shortest first."""
-    stride = cells.shape[1] + 1
-    flat = np.zeros(len(cells) * stride + 1, bool)
-    flat[1:].reshape(-1, stride)[:, :-1] = cells
-    edges = (flat[1:] != flat[:-1]).nonzero()[0]
-    lines = np.empty((edges.size // 2, 3), np.int64)
-    lines[:, 0], lines[:, 1] = np.divmod(edges[::2], stride)
-    lines[:, 2] = edges[1::2] - edges[::2]
-    return lines[lines[:, 2].argsort()]
 
 
 @kernel

@@ -1,8 +1,9 @@
-"""The least or greatest value under a footprint.
+"""Minimum and maximum filters under a flat footprint, and gray opening and closing.
 
-The footprint is cut into horizontal lines. A strip of the picture is reduced to each line's length
-by doubling, and each line then costs one pass. A rectangle is doubled down the columns too.
-NumPy's own vector loops do the passes, for any dtype. Usual sizes and dtypes have kernels.
+The footprint is cut into horizontal lines. The extreme along a line is that of a few shorter,
+overlapping lines, so long ones are built from short ones; a rectangle is built down the columns
+too. Kernels do this for the usual sizes and dtypes, and NumPy for the others, by doubling the
+length. Opening by a large rectangle takes van Herk's method, whose time does not grow with it.
 """
 
 import math
@@ -10,7 +11,7 @@ import math
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.moving import padded_indices
+from napari_dip._core._kernels.moving import padded_indices, turned
 from napari_dip._core.intrinsics.simd import (
     Array,
     Value,
@@ -23,15 +24,29 @@ from napari_dip._core.intrinsics.simd import (
 )
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
-from napari_dip.morphology._kernels.erosion import horizontal_lines
 
 _STRIP_PIXELS = 1 << 17
 _LONGEST_DIRECT = 7  # pixels a side; a longer window is put together from pieces
-_LONGEST_IN_PIECES = 63  # beyond this, doubling is quicker
+_LONGEST_IN_PIECES = 63  # beyond this, doubling and van Herk's method are quicker
 _VECTOR_BYTES = 128
+_STRIP_BYTES = 256  # of columns side by side, so that van Herk's loops vectorize
 
 
-def extreme(plane: np.ndarray, cells: np.ndarray, pick: np.ufunc) -> np.ndarray:
+def open_or_close(plane: np.ndarray, cells: np.ndarray, close: bool) -> np.ndarray:
+    """Open or close by cells with odd sides. A writable plane may be overwritten."""
+    if min(cells.shape) > _LONGEST_IN_PIECES and plane.dtype.char in "BHfd" and cells.all():
+        down, across = (side // 2 for side in cells.shape)
+        plane = plane if plane.flags.writeable else plane.copy()
+        plane = turned(_filter_columns(plane, down, close), clockwise=True)
+        plane = turned(_filter_columns(plane, across, close, not close), clockwise=False)
+        return _filter_columns(plane, down, not close)
+    steps = [(cells, np.minimum), (cells[::-1, ::-1], np.maximum)]
+    for step in steps[::-1] if close else steps:
+        plane = min_or_max(plane, *step)
+    return plane
+
+
+def min_or_max(plane: np.ndarray, cells: np.ndarray, pick: np.ufunc) -> np.ndarray:
     """Apply ``np.minimum`` or ``np.maximum`` under cells with odd sides, mirroring the border."""
     result = np.empty_like(plane, order="C")
     height, width = plane.shape
@@ -71,8 +86,20 @@ def extreme(plane: np.ndarray, cells: np.ndarray, pick: np.ufunc) -> np.ndarray:
     return result
 
 
+def horizontal_lines(cells: np.ndarray) -> np.ndarray:
+    """List the horizontal lines as (row, first column, length), the shortest first."""
+    stride = cells.shape[1] + 1
+    flat = np.zeros(len(cells) * stride + 1, bool)
+    flat[1:].reshape(-1, stride)[:, :-1] = cells
+    edges = (flat[1:] != flat[:-1]).nonzero()[0]
+    lines = np.empty((edges.size // 2, 3), np.int64)
+    lines[:, 0], lines[:, 1] = np.divmod(edges[::2], stride)
+    lines[:, 2] = edges[1::2] - edges[::2]
+    return lines[lines[:, 2].argsort()]
+
+
 def _pieces(length: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the places in a piece of a window, and where such pieces start to cover it."""
+    """Cover a window with short, overlapping pieces: return the offsets in one, and of each."""
     piece = length if length <= _LONGEST_DIRECT else math.isqrt(length) + 1
     return np.arange(piece), np.minimum(np.arange(0, length, piece), length - piece)
 
@@ -89,7 +116,7 @@ def _rectangle(
     start: int,
     stop: int,
 ) -> None:
-    """``rows`` and ``cols`` say which of the plane's each of the padded plane's is."""
+    """Filter down and then across, by `_pieces`. ``rows`` and ``cols`` are `padded_indices`."""
     width, tall, ahead = plane.shape[1], len(down[0]), down[1][-1]
     reach, line = (len(cols) - width) // 2, np.empty(len(cols), plane.dtype)
     pixels, inside, starts = plane.reshape(-1), line[reach : reach + width], rows * width
@@ -124,7 +151,7 @@ def _under_lines(
     start: int,
     stop: int,
 ) -> None:
-    """A ring holds each recent row, reduced to each of the lines' ``lengths``, from 1 up."""
+    """A ring buffer holds the recent rows, each filtered at all of ``lengths``, from 1 up."""
     width, padded, tall = plane.shape[1], len(cols), len(rows) - len(plane) + 1
     reach, ring = (padded - width) // 2, np.empty((tall, len(lengths), padded), plane.dtype)
     places, kinds = np.empty(max(len(lines), lengths[-1]), np.int64), np.empty(len(lines), np.int64)
@@ -153,6 +180,7 @@ def _under_lines(
 
 @simd
 def _pick(values: Array, starts: Array, is_max: Value, out: Array) -> None:
+    """Set each ``out[i]`` to the least or greatest ``values[start + i]`` over ``starts``."""
     lanes = _VECTOR_BYTES // out.dtype.itemsize
     for better in (minimum, maximum):
         for _ in when(is_max, better is maximum):
@@ -167,7 +195,50 @@ def _pick(values: Array, starts: Array, is_max: Value, out: Array) -> None:
 
 
 def _lengthen(values: np.ndarray, length: int, wanted: int, pick: np.ufunc) -> np.ndarray:
+    """Turn the extremes of ``length`` values along each row into those of ``wanted`` values."""
     while length < wanted:
         step = min(length, wanted - length)
         values, length = pick(values[:, :-step], values[:, step:]), length + step
     return values
+
+
+def _filter_columns(plane: np.ndarray, radius: int, *greatest: bool) -> np.ndarray:
+    """Filter down the columns in place: a maximum for each True, and a minimum for each False."""
+    count = _STRIP_BYTES // plane.itemsize
+
+    def on_strip(first: int) -> None:
+        strip = plane[:, first : first + count].copy()
+        for is_max in greatest:
+            _van_herk(strip, min(radius, len(strip)), is_max)
+        plane[:, first : first + count] = strip
+
+    pool.parallel_map(on_strip, range(0, plane.shape[1], count))
+    return plane
+
+
+@kernel
+def _van_herk(strip: np.ndarray, radius: int, is_max: bool) -> None:
+    """Cut columns into blocks as long as the window, and keep running extremes from both ends.
+
+    Any window is the end of one block and the start of the next, so it takes one more comparison.
+    """
+    size, side = len(strip), 2 * radius + 1
+    from_start, to_end = np.empty_like(strip), np.empty_like(strip)
+    for row in range(size):
+        before = strip[row] if row % side == 0 else from_start[row - 1]
+        _pick_of_two(before, strip[row], is_max, from_start[row])
+    for row in range(size - 1, -1, -1):
+        after = strip[row] if (row + 1) % side == 0 or row == size - 1 else to_end[row + 1]
+        _pick_of_two(after, strip[row], is_max, to_end[row])
+    for row in range(size):
+        # Mirroring adds no new value, so a window just stops at the border.
+        first, last = max(row - radius, 0), min(row + radius, size - 1)
+        head = from_start[last] if first % side == 0 else to_end[first]
+        tail = head if first // side == last // side else from_start[last]
+        _pick_of_two(head, tail, is_max, strip[row])
+
+
+@kernel(inline=True)
+def _pick_of_two(first: np.ndarray, second: np.ndarray, is_max: bool, out: np.ndarray) -> None:
+    for col in range(out.size):
+        out[col] = first[col] if (first[col] > second[col]) == is_max else second[col]
