@@ -93,7 +93,7 @@ def distance(side: int) -> tuple[Work, Work]:
 
 
 def watershed(side: int, *, masked: bool = True) -> tuple[Work, Work]:
-    """Flood objects from the summits of their distance, or a whole smooth relief from its pits."""
+    """Flood objects from the maxima of their distance, or a whole smooth relief from its pits."""
     mask = blobs(side)
     relief = (
         -dip.morphology.distance(mask)

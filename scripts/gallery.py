@@ -12,7 +12,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 PAGE = Path(__file__).parents[1] / "docs" / "gallery.md"
 PART = re.compile(r"^```python\n(.*?)^```|^!\[([^]]+)\]\(([^)]+)\)", re.MULTILINE | re.DOTALL)
-SIDE, GAP, CAPTION, GROUND = 176, 8, 20, (232, 232, 232)
+SIDE, GAP, CAPTION, BACKGROUND = 176, 8, 20, (232, 232, 232)
 LABELS = "black tomato dodgerblue gold limegreen orchid cyan orange pink white"
 
 
@@ -30,7 +30,7 @@ def strip(tiles: dict[str, Image.Image]) -> Image.Image:
     """Lay pictures side by side, each over its name."""
     lefts = np.cumsum([GAP] + [max(one.width, SIDE) + GAP for one in tiles.values()]).tolist()
     bottom = GAP + max(one.height for one in tiles.values())
-    sheet = Image.new("RGB", (lefts[-1], bottom + CAPTION), GROUND)
+    sheet = Image.new("RGB", (lefts[-1], bottom + CAPTION), BACKGROUND)
     pen = ImageDraw.Draw(sheet)
     for left, (name, one) in zip(lefts, tiles.items(), strict=False):
         sheet.paste(one, (left, GAP))

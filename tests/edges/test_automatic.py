@@ -138,7 +138,7 @@ def test_thresholds_meant_for_the_pictures_own_values():
         lambda picture: np.hypot(*edges.gradients(picture)),
     ],
 )
-def test_a_shape_on_a_clear_ground_has_its_outline_and_no_hidden_edges(detect, color):
+def test_a_shape_on_a_clear_background_has_its_outline_and_no_hidden_edges(detect, color):
     logo = np.zeros((*DISK.shape, len(color) + 1), np.uint8)
     logo[DISK] = *color, 255
     hiding = logo.copy()

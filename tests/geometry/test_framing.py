@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from napari_dip import geometry
-from napari_dip._core._kernels import moving
+from napari_dip._core._kernels import crop_pad_flip
 
 
 @pytest.mark.parametrize("dtype", ["u1", "u2", "f4", "f8"])
 @pytest.mark.parametrize("shape", [(64, 64), (131, 149), (131, 149, 3), (70, 81, 4)], ids=str)
 def test_pixels_go_where_numpy_puts_them(threads, shape, dtype, monkeypatch):
-    monkeypatch.setattr(moving, "_FEWEST_BYTES", 0)
+    monkeypatch.setattr(crop_pad_flip, "_FEWEST_BYTES", 0)
     image = (np.random.default_rng(0).random(shape) * 255).astype(dtype)
     margins = ((3, 20), (17, 35))
     for found, wanted in [

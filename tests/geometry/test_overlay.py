@@ -112,6 +112,6 @@ def test_the_logo_lies_on_the_grass(data):
 def test_floats_with_the_alpha_of_16_bits_stay_half_clear():
     top = np.zeros((8, 8, 4), np.float32)  # as a filter leaves a 16-bit picture
     top[..., 3] = 0.4 * 65535
-    ground = np.full((8, 8, 3), 200, np.uint8)
+    background = np.full((8, 8, 3), 200, np.uint8)
     corners = [[0, 0], [0, 7], [7, 7], [7, 0]]
-    assert overlay(ground, top, corners, blend="normal")[4, 4].tolist() == [120] * 3
+    assert overlay(background, top, corners, blend="normal")[4, 4].tolist() == [120] * 3

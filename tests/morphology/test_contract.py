@@ -45,7 +45,7 @@ def test_dtypes_layouts_colors_and_stacks(function):
         function(np.where(mask, np.nan, 0))
 
 
-def test_a_shape_on_a_clear_ground_is_the_mask_whatever_colors_are_hidden():
+def test_a_shape_on_a_clear_background_is_the_mask_whatever_colors_are_hidden():
     shape = blobs((30, 40), 3)
     hidden = np.random.default_rng(0).integers(0, 256, (30, 40, 3), np.uint8)
     for ink in (0, 90, 255):

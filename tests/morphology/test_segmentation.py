@@ -68,7 +68,7 @@ def test_gray_in_three_channels_is_no_stain():
     assert_array_equal(morphology.segment(np.dstack([dark] * 3)), morphology.segment(dark))
 
 
-def test_a_few_objects_on_a_perfectly_flat_ground():
+def test_a_few_objects_on_a_perfectly_flat_background():
     for seed in range(8):
         picture = np.full((64, 64), 100, np.uint8)
         for place in np.random.default_rng(seed).choice(16, 3, replace=False):

@@ -28,14 +28,16 @@ def weighted(
     return np.divide(smooth(result * opacity), weights, out=result, where=weights > _FAINTEST)
 
 
-def on_ground(gray: np.ndarray, opacity: np.ndarray, limits: Limits) -> np.ndarray:
+def on_background(gray: np.ndarray, opacity: np.ndarray, limits: Limits) -> np.ndarray:
     """Lay a gray plane on white, or on black if all that is visible is light."""
     black, white = limits
     is_light = gray.min(where=opacity > 0.5, initial=gray.max()) > black + 0.6 * (white - black)
-    ground = black if is_light and (opacity > 0.5).any() else white
+    background = black if is_light and (opacity > 0.5).any() else white
     if gray.dtype.kind in "iu":
-        ground = float(np.clip(ground, np.iinfo(gray.dtype).min, np.iinfo(gray.dtype).max))
-    return as_dtype(np.where(opacity < 1, ground + (gray - ground) * opacity, gray), gray.dtype)
+        background = float(np.clip(background, np.iinfo(gray.dtype).min, np.iinfo(gray.dtype).max))
+    return as_dtype(
+        np.where(opacity < 1, background + (gray - background) * opacity, gray), gray.dtype
+    )
 
 
 def as_dtype(values: np.ndarray, dtype: np.dtype) -> np.ndarray:

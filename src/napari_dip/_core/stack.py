@@ -117,10 +117,10 @@ class Stack:
         return frozen(colors if opacity is None else alpha.fill_invisible(colors, opacity))
 
     def visible_gray(self, plane: np.ndarray) -> np.ndarray:
-        """Return a plane's read-only gray in its dtype, on a ground that shows what has alpha."""
+        """Return a plane's read-only gray in its dtype, laid on white or black if it has alpha."""
         gray = luma(plane) if self.colors == 3 else np.atleast_3d(plane)[..., 0]
         if (opacity := self.opacity(plane)) is not None:
-            gray = alpha.on_ground(gray, opacity, self.value_range)
+            gray = alpha.on_background(gray, opacity, self.value_range)
         return frozen(gray)
 
     def single_plane(self, purpose: str) -> np.ndarray:

@@ -11,7 +11,7 @@ from napari_dip._core.alpha import as_dtype
 from napari_dip._core.bands import TONES_AT_ONCE, rows_of
 from napari_dip._core.stack import Stack
 from napari_dip._core.tones import BYTE_RANGE, Limits, to_tones
-from napari_dip.enhance._kernels.lines import along_line
+from napari_dip.enhance._kernels.tone_curves import map_linearly
 
 Curve = Callable[[np.ndarray], np.ndarray]  # from float64 tones to tones, on the scale 0–255
 
@@ -38,7 +38,7 @@ def apply_line(
     black, white = new_limits
     if values.dtype.char in "BHf" and dtype.char in "BHf":
         start, end = (black + tone / 255 * (white - black) for tone in ends)
-        return along_line(values, limits, (start, end), new_limits, dtype)
+        return map_linearly(values, limits, (start, end), new_limits, dtype)
     slope = (ends[1] - ends[0]) / 255
     return apply_curve(values, limits, lambda tones: ends[0] + tones * slope, new_limits, dtype)
 
@@ -52,7 +52,7 @@ def from_tones(tones: np.ndarray, limits: Limits, dtype: np.dtype) -> np.ndarray
     """Map tones to values, clipped at black and white."""
     black, white = limits
     if dtype == np.float32 and tones.size >= TONES_AT_ONCE // 2:
-        return along_line(tones, BYTE_RANGE, limits, limits, dtype)
+        return map_linearly(tones, BYTE_RANGE, limits, limits, dtype)
     return as_dtype(black + np.clip(tones, 0, 255) * (white - black) / 255, dtype)
 
 

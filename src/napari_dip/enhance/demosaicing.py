@@ -10,7 +10,7 @@ from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRan
 from napari_dip._core.stack import Stack
 from napari_dip.enhance._arguments import overshoot_limits
 from napari_dip.enhance._kernels import bayer
-from napari_dip.enhance._kernels.tiles import in_kernel_dtype
+from napari_dip.enhance._kernels.filter_support import in_kernel_dtype
 
 
 @operation

@@ -8,13 +8,13 @@ from typing import Annotated, Any
 import numpy as np
 from scipy import special
 
-from napari_dip._core._kernels.moving import aligned_floats
+from napari_dip._core._kernels.alignment import aligned_floats
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.enhance._arguments import NoiseLevel, Size, overshoot_limits, radius_of
 from napari_dip.enhance._kernels import bm3d, weighted_means
-from napari_dip.enhance._kernels.tiles import map_tiles
+from napari_dip.enhance._kernels.filter_support import map_tiles
 from napari_dip.enhance.noise import OPPONENT, noise_of
 
 _NO_NOISE = 1e-4  # tones: below what float32 resolves

@@ -22,8 +22,8 @@ from napari_dip.enhance._curves import (
     visible_values,
 )
 from napari_dip.enhance._kernels import equalizing
+from napari_dip.enhance._kernels.filter_support import each_channel
 from napari_dip.enhance._kernels.polyline import polyline
-from napari_dip.enhance._kernels.tiles import each_channel
 
 _MOST_LEVELS = 1 << 16
 _DEEP_RANGE = (0.0, 65535.0)

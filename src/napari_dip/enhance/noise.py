@@ -16,9 +16,9 @@ from napari_dip._core.stack import Stack
 from napari_dip._core.tones import Limits
 from napari_dip.enhance._arguments import NoiseLevel
 from napari_dip.enhance._curves import from_tones
-from napari_dip.enhance._kernels.draws import normal_draws, with_draws
+from napari_dip.enhance._kernels.additive_noise import add_scaled, standard_normal
+from napari_dip.enhance._kernels.filter_support import in_kernel_dtype
 from napari_dip.enhance._kernels.poisson import poisson_counts
-from napari_dip.enhance._kernels.tiles import in_kernel_dtype
 
 OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
 _BLOCK = 8
@@ -204,11 +204,11 @@ def _noisy(
         tones = np.where(luck < amount, 255.0 * (luck < amount / 2), stack.tones(colors))
         return from_tones(tones, limits, stack.dtype)
     if kind == "uniform":
-        draws = (2 * random.random(colors.size, np.float32) - 1) * math.sqrt(3)
+        noise = (2 * random.random(colors.size, np.float32) - 1) * math.sqrt(3)
     else:
-        draws = normal_draws(random, colors.size)
+        noise = standard_normal(random, colors.size)
     if kind != "poisson":
-        return in_kernel_dtype(with_draws, colors, draws, amount / 255 * (white - black), limits)
+        return in_kernel_dtype(add_scaled, colors, noise, amount / 255 * (white - black), limits)
     photon = min(max(amount, 1e-9), 1e9) ** 2 / 127.5  # in tones
-    tones = photon * poisson_counts(stack.tones(colors).ravel() / photon, draws)
+    tones = photon * poisson_counts(stack.tones(colors).ravel() / photon, noise)
     return from_tones(tones.reshape(colors.shape), limits, stack.dtype)

@@ -10,9 +10,9 @@ from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.enhance._arguments import Sigma, overshoot_limits
+from napari_dip.enhance._kernels.filter_support import each_channel, in_kernel_dtype
 from napari_dip.enhance._kernels.linear import convolve
 from napari_dip.enhance._kernels.median import median_plane
-from napari_dip.enhance._kernels.tiles import each_channel, in_kernel_dtype
 from napari_dip.enhance.smoothing import gaussian_taps
 
 
@@ -111,8 +111,8 @@ def subtract_background(
     def on_plane(plane: np.ndarray) -> np.ndarray:
         square = np.ones([2 * min(radius, side) + 1 for side in plane.shape], bool)
         result = open_or_close(median_plane(plane, 1), square, light)
-        ground = stack.value_range[light]
-        if ground == 0 and not light:
+        background = stack.value_range[light]
+        if background == 0 and not light:
             return np.subtract(plane, np.minimum(plane, result, out=result), out=result)
         for top in range(0, len(plane), 16):  # a few rows at once, to need little memory
             rows = slice(top, top + 16)
@@ -120,7 +120,7 @@ def subtract_background(
                 plane[rows], result[rows], dtype=np.promote_types(plane.dtype, "f")
             )
             excess = np.minimum(excess, 0) if light else np.maximum(excess, 0)
-            result[rows] = alpha.as_dtype(excess + ground, plane.dtype)
+            result[rows] = alpha.as_dtype(excess + background, plane.dtype)
         return result
 
     return stack.map_channels(lambda plane: in_kernel_dtype(on_plane, plane), stack.dtype)

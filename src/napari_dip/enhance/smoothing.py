@@ -6,9 +6,9 @@ from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, TonesResult
 from napari_dip._core.stack import Stack
 from napari_dip.enhance._arguments import Sigma, Size, radius_of
+from napari_dip.enhance._kernels.filter_support import in_kernel_dtype
 from napari_dip.enhance._kernels.linear import box_mean, convolve, mean_of_nine
 from napari_dip.enhance._kernels.median import median_plane
-from napari_dip.enhance._kernels.tiles import in_kernel_dtype
 
 
 @operation

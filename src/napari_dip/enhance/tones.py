@@ -18,18 +18,18 @@ from napari_dip.enhance._curves import (
     through_curve,
     visible_values,
 )
-from napari_dip.enhance._kernels.lines import along_bend, fits_float32
 from napari_dip.enhance._kernels.sums import channel_sums
+from napari_dip.enhance._kernels.tone_curves import fits_float32, map_gamma_or_log
 
 _WHITES = {"uint8": 255.0, "uint16": 65535.0, "float32": 1.0}
 
 
-def _map_curve(stack: Stack, curve: Curve, **bend: float) -> np.ndarray:
-    """Map by a curve; ``bend`` names the same one for `along_bend`."""
+def _map_curve(stack: Stack, curve: Curve, **formula: float) -> np.ndarray:
+    """Map by a curve. ``formula`` gives `map_gamma_or_log` the same curve, for float32."""
 
     def on_plane(colors: np.ndarray) -> np.ndarray:
-        if bend and colors.dtype == np.float32 and fits_float32(stack.value_range):
-            return along_bend(colors, stack.value_range, **bend)
+        if formula and colors.dtype == np.float32 and fits_float32(stack.value_range):
+            return map_gamma_or_log(colors, stack.value_range, **formula)
         return through_curve(stack, colors, curve)
 
     return stack.map_colors(on_plane, stack.dtype)
@@ -98,9 +98,9 @@ def gamma(
     >>> gamma(np.array([[0, 64, 255]], np.uint8), 0.5)
     array([[  0, 128, 255]], dtype=uint8)
     """
-    bend = {"power": float(gamma)} if 0.1 <= gamma <= 10 else {}  # float32 suffices for these
+    formula = {"power": float(gamma)} if 0.1 <= gamma <= 10 else {}  # float32 suffices for these
     stack = Stack(image, rgb, value_range)
-    return _map_curve(stack, lambda tones: 255 * (tones / 255) ** gamma, **bend)
+    return _map_curve(stack, lambda tones: 255 * (tones / 255) ** gamma, **formula)
 
 
 @operation

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from napari_dip._core import limits, pool
-from napari_dip._core._kernels.moving import padded_indices
+from napari_dip._core._kernels.crop_pad_flip import padded_indices
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Matrix, QuantityResult, Rgb, TonesResult
 from napari_dip._core.stack import Stack, frozen

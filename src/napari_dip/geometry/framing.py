@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from napari_dip._core._kernels import moving
+from napari_dip._core._kernels import crop_pad_flip
 from napari_dip._core.arguments import Shape, as_reals, as_shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.grids import GridChange, changes_grid
@@ -64,7 +64,7 @@ def crop(
                 f"{names[1]} from 1 to {size - start}."
             )
     window = np.s_[top : top + height, left : left + width]
-    return _moved(stack, lambda plane: moving.cropped(plane, *window), (height, width))
+    return _moved(stack, lambda plane: crop_pad_flip.cropped(plane, *window), (height, width))
 
 
 def _margins(width: object) -> list[list[int]]:
@@ -127,8 +127,10 @@ def pad(
     def on_plane(plane: np.ndarray) -> np.ndarray:
         (top, bottom), (left, right) = margins
         mode: Any = {"fill": "edge", "mirror": "reflect"}.get(border, border)
-        rows, cols = (moving.padded_indices(plane.shape[a], *margins[a], mode) for a in (0, 1))
-        result = moving.picked(plane, rows, cols, (left, left + plane.shape[1]))
+        rows, cols = (
+            crop_pad_flip.padded_indices(plane.shape[a], *margins[a], mode) for a in (0, 1)
+        )
+        result = crop_pad_flip.picked(plane, rows, cols, (left, left + plane.shape[1]))
         if border == "fill":
             result[:top] = result[shape[0] - bottom :] = background
             result[:, :left] = result[:, shape[1] - right :] = background
@@ -163,8 +165,10 @@ def flip(
     """
     stack = Stack(image, rgb, finite=False)
     if axis in ("horizontal", 1, -1):
-        return _moved(stack, partial(moving.mirrored, upside_down=False), stack.plane_shape)
-    return _moved(stack, lambda plane: moving.cropped(plane, *np.s_[::-1, :]), stack.plane_shape)
+        return _moved(stack, partial(crop_pad_flip.mirrored, upside_down=False), stack.plane_shape)
+    return _moved(
+        stack, lambda plane: crop_pad_flip.cropped(plane, *np.s_[::-1, :]), stack.plane_shape
+    )
 
 
 def _turn_grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> GridChange:
@@ -199,8 +203,8 @@ def rotate90(
     stack = Stack(image, rgb, finite=False)
     rows, cols = stack.plane_shape
     if turns % 2:
-        return _moved(stack, partial(moving.turned, clockwise=turns % 4 == 3), (cols, rows))
-    move = partial(moving.mirrored, upside_down=True) if turns % 4 else np.copy
+        return _moved(stack, partial(crop_pad_flip.turned, clockwise=turns % 4 == 3), (cols, rows))
+    move = partial(crop_pad_flip.mirrored, upside_down=True) if turns % 4 else np.copy
     return _moved(stack, move, (rows, cols))
 
 

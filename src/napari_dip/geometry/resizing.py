@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from napari_dip._core import limits
-from napari_dip._core._kernels.moving import picked
+from napari_dip._core._kernels.crop_pad_flip import picked
 from napari_dip._core.arguments import Shape, as_shape
 from napari_dip._core.errors import InputError
 from napari_dip._core.grids import GridChange, changes_grid

@@ -14,7 +14,7 @@ from napari_dip._core import pool, progress
 from napari_dip._core.arguments import Shape, as_reals
 from napari_dip._core.errors import InputError
 from napari_dip._core.stack import Stack, frozen
-from napari_dip.geometry._kernels.footprints import average_footprints, last_channel_varies
+from napari_dip.geometry._kernels.antialiasing import average_footprints, last_channel_varies
 from napari_dip.geometry._kernels.interpolation import read_tile
 from napari_dip.geometry.patches import Mapping, projective
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from napari_dip._core import pool, srgb
-from napari_dip._core._kernels.moving import aligned_empty
+from napari_dip._core._kernels.alignment import aligned_empty
 from napari_dip._core.stack import Stack, frozen
 from napari_dip.geometry._kernels import enlarging
 from napari_dip.geometry._kernels import resizing as kernels

@@ -132,7 +132,7 @@ def _skew(gray: np.ndarray, limit: float) -> float:
     if min(gray.shape) < _LEAST_SIDE:
         return 0.0
     ink, places = _strokes(gray)
-    # From −1, if all that stands out is darker than its ground, to 1, if all is lighter.
+    # From −1, if all that stands out is darker than its background, to 1, if all is lighter.
     powers = np.square(ink).sum(axis=1)
     if not (inked := powers > 0.1 * powers.mean()).any():
         return 0.0

@@ -11,7 +11,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Matrix, Points, Range, Rgb, TonesResult
 from napari_dip._core.stack import Stack
-from napari_dip.geometry._kernels.footprints import LEAST_SHRINKING
+from napari_dip.geometry._kernels.antialiasing import LEAST_SHRINKING
 from napari_dip.geometry.arguments import Side, as_numbers, as_quadrilateral, shape_holding
 from napari_dip.geometry.estimation import onto_quadrilateral
 from napari_dip.geometry.matrices import turn

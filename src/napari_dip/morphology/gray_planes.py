@@ -46,15 +46,15 @@ def zoomed(plane: np.ndarray, zoom: float) -> np.ndarray:
 def resized(
     plane: np.ndarray, shape: tuple[int, ...], how: int = Image.Resampling.BILINEAR
 ) -> np.ndarray:
-    """Resize a plane to a shape. It is Pillow's work because geometry imports this topic."""
+    """Resize with Pillow, whose filters `segment` is tuned to; ours would change its objects."""
     return np.asarray(Image.fromarray(plane).resize((shape[1], shape[0]), how))
 
 
-def ground(plane: np.ndarray, side: float, sigma: float) -> np.ndarray:
+def estimate_background(plane: np.ndarray, side: float, sigma: float) -> np.ndarray:
     """Estimate what lies under bright things narrower than ``side``: a smoothed opening."""
     side = min(int(side), 1001) | 1
     eroded = min_or_max(blur(plane, sigma), np.ones((side, side), bool), np.minimum)
-    # No blur may spread a dark thing, or the ground beside it would count as bright.
+    # No blur may spread a dark thing, or the background beside it would count as bright.
     opened = min_or_max(eroded, np.ones((side + 2 * round(2 * sigma),) * 2, bool), np.maximum)
     return np.maximum(enhance.mean(opened, side // 2 | 1), opened)
 
@@ -74,7 +74,7 @@ def without_shading(plane: np.ndarray) -> np.ndarray:
     used = np.add.outer(range(5), range(5)) <= 4
     terms, weights = np.kron(powers(32), powers(32))[:, used.ravel()], np.ones(values.size)
     spread = quantile(abs(values - np.median(values)), 0.6)
-    if spread <= 1e-4 * np.ptp(values):  # the ground is flat, and the weights would be extreme
+    if spread <= 1e-4 * np.ptp(values):  # the background is flat, and the weights would be extreme
         return plane
     for _ in range(12):  # least absolute errors, by reweighting
         fit = np.linalg.solve(terms.T * weights @ terms, terms.T * weights @ values)

@@ -19,7 +19,7 @@ def mask_bytes(plane: np.ndarray) -> np.ndarray:
 
 
 def mask_of(stack: Stack, plane: np.ndarray) -> np.ndarray:
-    """Return the `mask_bytes` of a stack's plane. A black shape on a clear ground is set."""
+    """Return the `mask_bytes` of a stack's plane. A black shape on a clear background is set."""
     gray, opacity = gray_plane(plane), stack.opacity(plane)
     if opacity is None:
         return mask_bytes(gray)

@@ -13,8 +13,8 @@ from napari_dip.morphology.footprints import footprint
 from napari_dip.morphology.gray_levels import gray_dilate
 from napari_dip.morphology.gray_planes import (
     blur,
+    estimate_background,
     float_tones,
-    ground,
     is_blank,
     means_by_label,
     otsu,
@@ -100,7 +100,9 @@ def _darkness(tones: np.ndarray, side: float) -> np.ndarray:
     """Return how much darker than the paper around it each pixel is, from 0 to 1."""
     lift = 0.04 * float(tones.max())  # or the noise in a black margin would count as ink
     reach = int(side) // 2 + 1  # mirrored, a shadow along the border would be as narrow as ink
-    paper = -ground(np.pad(-tones, reach, "edge"), side, 1.5)[reach:-reach, reach:-reach]
+    paper = -estimate_background(np.pad(-tones, reach, "edge"), side, 1.5)[
+        reach:-reach, reach:-reach
+    ]
     return 1 - (tones + lift) / (paper + lift)
 
 

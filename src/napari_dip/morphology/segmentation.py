@@ -17,8 +17,8 @@ from napari_dip.morphology.footprints import footprint
 from napari_dip.morphology.gray_levels import gray_dilate, gray_erode
 from napari_dip.morphology.gray_planes import (
     blur,
+    estimate_background,
     float_tones,
-    ground,
     is_blank,
     means_by_label,
     otsu,
@@ -84,7 +84,7 @@ def segment(
     diameter
         The usual width of an object, in pixels. By default `estimate_objects` finds it.
     objects
-        Whether the objects are brighter or darker than their ground.
+        Whether the objects are brighter or darker than their background.
     volume
         Take the last three axes as one volume: objects that overlap from plane to plane are one.
 
@@ -146,7 +146,7 @@ def estimate_objects(
     image
         One gray or color picture.
     objects
-        Whether the objects are brighter or darker than their ground, if that is known.
+        Whether the objects are brighter or darker than their background, if that is known.
 
     Examples
     --------
@@ -227,7 +227,7 @@ def _best_survey(tones: np.ndarray, objects: Polarity) -> tuple[str, _Survey]:
 
 def _flattened(tones: np.ndarray, side: float) -> np.ndarray:
     """Subtract the background, so that the noise on it centers on 0."""
-    flat = tones - ground(tones, side, 2)
+    flat = tones - estimate_background(tones, side, 2)
     values = sample(blur(flat, 1))
     return flat - max(quantile(values[values <= otsu(values)], 0.5), 0)
 
@@ -274,7 +274,7 @@ def _survey(tones: np.ndarray, side: float) -> _Survey:
     radius = float(np.quantile(radii, 0.6, weights=radii, method="inverted_cdf"))
     fit = float(np.average(ellipse_fits(pieces)[kept], weights=areas[kept]))
     border = np.concatenate([mask[0], mask[-1], mask[:, 0], mask[:, -1]]).mean()
-    fit -= 0.3 * border**4  # what lies all around the picture is ground
+    fit -= 0.3 * border**4  # what lies all around the picture is background
     return _Survey(radius, int(np.sum(radii > radius / 2)), fit, level, is_clear)
 
 
@@ -311,7 +311,7 @@ def _foreground(
     values = sample(fine)
     level = otsu(np.sqrt(np.clip(values, 0, max(quantile(values, 0.998), 0)))) ** 2
     noise = 1.48 * quantile(abs(values[values <= max(level, values.min())]), 0.5)
-    noise = min(noise, 3 * grain)  # where objects cover the ground, that was not noise
+    noise = min(noise, 3 * grain)  # in a crowded picture, the line above measured objects
     level = min(level, max(12 * noise, 0.3 * level))  # or bright objects would hide dim ones
     floor = max(
         0.5 * level,

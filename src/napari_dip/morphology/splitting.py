@@ -8,7 +8,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Labels, LabelsResult, Mask, Range, Rgb
 from napari_dip._core.stack import Stack
-from napari_dip.morphology._kernels.flooding import flood, summits
+from napari_dip.morphology._kernels.flooding import flood, h_maxima
 from napari_dip.morphology._kernels.outlines import ellipse_fits
 from napari_dip.morphology._kernels.runs import connected_runs
 from napari_dip.morphology.distances import distance
@@ -67,7 +67,7 @@ def split_touching(
 ) -> LabelsResult:
     """Label the objects, and cut those that touch apart at their necks.
 
-    This is a `watershed` of the `distance` from its summits. Neighbors that together make a better
+    This is a `watershed` of the `distance` from its maxima. Neighbors that together make a better
     ellipse than they do apart are joined again, so that a long or dented object stays whole.
 
     Parameters
@@ -99,8 +99,8 @@ def split_touching(
 
 
 def basins(relief: np.ndarray, mask: np.ndarray, depth: float) -> np.ndarray:
-    """Share out a mask among the relief's summits that stand over ``depth`` above their passes."""
-    labels = flood(-relief, summits(relief, mask, depth), mask)
+    """Split a mask by a watershed from the relief's `h_maxima`, with h = ``depth``."""
+    labels = flood(-relief, h_maxima(relief, mask, depth), mask)
     # Water does not pass through corners, so what hangs on by one takes its neighbor's number.
     if (dry := mask & (labels == 0)).any():
         runs = connected_runs(mask_bytes(dry), 8)

@@ -7,7 +7,7 @@ import numpy as np
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Mask, MaskResult, Rgb
 from napari_dip._core.stack import Stack
-from napari_dip.morphology._kernels import tiles
+from napari_dip.morphology._kernels import tile_packing
 from napari_dip.morphology._kernels.pratt import Method, Rounds
 from napari_dip.morphology.masks import map_masks, mask_of
 
@@ -140,14 +140,16 @@ def _reduce(
         return rounds
 
     def reduced() -> np.ndarray:
-        return map_masks(mask, rgb, lambda plane: tiles.unpack(finish(plane).words, plane.shape))
+        return map_masks(
+            mask, rgb, lambda plane: tile_packing.unpack(finish(plane).words, plane.shape)
+        )
 
     if not with_count:
         return reduced()
     stack = Stack(mask, rgb, name="mask")
     if not stack.leading and not stack.lazy:
         rounds = finish(mask_of(stack, stack.plane()))
-        return tiles.unpack(rounds.words, stack.plane_shape), rounds.count
+        return tile_packing.unpack(rounds.words, stack.plane_shape), rounds.count
     counts = stack.each_plane(lambda plane: finish(mask_of(stack, plane)).count)
     if not stack.leading:
         return reduced(), counts[()]

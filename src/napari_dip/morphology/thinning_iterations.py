@@ -6,7 +6,7 @@ from napari_dip._core import limits, progress
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Mask, MaskResult, Rgb
 from napari_dip._core.stack import Stack
-from napari_dip.morphology._kernels import tiles
+from napari_dip.morphology._kernels import tile_packing
 from napari_dip.morphology._kernels.pratt import Method, Rounds
 from napari_dip.morphology.masks import mask_of
 
@@ -59,7 +59,7 @@ def thinning_rounds(
     shape = stack.plane_shape
 
     def frame(index: tuple[int, ...]) -> np.ndarray:
-        return tiles.unpack(changes[index[1:]].after(index[0]), shape)
+        return tile_packing.unpack(changes[index[1:]].after(index[0]), shape)
 
     if lazy or stack.lazy:
         import dask.array as da

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 
 from napari_dip._core import pool, progress
+from napari_dip._core._kernels.crop_pad_flip import padded_indices, picked
 from napari_dip._core._kernels.levels import histogram, look_up
-from napari_dip._core._kernels.moving import padded_indices, picked
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, MaskResult, Range, Rgb, Tone, ValueRange
@@ -49,7 +49,7 @@ def binarize(
     threshold
         A tone from 0 to 255. By default, one is found for each plane.
     invert
-        Set the other pixels, for dark objects on a light ground.
+        Set the other pixels, for dark objects on a light background.
     automatic
         How to find a threshold: as `otsu_threshold`, `li_threshold` or `triangle_threshold` does.
     units
@@ -199,7 +199,7 @@ def local_threshold(
     offset
         Tones to take off the threshold.
     invert
-        Set the other pixels, for dark objects on a light ground.
+        Set the other pixels, for dark objects on a light background.
 
     References
     ----------
@@ -251,7 +251,7 @@ class _Picture:
         return stack.map_planes(lambda plane: work(self.gray(plane)), bool, stack.plane_shape)
 
     def gray(self, plane: np.ndarray) -> np.ndarray:
-        if self.stack.has_alpha:  # the ground must be white on the scale that is used
+        if self.stack.has_alpha:  # the background must be white on the scale that is used
             return Stack(self.stack.data, True, self._range).visible_gray(plane)
         return self.stack.visible_gray(plane)
 

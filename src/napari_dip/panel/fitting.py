@@ -82,7 +82,7 @@ class Framing(NamedTuple):
         part = plane[self.rows, self.cols]
         if part.shape[:2] == self.size:
             return frozen(np.rot90(on_paper(stack, part), self.turns))
-        if part.dtype == np.bool_ or stack.has_alpha:  # soft edges need tones, and their ground
+        if part.dtype == np.bool_ or stack.has_alpha:  # soft edges need tones, and their background
             stack = Stack(part := on_paper(stack, part), True)
         # Neither rings, which would put gray dots around black letters.
         part = geometry.resize(

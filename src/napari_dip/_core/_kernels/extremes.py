@@ -14,7 +14,7 @@ _PART = 1 << 14  # values
 def extremes(values: np.ndarray) -> tuple[float, float]:
     """Return the least and the most. If any value is not finite, at least one of them is not."""
     is_plain = values.dtype == np.float32 and values.flags.c_contiguous and values.flags.aligned
-    if is_plain and values.size >= _FEWEST:
+    if is_plain and values.size >= _FEWEST:  # first reduce it to the extremes of each part
         flat, values = values.reshape(-1), np.empty((values.size // _PART, 2), np.float32)
         flat.flags.writeable = False  # or a writable array would compile the kernel again
         pool.for_light_bands(_scan, len(values), flat.nbytes, flat, values)

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.moving import padded_indices, turned
+from napari_dip._core._kernels.crop_pad_flip import padded_indices, turned
 from napari_dip._core.intrinsics.simd import (
     Array,
     Value,

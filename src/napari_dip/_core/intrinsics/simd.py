@@ -4,6 +4,10 @@ A `simd` function is called from a kernel. Its body runs once, at compile time, 
 emit code for whatever is done to them. So Python's lists and loops unroll, and only `span` makes a
 loop that remains. Vectors are LLVM's generic ones, and compile for any processor.
 
+Python's ``if`` is settled at compile time too. A branch at run time is written
+``for _ in when(condition):``, which is no loop: `when` emits the test, yields once so that the body
+emits its code, and then closes the branch. Never ``break`` or ``return`` out of `when` or `span`.
+
 Whole numbers compare signed as scalars, unsigned in vectors. A scalar beside a vector is converted
 to its type and repeated.
 """
@@ -320,7 +324,7 @@ def span(start: Any, stop: Any, step: Any = 1) -> Iterator[Value]:
 
 
 def when(condition: Value, wanted: bool = True) -> Iterator[None]:
-    """Run a ``for`` body once if a comparison holds, in any lane of a vector; or if it fails."""
+    """Branch at run time, like ``if condition == wanted``. A vector is true if any lane is."""
     holds = (condition.count() > 0 if condition.lanes else condition).code
     with _NOW.builder.if_then(holds if wanted else _NOW.builder.not_(holds)):
         yield None
@@ -352,6 +356,16 @@ def product(first: Value, second: Any) -> Value:
     """Multiply floats. Unlike ``*`` this is never fused with a sum, so all processors agree."""
     first, second = _alike(first, second)
     return Value(_NOW.builder.fmul(first.code, second.code))
+
+
+def transposed(vectors: list[Value]) -> list[Value]:
+    """Transpose a square of pixels, a power of two a side."""
+    side, lanes = len(vectors), vectors[0].lanes
+    zipped = np.arange(2 * lanes).reshape(2, side, -1).swapaxes(0, 1).reshape(2, lanes).tolist()
+    for _ in range(side.bit_length() - 1):
+        pairs = zip(vectors[: side // 2], vectors[side // 2 :], strict=True)
+        vectors = [first.take(half, second) for first, second in pairs for half in zipped]
+    return vectors
 
 
 def _type(dtype: DTypeLike, lanes: int) -> Any:

@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.alignment import aligned_floats
 from napari_dip._core._kernels.extremes import extremes
-from napari_dip._core._kernels.moving import aligned_floats
 from napari_dip._core.intrinsics.prefetch import prefetch_run
 from napari_dip._core.jit import kernel
 from napari_dip.edges._kernels.hysteresis import STRONG, WEAK

@@ -21,7 +21,7 @@ from napari_dip._core.intrinsics.simd import (
 )
 from napari_dip._core.jit import kernel
 from napari_dip._core.tones import Limits
-from napari_dip.enhance._kernels.tiles import mirror, storable
+from napari_dip.enhance._kernels.filter_support import mirror, storable
 
 _MARGIN, _LANES = 2, 16
 

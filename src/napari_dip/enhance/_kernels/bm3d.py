@@ -11,7 +11,7 @@ from functools import reduce
 
 import numpy as np
 
-from napari_dip._core._kernels.moving import aligned
+from napari_dip._core._kernels.alignment import aligned
 from napari_dip._core.intrinsics.simd import (
     Array,
     Value,

@@ -6,7 +6,7 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.jit import kernel
-from napari_dip.enhance._kernels.tiles import mirror
+from napari_dip.enhance._kernels.filter_support import mirror
 
 
 @kernel

@@ -8,7 +8,7 @@ from napari_dip._core.intrinsics.simd import Array, Value, Variable, maximum, mi
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
 from napari_dip._core.tones import Limits
-from napari_dip.enhance._kernels.tiles import for_strips, mirror, storable
+from napari_dip.enhance._kernels.filter_support import for_strips, mirror, storable
 
 _LANES = 64
 

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.moving import aligned, padded_indices
+from napari_dip._core._kernels.alignment import aligned
+from napari_dip._core._kernels.crop_pad_flip import padded_indices
 from napari_dip._core.intrinsics.simd import (
     Array,
     Value,
@@ -27,7 +28,7 @@ from napari_dip._core.intrinsics.simd import (
 )
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
-from napari_dip.enhance._kernels.tiles import each_channel, for_strips, mirror
+from napari_dip.enhance._kernels.filter_support import each_channel, for_strips, mirror
 
 _BYTES = 64
 _ROWS = 64

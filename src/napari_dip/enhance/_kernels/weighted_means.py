@@ -6,7 +6,7 @@ Both take a tile's color planes as a tuple, and its opacity or None, and fill ze
 
 import numpy as np
 
-from napari_dip._core._kernels.moving import aligned_floats
+from napari_dip._core._kernels.alignment import aligned_floats
 from napari_dip._core.intrinsics.simd import (
     Array,
     Value,

@@ -7,7 +7,7 @@ stay in registers while all the weights go by.
 
 import numpy as np
 
-from napari_dip._core._kernels.moving import aligned
+from napari_dip._core._kernels.alignment import aligned
 from napari_dip._core.intrinsics.simd import Array, Value, Variable, constant, simd, span
 from napari_dip._core.jit import kernel
 

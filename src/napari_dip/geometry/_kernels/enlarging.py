@@ -6,7 +6,7 @@ and one permutation for each tap.
 
 import numpy as np
 
-from napari_dip._core._kernels.moving import aligned
+from napari_dip._core._kernels.alignment import aligned
 from napari_dip._core.intrinsics.prefetch import prefetch_run
 from napari_dip._core.intrinsics.simd import (
     Array,

@@ -8,8 +8,16 @@ is ``starts``, the first source index of each result index, and ``weights``, wit
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.moving import transposed
-from napari_dip._core.intrinsics.simd import Array, Value, Variable, maximum, minimum, simd, span
+from napari_dip._core.intrinsics.simd import (
+    Array,
+    Value,
+    Variable,
+    maximum,
+    minimum,
+    simd,
+    span,
+    transposed,
+)
 from napari_dip._core.jit import kernel
 
 LANES = 16

@@ -1,13 +1,13 @@
-"""Watershed by priority flooding, and the summits that seed it.
+"""Watershed by priority flooding, and the h-maxima that seed it.
 
-The water only rises, so waiting pixels need no full priority queue. They are filed in buckets by
-height, and only the bucket that the water has reached is kept in a heap. Pixels of one height flood
-in the order in which they were reached, which splits a plateau down its middle.
+The flood level only rises, so waiting pixels need no full priority queue. They are filed in buckets
+by height, and only the current bucket is kept in a heap. Pixels of one height flood in the order in
+which they were reached, which splits a plateau down its middle.
 
-The shore is spread over the whole picture, so flooding waits for memory, and fetches it ahead. No
-water passes between a mask's regions, so they flood a few at a time, which stay in the cache.
-Better still, a pixel whose steepest way down ends in a marker is sure to get that marker's number,
-and needs no flooding at all. That loses the order of ties, so it is for reliefs with hardly any.
+The flood's front is spread over the whole picture, so cache misses dominate, and pixels are
+prefetched. A mask's regions are independent, so they flood a few at a time, and stay in the cache.
+A pixel whose steepest descent ends in a marker is sure to get that marker's number, and needs no
+flooding at all. That shortcut loses the order of ties, so it is for reliefs with hardly any.
 """
 
 import numpy as np
@@ -35,40 +35,40 @@ def flood(relief: np.ndarray, markers: np.ndarray, mask: np.ndarray | None) -> n
         _descend(heights, labels.ravel(), stride)
 
     def on_part(part: tuple[np.ndarray, int]) -> None:
-        shore, area = part
+        front, area = part
         buckets = min(area // 2 + 1, 1 << 20)
         scale = (buckets - 1) / max(high - low, 1e-300)
-        _flood(heights, labels.ravel(), stride, shore, area, low, scale, buckets)
+        _flood(heights, labels.ravel(), stride, front, area, low, scale, buckets)
 
-    shore = _shore(labels.ravel(), stride)
-    parts = [(shore, relief.size)] if mask is None or mask.size <= _PART else _parts(shore, mask)
+    front = _front(labels.ravel(), stride)
+    parts = [(front, relief.size)] if mask is None or mask.size <= _PART else _parts(front, mask)
     pool.parallel_map(on_part, parts)
     return np.maximum(inside, 0)
 
 
-def _parts(shore: np.ndarray, mask: np.ndarray) -> list[tuple[np.ndarray, int]]:
-    """Group the mask's regions, and return each group's shore and area, the largest first."""
+def _parts(front: np.ndarray, mask: np.ndarray) -> list[tuple[np.ndarray, int]]:
+    """Group the mask's regions, and return each group's front and area, the largest first."""
     runs = connected_runs(frozen(mask).view(np.uint8), 4)
     areas = runs.areas()
     groups = np.cumsum(areas) // _PART
     rows = np.repeat(np.arange(len(mask)), np.diff(runs.first))
     ends = (rows + 1) * (mask.shape[1] + 2) + runs.spans[:, 1] + 1  # in the padded plane
-    of_shore = groups[runs.regions[np.searchsorted(ends, shore, "right")]]
-    order = np.argsort(of_shore, kind="stable")
-    shores = np.split(shore[order], np.cumsum(np.bincount(of_shore))[:-1])
-    parts = zip(shores, np.bincount(groups, areas).astype(int).tolist(), strict=False)
+    of_front = groups[runs.regions[np.searchsorted(ends, front, "right")]]
+    order = np.argsort(of_front, kind="stable")
+    fronts = np.split(front[order], np.cumsum(np.bincount(of_front))[:-1])
+    parts = zip(fronts, np.bincount(groups, areas).astype(int).tolist(), strict=False)
     return sorted((part for part in parts if part[0].size), key=lambda part: -part[1])
 
 
-def summits(relief: np.ndarray, mask: np.ndarray, depth: float) -> np.ndarray:
-    """Number the mask's summits that stand over ``depth`` above every pass to a higher one."""
+def h_maxima(relief: np.ndarray, mask: np.ndarray, depth: float) -> np.ndarray:
+    """Number the mask's local maxima that lie over ``depth`` above any saddle to a higher one."""
     heights, inside = np.pad(relief.astype(np.float32), 1), np.pad(mask, 1)
     pixels = np.flatnonzero(inside)
     # Floats that are not negative sort as their bits do. The index settles ties.
     drops = relief.max().astype(np.float32) - heights.ravel()[pixels]
     order = np.sort(drops.view(np.int32).astype(np.int64) << 32 | pixels) & 0xFFFFFFFF
     found = np.zeros(heights.shape, np.int32)
-    _mark_summits(heights.ravel(), order, heights.shape[1], depth, found.ravel())
+    _mark_h_maxima(heights.ravel(), order, heights.shape[1], depth, found.ravel())
     peaks = np.flatnonzero(found)
     found.flat[peaks] = np.arange(1, peaks.size + 1)
     return found[1:-1, 1:-1]
@@ -92,8 +92,8 @@ def _descend(relief: np.ndarray, labels: np.ndarray, stride: int) -> None:
 
 
 @kernel
-def _shore(labels: np.ndarray, stride: int) -> np.ndarray:
-    """List the labeled pixels that have a dry neighbor."""
+def _front(labels: np.ndarray, stride: int) -> np.ndarray:
+    """List the labeled pixels that have an unlabeled neighbor."""
     found, count = np.empty(labels.size, np.uint32), 0
     for at in range(stride, labels.size - stride):
         if labels[at] > 0 and not (
@@ -109,20 +109,20 @@ def _flood(
     relief: np.ndarray,
     labels: np.ndarray,
     stride: int,
-    shore: np.ndarray,
+    front: np.ndarray,
     area: int,
     low: float,
     scale: float,
     buckets: int,
 ) -> None:
-    """Flood from a shore that reaches at most ``area`` pixels, itself included."""
-    # A waiting pixel is known by its age. Each bucket is a linked list, the youngest first.
+    """Flood from a front that reaches at most ``area`` pixels, itself included."""
+    # Waiting pixels are numbered as they arrive. Each bucket is a linked list, the newest first.
     pixels, older = np.empty(area, np.uint32), np.empty(area, np.int32)
     heights = np.empty(area, relief.dtype)
     youngest = np.full(buckets, -1, np.int32)
     heap, level = np.empty(area + 1, np.uint32), np.empty(area, np.uint32)
     age = 0
-    for at in shore:
+    for at in front:
         bucket = int((relief[at] - low) * scale)
         pixels[age], heights[age], older[age] = at, relief[at], youngest[bucket]
         youngest[bucket] = age
@@ -136,7 +136,7 @@ def _flood(
             waiting = older[waiting]
         count, waiting, is_flat = 0, youngest[current], True
         while waiting >= 0:
-            level[count], later = waiting, waiting - 16 * _AHEAD  # a long list has near ages
+            level[count], later = waiting, waiting - 16 * _AHEAD  # a long list has close numbers
             prefetch(older, later)
             prefetch(heights, later)
             prefetch(pixels, later)
@@ -214,10 +214,10 @@ def _pop(heap: np.ndarray, heights: np.ndarray, count: int) -> None:
 
 
 @kernel
-def _mark_summits(
+def _mark_h_maxima(
     heights: np.ndarray, order: np.ndarray, stride: int, depth: float, found: np.ndarray
 ) -> None:
-    # From the top down, each hill is a tree whose root is its summit.
+    # From the top down, union-find joins each pixel to a tree whose root is its highest maximum.
     parents = np.full(heights.size, -1, np.int32)
     for at in order:
         parents[at], found[at], own = at, 1, at

@@ -1,6 +1,6 @@
 """The rounds of Pratt's shrinking, thinning and skeletonizing, and of Guo and Hall's thinning.
 
-Each step works on whole `tiles` of bits. Whether a pixel is a candidate for deletion depends only
+Each step works on whole `bit_tiles`. Whether a pixel is a candidate for deletion depends only
 on the mask within two pixels of it, so a round visits just the tiles that were within two pixels
 of a candidate in the round before. All others cost nothing.
 """
@@ -11,10 +11,10 @@ from typing import Literal
 import numpy as np
 
 from napari_dip._core import progress
+from napari_dip._core.intrinsics.bit_tiles import SIDE, columns, load, matcher, store, window
 from napari_dip._core.intrinsics.bits import lowest_bit
-from napari_dip._core.intrinsics.tiles import SIDE, columns, load, matcher, store, window
 from napari_dip._core.jit import kernel
-from napari_dip.morphology._kernels import tiles
+from napari_dip.morphology._kernels import tile_packing
 from napari_dip.morphology._kernels.bits import ONE
 from napari_dip.morphology._kernels.pratt_tables import BRIDGE, CENTER, GUO_HALL, KEEP, MARK
 
@@ -37,12 +37,12 @@ _SUBFIELDS = _SUBFIELDS.ravel()
 
 
 class Rounds:
-    """One plane on its way through the rounds. ``words`` is the mask as `tiles.pack` gives it."""
+    """One plane on its way through the rounds. ``words`` is the mask, from `tile_packing`."""
 
     def __init__(
         self, mask: np.ndarray, method: Method, preserve_topology: bool, bridge: bool = True
     ) -> None:
-        self.words = tiles.pack(mask)
+        self.words = tile_packing.pack(mask)
         self.count = 0
         self._kind, self._guarded = _KINDS[method], preserve_topology
         self._bridges = bridge and method == "skeletonize" and not preserve_topology

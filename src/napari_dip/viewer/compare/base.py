@@ -10,9 +10,9 @@ from magicgui import widgets
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
+from napari_dip.viewer.compare.captioned_pictures import Tile
 from napari_dip.viewer.compare.comparison import Comparison
 from napari_dip.viewer.compare.report import render_plot, write_report
-from napari_dip.viewer.compare.tiles import Tile
 from napari_dip.viewer.compare.view import ComparisonView
 from napari_dip.viewer.dock import Dock, Message, NewLayer, Output, Plot, Request, Stage, Table
 from napari_dip.viewer.dock.notices import ask_and_save

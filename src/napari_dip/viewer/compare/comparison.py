@@ -14,7 +14,7 @@ from napari_dip._core.stack import is_lazy
 from napari_dip._core.stacking import stack_pictures
 from napari_dip._core.tones import Limits
 from napari_dip.history.records import Record
-from napari_dip.viewer.compare.tiles import Tile, as_shown
+from napari_dip.viewer.compare.captioned_pictures import Tile, as_shown
 from napari_dip.viewer.dock import Traced, call
 
 if TYPE_CHECKING:

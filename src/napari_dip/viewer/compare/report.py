@@ -24,8 +24,8 @@ from napari_dip._core.tables import write_csv
 from napari_dip.batch.catalog import find_operation
 from napari_dip.history.recipe_writer import write_recipe
 from napari_dip.history.script_writer import summarize
+from napari_dip.viewer.compare.captioned_pictures import Tile, extent, paint_caption
 from napari_dip.viewer.compare.comparison import Comparison, Entry
-from napari_dip.viewer.compare.tiles import Tile, extent, paint_caption
 from napari_dip.viewer.compare.values import spell
 
 _WIDEST_SHEET = 16384

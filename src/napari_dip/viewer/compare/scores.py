@@ -14,8 +14,8 @@ from napari_dip._core import pool, progress
 from napari_dip._core.errors import InputError, InputWarning
 from napari_dip._core.parameters import Role
 from napari_dip._core.stack import Stack
+from napari_dip.viewer.compare.captioned_pictures import as_shown
 from napari_dip.viewer.compare.comparison import RANKINGS, Comparison, Entry
-from napari_dip.viewer.compare.tiles import as_shown
 from napari_dip.viewer.compare.values import spell
 from napari_dip.viewer.dock import Traced, call, gray
 from napari_dip.viewer.edges.maps import as_edge_map

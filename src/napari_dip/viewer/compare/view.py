@@ -19,7 +19,13 @@ from qtpy.QtWidgets import (
 )
 
 from napari_dip._core.errors import InputError
-from napari_dip.viewer.compare.tiles import GAP, Tile, difference, extent, paint_caption
+from napari_dip.viewer.compare.captioned_pictures import (
+    GAP,
+    Tile,
+    difference,
+    extent,
+    paint_caption,
+)
 
 _MODES = {
     "Grid": "All side by side. Scroll to zoom, drag to move, and click to select one.",

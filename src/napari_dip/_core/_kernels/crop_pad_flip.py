@@ -1,9 +1,9 @@
-"""Moving whole pixels. Planes are rows of unsigned items, whatever they hold.
+"""Cropping, padding, flipping and quarter turns, which only copy pixels.
 
-``items`` is a tuple as long as a pixel, because a tuple's length is known at compile time.
+Kernels see any dtype as unsigned integers. Their ``items`` is a tuple with an entry for each
+integer of a pixel, because a tuple's length is known at compile time.
 """
 
-import math
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core.intrinsics.simd import Array, Value, minimum, simd, span
+from napari_dip._core._kernels.alignment import aligned_empty
+from napari_dip._core.intrinsics.simd import Array, Value, minimum, simd, span, transposed
 from napari_dip._core.jit import kernel
 
 Items = tuple[int, ...]
@@ -20,25 +21,6 @@ _FEWEST_BYTES = 1 << 23  # that two threads copy sooner than NumPy does
 _BAND = 32  # columns that are turned together
 _RUN = 16  # pixels that are picked together
 _index = np.uint64  # unsigned, so that numba adds no test for a negative index
-
-
-def aligned_empty(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
-    """Return an empty array that starts a cache line, so that few vectors in it straddle two."""
-    values = np.empty(math.prod(shape) + 64 // dtype.itemsize, dtype)
-    return values[-values.ctypes.data % 64 // dtype.itemsize :][: math.prod(shape)].reshape(shape)
-
-
-@kernel(inline=True)
-def aligned(buffer: np.ndarray) -> np.ndarray:
-    """Skip to a flat buffer's first cache line, inside a kernel."""
-    return buffer[(-np.int64(buffer.ctypes.data) % 64) // buffer.itemsize :]
-
-
-@kernel
-def aligned_floats(planes: int, rows: int, cols: int) -> np.ndarray:
-    """Return float32 zeros that start on a cache line."""
-    size = planes * rows * cols
-    return aligned(np.zeros(size + 16, np.float32))[:size].reshape(planes, rows, cols)
 
 
 @lru_cache(maxsize=16)
@@ -78,16 +60,6 @@ def turned(plane: np.ndarray, *, clockwise: bool) -> np.ndarray:
     if min(plane.shape[:2]) < _SHORTEST:
         return np.rot90(plane, -1 if clockwise else 1).copy()
     return _filled(_turn, plane, plane.shape[1::-1], clockwise, more_bytes=4 * plane.nbytes)
-
-
-def transposed(vectors: list[Value]) -> list[Value]:
-    """Transpose a square of pixels, a power of two a side, inside a `simd` function."""
-    side, lanes = len(vectors), vectors[0].lanes
-    zipped = np.arange(2 * lanes).reshape(2, side, -1).swapaxes(0, 1).reshape(2, lanes).tolist()
-    for _ in range(side.bit_length() - 1):
-        pairs = zip(vectors[: side // 2], vectors[side // 2 :], strict=True)
-        vectors = [first.take(half, second) for first, second in pairs for half in zipped]
-    return vectors
 
 
 def _filled(

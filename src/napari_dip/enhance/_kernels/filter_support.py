@@ -1,4 +1,4 @@
-"""Feeding kernels: the dtypes that they take, the mirrored border, and work tile by tile.
+"""What the filters share: their kernels' dtypes, the mirrored border, and overlapping tiles.
 
 A heavy kernel sees only float32 tiles, so it compiles once, works in the cache and needs little
 memory. Tiles depend on the picture's shape alone, so results do not depend on the thread count.

@@ -1,4 +1,4 @@
-"""Normal draws from NumPy's random bits, by Box and Muller's method, and adding draws to pixels."""
+"""Gaussian noise from NumPy's random bits, by Box and Muller's method, and adding noise."""
 
 import math
 
@@ -8,23 +8,23 @@ from napari_dip._core.intrinsics.simd import Array, maximum, simd, span
 from napari_dip._core.jit import kernel
 from napari_dip._core.tones import Limits
 from napari_dip.enhance._kernels.elementary import cos_and_sin, log2
-from napari_dip.enhance._kernels.tiles import storable
+from napari_dip.enhance._kernels.filter_support import storable
 
 _LANES = 16
 
 
-def normal_draws(random: np.random.Generator, count: int) -> np.ndarray:
+def standard_normal(random: np.random.Generator, count: int) -> np.ndarray:
     """Return float32 of mean 0 and standard deviation 1, which reach as far as 6.6."""
     bits = random.bit_generator.random_raw(-(-count // (2 * _LANES)) * _LANES).view(np.uint32)
     _to_normal(bits)
     return bits.view(np.float32)[:count]
 
 
-def with_draws(values: np.ndarray, draws: np.ndarray, scale: float, limits: Limits) -> np.ndarray:
-    """Return values + scale × draws, with the values and the sums held within ``limits``."""
+def add_scaled(values: np.ndarray, noise: np.ndarray, scale: float, limits: Limits) -> np.ndarray:
+    """Return values + scale × noise, with the values and the sums held within ``limits``."""
     result, real = np.empty_like(values), np.promote_types(values.dtype, np.float32)
     numbers = np.array([scale, *storable(values.dtype, limits)]).clip(*_range_of(real))
-    _add(values.reshape(-1), draws, numbers.astype(real), result.reshape(-1))
+    _add(values.reshape(-1), noise, numbers.astype(real), result.reshape(-1))
     return result
 
 
@@ -50,10 +50,10 @@ def _box_muller(bits: Array) -> None:
 
 
 @kernel(fastmath={"nnan", "nsz"})
-def _add(values: np.ndarray, draws: np.ndarray, numbers: np.ndarray, out: np.ndarray) -> None:
+def _add(values: np.ndarray, noise: np.ndarray, numbers: np.ndarray, out: np.ndarray) -> None:
     scale, low, high, half = numbers[0], numbers[1], numbers[2], numbers[3]
     for at in range(values.size):
-        value = min(max(numbers.dtype.type(values[at]), low), high) + scale * draws[at]
+        value = min(max(numbers.dtype.type(values[at]), low), high) + scale * noise[at]
         value = min(max(value, low), high) + half
         if out.dtype.type(0.5):
             out[at] = value

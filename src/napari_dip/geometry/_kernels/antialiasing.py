@@ -1,4 +1,4 @@
-"""Reading again, with more care, the pixels that plain interpolation gets wrong.
+"""Antialiasing for warps: a second pass over the pixels that plain interpolation gets wrong.
 
 Those are the ones that cover more than a pixel of the source, and those whose neighbors differ in
 alpha. With J the mapping's Jacobian, a pixel's footprint is P = √(J Jᵀ), its axes made at least 1

@@ -1,4 +1,4 @@
-"""Tone curves that have a formula, on interleaved colors."""
+"""Linear, gamma and logarithmic tone curves, on interleaved colors."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from napari_dip._core import pool
+from napari_dip._core._kernels.alignment import aligned_empty
 from napari_dip._core._kernels.extremes import part_of
-from napari_dip._core._kernels.moving import aligned_empty
 from napari_dip._core.intrinsics.simd import Array, Value, maximum, minimum, simd, span, where
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
@@ -19,13 +19,13 @@ _LANES = 16
 _PART = 96 * 3 * _LANES  # values, which stay in the nearest cache
 
 
-def along_line(
+def map_linearly(
     values: np.ndarray, limits: Limits, ends: tuple[float, ArrayLike], new: Limits, dtype: np.dtype
 ) -> np.ndarray:
     """Take ``limits`` to ``ends`` and clip at ``new``. Each of 3 colors may have its own end."""
     last = tuple(np.ravel(ends[1]).tolist())
     line = _line(tuple(limits), float(ends[0]), last, tuple(new), dtype, values.itemsize < 8)
-    return _mapped(_along_line, values, dtype, *line)
+    return _mapped(_map_linearly, values, dtype, *line)
 
 
 @lru_cache(maxsize=16)
@@ -44,11 +44,11 @@ def _line(
     return np.tile(colors, _LANES), float(limits[0]), divisor, start
 
 
-def along_bend(
+def map_gamma_or_log(
     values: np.ndarray, limits: Limits, power: float | None = None, gain: float | None = None
 ) -> np.ndarray:
-    """Map each float32's share s of the way between ``limits`` to a power of s, or a logarithm."""
-    return _mapped(_along_bend, values, values.dtype, *map(float, limits), power, gain)
+    """Map float32 x, as 0 to 1 between ``limits``, to x ** power or log(1 + gain x), scaled."""
+    return _mapped(_map_gamma_or_log, values, values.dtype, *map(float, limits), power, gain)
 
 
 def fits_float32(limits: Limits) -> bool:
@@ -68,7 +68,7 @@ def _mapped(
 
 
 @kernel
-def _along_line(
+def _map_linearly(
     values: np.ndarray,
     colors: np.ndarray,
     black: float,
@@ -101,7 +101,7 @@ def _line_on_vectors(
 
 
 @kernel
-def _along_bend(
+def _map_gamma_or_log(
     values: np.ndarray,
     black: float,
     white: float,
@@ -113,11 +113,11 @@ def _along_bend(
 ) -> None:
     for index in range(first, stop):
         part = part_of(values, index, _PART)
-        _bend_on_vectors(part, black, white, power, gain, part_of(out, index, _PART))
+        _gamma_or_log_on_vectors(part, black, white, power, gain, part_of(out, index, _PART))
 
 
 @simd
-def _bend_on_vectors(
+def _gamma_or_log_on_vectors(
     values: Array, black: Value, white: Value, power: Value | None, gain: Value | None, out: Array
 ) -> None:
     for first in span(0, values.shape[0], _LANES):
@@ -125,8 +125,8 @@ def _bend_on_vectors(
         value = values.stream(_LANES, at)
         share = minimum((value - black) / (white - black), 1.0)
         if gain is None:
-            bent = exp2(log2(share) * power, FINE)
+            curved = exp2(log2(share) * power, FINE)
         else:
-            bent = log2(share * gain + 1.0) / log2((gain + 1.0).astype(np.float32).repeat(_LANES))
-        inside = minimum(bent * (white - black) + black, white)
+            curved = log2(share * gain + 1.0) / log2((gain + 1.0).astype(np.float32).repeat(_LANES))
+        inside = minimum(curved * (white - black) + black, white)
         out[at] = where(share > 0.0, where(value < white, inside, white), black)

@@ -1,8 +1,8 @@
-"""Packing a mask into the strips of words that `_core.intrinsics.tiles` reads."""
+"""Packing a mask into the strips of words that `_core.intrinsics.bit_tiles` reads."""
 
 import numpy as np
 
-from napari_dip._core.intrinsics.tiles import SIDE
+from napari_dip._core.intrinsics.bit_tiles import SIDE
 from napari_dip._core.jit import kernel
 from napari_dip.morphology._kernels.bits import NO_BITS, pack_word, unpack_word
 
