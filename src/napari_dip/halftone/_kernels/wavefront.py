@@ -1,26 +1,26 @@
-"""Diffusion in raster order, many rows at once.
+"""Error diffusion in raster order, vectorized across rows (wavefront parallelism).
 
-A pixel waits for its left neighbor, so one row cannot be vectorized. But a row that runs a few
-pixels behind the row above already has all that it needs. So 32 rows advance together, each in a
-vector lane, along a slanted front:
+A pixel needs its left neighbor's error, so one row cannot be vectorized. But a row that runs
+``skew`` pixels behind the row above already has all the errors that it needs. So a *band* of 32
+rows advances together, each row in a vector lane, by one column in each *step*:
 
     lane 0   . . . . . . x        step s does column s − skew × lane
     lane 1   . . . x
     lane 2   x
 
-A stretch of steps is turned into a small buffer with one line for each step. There every source of
-error lies at a fixed offset, and a step is one plain loop over the lanes. Two more places on each
-line hold the errors of the rows above lane 0. A lane gathers its dots eight to a word, so that they
-are quick to turn back into rows.
+The band is copied to ``slanted``, with each row shifted so that a step is a column. A *block* of 32
+steps is then transposed into ``lines``, which has one line for each step: first tones, and later
+errors. There each neighbor lies at a fixed offset, so a step is one plain loop over the lanes. Two
+more places on each line hold the errors of the two rows above the band. The results, ``dots``, are
+packed eight steps to a uint64, so that they are quick to transpose back.
 
-Threads extend the front in the same way: each takes the next 32 rows, and stays behind the thread
-above. They wait by spinning, since a stretch takes less time than waking a thread does.
+Each thread takes the next band, and stays behind the thread that has the band above. They wait by
+spinning, since a block takes less time than waking a thread does.
 """
 
 import numpy as np
 
 from napari_dip._core import pool
-from napari_dip._core._kernels.moving import transposed
 from napari_dip._core.intrinsics.atomic import fetch_add
 from napari_dip._core.intrinsics.simd import (
     Array,
@@ -31,26 +31,27 @@ from napari_dip._core.intrinsics.simd import (
     product,
     simd,
     span,
+    transposed,
     where,
 )
 from napari_dip._core.jit import kernel
 from napari_dip.halftone._kernels.mbvq import nearest_corner
 
 LANES = 32
-_ABOVE = 4  # two would do; four keep the lanes aligned
+_ABOVE = 4  # places on a line for the rows above; two would do, but four keep the lanes aligned
 _LINE = _ABOVE + LANES
-_STEPS = 32  # a stretch, which stays in the first-level cache
-_PAST = 12  # the most steps that an error is on its way
+_STEPS = 32  # in a block, which stays in the first-level cache
+_PAST = 12  # lines kept from the block before; no pixel needs an older error
 _CHANNEL = _PAST + _STEPS  # lines from one color channel to the next
 _WORDS = _STEPS // 8
 _TOP_BYTE = np.uint64(255 << 56)
-_MARGIN = 256  # more than the slant and a stretch
+_MARGIN = 256  # columns; more than the last lane's shift plus a block
 
-# Threads share counters, each on a cache line of its own: these two, then each band's steps done.
-_TAKEN, _CROWDED, _BANDS = 0, 1, 2
-_NEWS = 8 * _STEPS  # steps between updates, each of which stalls both cores
+# Shared counters, each on its own cache line: bands taken, overlong waits, each band's steps done.
+_TAKEN, _STALLS, _BANDS = 0, 1, 2
+_REPORT_EVERY = 8 * _STEPS  # steps between updates of a counter; each one stalls both cores
 _FINISHED = 1 << 40
-_PATIENCE = 100_000  # spins; a longer wait means that the thread above has lost its core
+_MOST_SPINS = 100_000  # a longer wait means that the thread above has lost its core
 _WIDTH_PER_THREAD = 512
 
 
@@ -70,10 +71,10 @@ def diffuse(
 ) -> None:
     """Diffuse some rows; all calls but the last must bring a multiple of `LANES`.
 
-    ``pixels`` are the numbers of tones in ``table``, or else tones. With no ``threshold`` they are
+    ``pixels`` are indices into a ``table`` of tones, or else tones. With no ``threshold`` they are
     interleaved colors. ``weights`` are `Weights.compact`. ``above`` carries errors from one call to
-    the next. Without ``inks`` the result has two levels, or is MBVQ. Their rows are a gray level's
-    tone, its byte and the cut below it; or a color's three tones and its three bytes.
+    the next. Without ``inks`` the result has two levels, or is MBVQ. A row of ``inks`` is a gray
+    level's tone, its byte and the threshold below it; or a color's three tones and three bytes.
     """
     channels = len(above)
     width = pixels.shape[1] // channels
@@ -123,14 +124,14 @@ def _diffuse_bands(
     counters: np.ndarray,
     is_spare: bool,
 ) -> None:
-    """Take bands in turn until none is left. A spare thread leaves a crowded machine early."""
+    """Take bands until none is left. After an overlong wait, all threads but the first stop."""
     slanted, slanted_dots, dot_bytes, lines, dots = buffers
     channels = 1 if color is None else 3
     height, width = len(pixels), pixels.shape[1] // channels
     length = slanted.size // (channels * LANES)
     skew = 3 if len(weights) == 4 else 5
     lead = 2 * skew  # steps before the first column, to bring in the rows above
-    while not (is_spare and fetch_add(counters[_CROWDED], 0)):
+    while not (is_spare and fetch_add(counters[_STALLS], 0)):
         band = fetch_add(counters[_TAKEN], 1)
         top = band * LANES
         if top >= height:
@@ -148,8 +149,8 @@ def _diffuse_bands(
             while done_above < first + _STEPS + skew * LANES:
                 done_above = fetch_add(counters[_BANDS + band - 1], 0)
                 spins += 1
-                if spins == _PATIENCE:
-                    fetch_add(counters[_CROWDED], 1)
+                if spins == _MOST_SPINS:
+                    fetch_add(counters[_STALLS], 1)
             for channel in range(channels):
                 _load(slanted, length, table, above, lines, channel, first, skew)
             if inks is None:
@@ -158,8 +159,8 @@ def _diffuse_bands(
                 _advance_to_inks(lines, dots, weights, inks, color, skew, first - lead, width)
             for channel in range(channels):
                 _store(slanted_dots, length, dots, above, lines, channel, first, skew)
-            if (first + _STEPS) % _NEWS == 0:
-                fetch_add(counters[_BANDS + band], _NEWS)
+            if (first + _STEPS) % _REPORT_EVERY == 0:
+                fetch_add(counters[_BANDS + band], _REPORT_EVERY)
         fetch_add(counters[_BANDS + band], _FINISHED)
         for lane in range(rows):
             out, start = result[top + lane], lane * (length + skew) + lead
@@ -186,7 +187,7 @@ def _load(
     first: int,
     skew: int,
 ) -> None:
-    """Keep the end of the stretch before, and bring in the next one's tones and rows above."""
+    """Keep the last block's final errors, and load the next block's tones and the errors above."""
     zero = channel * _CHANNEL
     kept = (zero + _PAST - (4 if skew == 3 else _PAST)) * _LINE
     for place in range(kept, (zero + _PAST) * _LINE):
@@ -213,7 +214,7 @@ def _store(
     first: int,
     skew: int,
 ) -> None:
-    """Put away a stretch's dots, and its last two lanes' errors for the band below."""
+    """Store a block's dots, and its last two lanes' errors for the band below."""
     for step in range(_STEPS):
         for row in range(2):
             col = np.uintp(_MARGIN + first + step - skew * (LANES + row))
@@ -269,7 +270,7 @@ def _advance_to_inks(
 ) -> None:
     """Try one ink at a time on all lanes. A color's error is held within ±255."""
     channels = 1 if color is None else 3
-    lanes = len(dots) // (3 * _WORDS)  # short loops of a known length are unrolled, not vectorized
+    lanes = len(dots) // (3 * _WORDS)  # LANES, but a constant would be unrolled, not vectorized
     values, best = np.empty(3 * LANES), np.empty(LANES, np.uintp)
     tones, codes = np.zeros((len(inks), 4)), np.zeros((len(inks), 4), np.uint64)
     for ink in range(len(inks)):
@@ -290,7 +291,7 @@ def _advance_to_inks(
 
 @simd
 def _choose_inks(values: Array, inks: Array, color: object, best: Array) -> None:
-    """Find each lane's first nearest color, or the last gray level whose cut it is above."""
+    """Find each lane's first nearest color, or the last gray level whose threshold it exceeds."""
     lanes = LANES if color is None else 8  # what fits in the registers
     for first in span(0, LANES, lanes):
         tones = [values.load(lanes, first + k * LANES) for k in range(1 if color is None else 3)]
@@ -351,7 +352,7 @@ def _set(
 
 @kernel(inline=True)
 def _received(lines: np.ndarray, step: int, lane: int, weights: tuple[float, ...]) -> float:
-    """Add the errors to a tone. The skew is the kernel's width, so each comes from its own step."""
+    """Add the neighbors' errors to a tone. The lane above did this column ``skew`` steps ago."""
     value = lines[_place(step, lane)]
     if len(weights) == 4:
         value = _add_row(value, lines, step - 4, lane - 1, weights[:3])

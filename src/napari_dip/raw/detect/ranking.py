@@ -1,6 +1,8 @@
-"""From scored guesses to candidates.
+"""Ranking the guessed layouts, and giving each a confidence and a reason.
 
-A layout's confidence is its share among its rivals, lowered where the bytes hardly show it at all.
+Scores are log-odds. A confidence is the softmax of the scores, times the chance that the file holds
+such a picture at all. A guess's ``echo`` is the cepstrum's peak at its row length, in standard
+deviations of the noise: how clearly each row resembles the next.
 """
 
 import math
@@ -24,10 +26,13 @@ from napari_dip.raw.formats.yuv import Yuv
 from napari_dip.raw.layout import Candidate, Layout
 
 _MOST_CANDIDATES = 8
-_FAINTEST_ECHO = 4
-_PLAIN_FIT, _MISFIT = 6, (5, 14)  # log-odds; a misfit's for plain values, and for a pixel format
-# Log-odds behind the best: of its rivals, of what is still worth showing, of a mere fit.
-_RIVALS, _ALTERNATIVES, _MERE_FIT = 7, 20, 24
+_FAINTEST_ECHO = 4  # a lower peak is noise
+_PLAIN_BONUS = 6  # for a layout with no pixel format, if `misfit` finds no fault
+_PLAIN_PENALTY, _FORMAT_PENALTY = 5, 14  # if it finds one
+# Distances below the best score:
+_RIVALS = 7  # within this, a guess lowers the best one's confidence
+_ALTERNATIVES = 20  # within this, it is worth listing
+_SIZE_ONLY = 24  # here starts a layout that fits nothing but the file's size
 
 
 def rank_layouts(
@@ -62,7 +67,7 @@ def rank_layouts(
         if guess.echo > _FAINTEST_ECHO
     ]
     if alternatives or not seen:
-        floor = max(seen) - _MERE_FIT if seen else 20
+        floor = max(seen) - _SIZE_ONLY if seen else 20
         for dtype in dict.fromkeys([types[0].dtype, hints.dtype or types[0].dtype]):
             for layout in fitting_layouts(size, dtype, hints):
                 search.add(Guess(layout, floor))
@@ -71,7 +76,7 @@ def rank_layouts(
     kept = {guess.layout: guess for guess in ascending or [Guess(Layout(1, 1, depth=size), 0)]}
     with np.errstate(all="ignore"):
         ranked = _checked(source, list(kept.values()))
-    # Each likely format gets a place, however many shapes the best one has.
+    # Keep each likely format's best guess, or one format's many shapes could fill the list.
     firsts = {guess.layout.pixel_format: guess for guess in reversed(ranked)}.values()
     likely = [guess for guess in firsts if guess.sign or not guess.layout.pixel_format]
     ranked = sorted(ranked, key=lambda guess: guess not in likely)[:_MOST_CANDIDATES]
@@ -88,10 +93,11 @@ def rank_layouts(
 
 
 def _checked(source: Bytes, guesses: list[Guess]) -> list[Guess]:
-    """Sort guesses, best first, after testing whether the best of each leading format fits.
+    """Sort guesses, best first, after decoding the leading formats to look for a `misfit`.
 
-    Plain values are the commonest, so they gain if they fit, and others need signs that outweigh
-    that. A format that does not fit falls back, though not behind one that has no sign.
+    Plain values, with no pixel format, are the commonest, so they get a bonus if they decode well.
+    A format that decodes badly gets a penalty. So do all guesses with no ``sign`` of a format, so
+    that they do not overtake it without evidence.
     """
     guesses.sort(key=lambda guess: -guess.score)
     checked: set[str | None] = set()
@@ -101,7 +107,8 @@ def _checked(source: Bytes, guesses: list[Guess]) -> list[Guess]:
         best = next((guess for guess in guesses if guess.layout.pixel_format == name), None)
         if best and best.echo > _FAINTEST_ECHO:
             fault = misfit(source, best.layout)
-            odds = -_MISFIT[bool(name)] if fault else _PLAIN_FIT * (name is None)
+            bonus, penalty = (0, _FORMAT_PENALTY) if name else (_PLAIN_BONUS, _PLAIN_PENALTY)
+            odds = -penalty if fault else bonus
             for index, guess in enumerate(guesses):
                 if guess is best and fault:
                     guess = guess._replace(doubt=f"but {fault}", misfits=True)
@@ -113,9 +120,9 @@ def _checked(source: Bytes, guesses: list[Guess]) -> list[Guess]:
 
 
 def _credibility(guess: Guess, named: bool) -> float:
-    """Return the chance that this is a picture's layout at all, whatever its rivals."""
+    """Return the chance that this is a picture's layout at all, whatever the other guesses."""
     layout = guess.layout
-    # The fewer layouts there were to choose from, the less likely is an echo by chance.
+    # Few layouts fill the file exactly, so a chance peak is rarer, and a lower one suffices.
     exact = not (layout.offset or layout.trailer)
     needed = 9 - 4 * exact - (exact and (named or layout.width == layout.height))
     chance = sigmoid(9 * math.log(max(guess.echo, 1) / needed) + 2) * (guess.echo > _FAINTEST_ECHO)

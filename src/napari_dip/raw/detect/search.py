@@ -35,8 +35,8 @@ class Guess(NamedTuple):
     shows_channels: bool = False
     shows_planes: bool = False
     doubt: str = ""
-    sign: str = ""  # of its pixel format
-    misfits: bool = False  # the picture that it gives is not as pictures are
+    sign: str = ""  # the evidence for its pixel format, in words
+    misfits: bool = False  # `misfit` found a fault in the decoded picture
 
 
 class _Placed(NamedTuple):
