@@ -79,7 +79,7 @@ from napari_dip._core import fingerprint
 from napari_dip._core._kernels.luma import _weigh
 before = fingerprint.of_code(_weigh)
 rows, gray = np.zeros((1, 192), "u1"), np.zeros((1, 64), "u1")
-numba.njit(_weigh.py_func)(rows, (0, 1, 2), np.zeros((0, 2)), gray, 0, 1)
+numba.njit(_weigh.py_func)(rows, (0, 1, 2), gray, 0, 1)
 assert fingerprint.of_code(_weigh) == before
 """
     subprocess.run([sys.executable, "-c", program], check=True)

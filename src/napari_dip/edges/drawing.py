@@ -53,7 +53,7 @@ def threshold_edges(
 
     def cut(plane: np.ndarray) -> np.ndarray:
         mask = plane_strengths(stack.visible_gray(plane), value_range) >= threshold
-        return morphology.thin(mask) if thin else mask
+        return np.asarray(morphology.thin(mask)) if thin else mask
 
     return stack.map_planes(cut, bool, stack.plane_shape)
 

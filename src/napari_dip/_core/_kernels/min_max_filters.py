@@ -23,7 +23,6 @@ from napari_dip._core.intrinsics.simd import (
     when,
 )
 from napari_dip._core.jit import kernel
-from napari_dip._core.stack import frozen
 
 _STRIP_PIXELS = 1 << 17
 _LONGEST_DIRECT = 7  # pixels a side; a longer window is put together from pieces
@@ -55,12 +54,14 @@ def min_or_max(plane: np.ndarray, cells: np.ndarray, pick: np.ufunc) -> np.ndarr
     lines = None if cells.all() else horizontal_lines(cells)
     is_small, is_max = max(cells.shape) <= _LONGEST_IN_PIECES, pick is np.maximum
     if is_small and plane.dtype.char in "BHf" and plane[0].nbytes >= _VECTOR_BYTES:
+        plane = np.ascontiguousarray(plane).view()
+        plane.flags.writeable = False  # or a writable array would compile the kernels again
         if lines is None:
             window = rows, cols, *map(_pieces, cells.shape), is_max
-            pool.for_bands(_rectangle, height, width // 4, frozen(plane), *window, result)
+            pool.for_bands(_rectangle, height, width // 4, plane, *window, result)
         else:
             shape = rows, cols, lines, np.union1d(1, lines[:, 2]), is_max
-            pool.for_bands(_under_lines, height, width, frozen(plane), *shape, result)
+            pool.for_bands(_under_lines, height, width, plane, *shape, result)
         return result
     step, reach = max(_STRIP_PIXELS // width, 4 * len(cells)), cells.shape[1] // 2
 

@@ -108,7 +108,8 @@ class Comparison:
         return labels[self._inside].copy()
 
     def _targets(self, mask: np.ndarray) -> matching.Targets:
-        return matching.Targets(morphology.thin(mask) if self._thin else mask, *self._reach)
+        mask = np.asarray(morphology.thin(mask)) if self._thin else mask
+        return matching.Targets(mask, *self._reach)
 
 
 _MAP_NOTE = (
