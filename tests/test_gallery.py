@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 import napari_dip as dip
-from napari_dip._core.operation import describe
+from napari_dip._core.declaration import describe
 from napari_dip._core.parameters import Kind, Role
 
 DOCS = Path(__file__).parents[1] / "docs"

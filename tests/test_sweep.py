@@ -11,9 +11,9 @@ import pytest
 from skimage import data as pictures
 
 import napari_dip as dip
-from napari_dip._core.operation import describe
+from napari_dip._core.declaration import describe
 from napari_dip._core.parameters import REQUIRED, Role
-from napari_dip.batch.steps import holds_pictures, may_be_picture
+from napari_dip.pipeline.steps import holds_pictures, may_be_picture
 
 DECLARED = {name: describe(function) for name, function in dip.batch.operations().items()}
 FIRST = {name: next(iter(declared.parameters.values())) for name, declared in DECLARED.items()}

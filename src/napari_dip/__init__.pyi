@@ -12,6 +12,7 @@ from . import raw as raw
 from ._core.errors import InputError as InputError
 from ._core.errors import InputWarning as InputWarning
 from ._core.gray import to_gray as to_gray
+from ._core.metadata import set_metadata as set_metadata
 from ._core.picture import Picture as Picture
 from ._core.pool import set_thread_count as set_thread_count
 from ._core.pool import thread_count as thread_count

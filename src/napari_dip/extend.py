@@ -4,7 +4,9 @@ A function declared with `operation` appears in the My Operations widget. One in
 package names as a ``napari_dip.operations`` entry point is a recipe step too.
 """
 
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
+from napari_dip._core.grids import GridChange
 from napari_dip._core.jit import kernel
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import (
@@ -28,6 +30,7 @@ from napari_dip._core.parameters import (
 from napari_dip._core.stack import Stack
 
 __all__ = [
+    "GridChange",
     "Image",
     "ImageResult",
     "InputError",
@@ -46,6 +49,7 @@ __all__ = [
     "Tone",
     "TonesResult",
     "ValueRange",
+    "declares",
     "kernel",
     "operation",
 ]

@@ -9,11 +9,11 @@ from PIL import Image
 from skimage import data as pictures
 
 import napari_dip as dip
-from napari_dip._core.operation import describe
+from napari_dip._core.declaration import describe
 from napari_dip.batch import Recipe
-from napari_dip.history.from_recipe import from_recipe
-from napari_dip.history.recipe_writer import write_recipe
-from napari_dip.history.records import Pixels, in_order, replay
+from napari_dip.pipeline.from_recipe import from_recipe
+from napari_dip.pipeline.recipe_writer import write_recipe
+from napari_dip.pipeline.graph import Pixels, in_order, replay
 
 COLOR = pictures.astronaut()[::16, ::12]
 PLAIN = """version: 1

@@ -3,7 +3,8 @@ from typing import Annotated, Literal
 import numpy as np
 import pytest
 
-from napari_dip._core.operation import describe, operation
+from napari_dip._core.declaration import describe
+from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Matrix, Range
 
 

@@ -7,7 +7,7 @@ from skimage.data import astronaut, camera
 
 import napari_dip as dip
 from napari_dip import edges
-from napari_dip._core.operation import describe
+from napari_dip._core.declaration import describe
 from napari_dip._core.parameters import Tones
 from napari_dip.edges.derivatives import at_percentile
 

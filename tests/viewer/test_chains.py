@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import napari_dip as dip
-from napari_dip.history.recipe_writer import write_recipe
-from napari_dip.history.script_writer import write_script
+from napari_dip.pipeline.recipe_writer import write_recipe
+from napari_dip.pipeline.script_writer import write_script
 from napari_dip.viewer.dock.layer_list import remove_layer
 from tests.chains import Chain
 

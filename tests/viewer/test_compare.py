@@ -10,7 +10,7 @@ from skimage import data as pictures
 from skimage import metrics
 
 import napari_dip as dip
-from napari_dip.history.script_writer import write_script
+from napari_dip.pipeline.script_writer import write_script
 from napari_dip.viewer.compare import sweeps
 from napari_dip.viewer.compare.values import parse_values, suggest_values
 from napari_dip.viewer.dock import Traced

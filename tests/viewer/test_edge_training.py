@@ -4,7 +4,7 @@ import tempfile
 import numpy as np
 
 import napari_dip as dip
-from napari_dip.history.script_writer import write_script
+from napari_dip.pipeline.script_writer import write_script
 from tests.edges.structured.scenes import scene
 
 

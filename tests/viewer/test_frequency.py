@@ -4,7 +4,7 @@ from skimage import data as pictures
 
 from napari_dip import frequency
 from napari_dip.frequency import fourier
-from napari_dip.history.records import replay
+from napari_dip.pipeline.graph import replay
 from napari_dip.viewer.samples.frequency import STRIPES
 from tests.naive.frequency import psnr, sinusoid
 

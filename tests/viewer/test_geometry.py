@@ -9,7 +9,7 @@ from qtpy.QtWidgets import QApplication, QPushButton
 from skimage import data as pictures
 
 from napari_dip import geometry
-from napari_dip.history.script_writer import write_script
+from napari_dip.pipeline.script_writer import write_script
 from tests.geometry.test_skew import page
 from tests.naive.geometry import psnr
 

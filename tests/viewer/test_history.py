@@ -8,10 +8,10 @@ from skimage import data as pictures
 
 import napari_dip as dip
 from napari_dip.batch import Recipe
-from napari_dip.history.editing import steps_of
-from napari_dip.history.recipe_writer import write_recipe
-from napari_dip.history.records import in_order
-from napari_dip.history.script_writer import write_script
+from napari_dip.pipeline.editing import steps_of
+from napari_dip.pipeline.recipe_writer import write_recipe
+from napari_dip.pipeline.graph import in_order
+from napari_dip.pipeline.script_writer import write_script
 from napari_dip.viewer.dock import Dock
 from napari_dip.viewer.dock.base import WIDTH
 from napari_dip.viewer.dock.recompute import Edit

@@ -13,8 +13,8 @@ from skimage import data as pictures
 import napari_dip as dip
 from napari_dip._core import operation
 from napari_dip.batch import catalog
-from napari_dip.history.recipe_writer import write_recipe
-from napari_dip.history.script_writer import write_script
+from napari_dip.pipeline.recipe_writer import write_recipe
+from napari_dip.pipeline.script_writer import write_script
 
 PAGE = (Path(__file__).parents[2] / "docs/extending.md").read_text("utf-8")
 EXAMPLE, ENTRY_POINT = re.findall(r"```(?:python|toml).*?\n(.*?)```", PAGE, re.DOTALL)

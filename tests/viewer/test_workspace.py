@@ -9,9 +9,9 @@ from PIL import Image
 from qtpy.QtWidgets import QFileDialog
 
 import napari_dip as dip
-from napari_dip.history.script_writer import write_script
-from napari_dip.history.stored_values import from_stored, to_stored
-from napari_dip.history.workspace_reader import read_workspace
+from napari_dip.pipeline.script_writer import write_script
+from napari_dip.pipeline.stored_values import from_stored, to_stored
+from napari_dip.pipeline.workspace_reader import read_workspace
 from napari_dip.viewer.dock import Dock, Method
 from napari_dip.viewer.dock.sources import read_layer
 from napari_dip.viewer.dock.traced import call

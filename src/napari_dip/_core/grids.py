@@ -3,14 +3,11 @@
 Operations that move the content over an unchanged grid, such as a flip or a warp, declare nothing.
 """
 
-import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from napari_dip._core.arguments import Shape
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True)
@@ -40,26 +37,3 @@ class GridChange:
 
 # Takes all of a call's arguments by name, and the plane shapes of its input and of its result.
 GridRule = Callable[[Mapping[str, Any], Shape, Shape], GridChange]
-
-
-def changes_grid(rule: GridRule) -> Callable[[Function], Function]:
-    """Declare how an operation changes the grid. This goes above ``@operation``."""
-
-    def declare(function: Function) -> Function:
-        function.__dip_grid__ = rule  # type: ignore[attr-defined]
-        return function
-
-    return declare
-
-
-def grid_change(
-    function: Callable[..., Any], arguments: Mapping[str, Any], before: Shape, after: Shape
-) -> GridChange | None:
-    """Say what a call that succeeded did to the grid, or None if its operation keeps it.
-
-    ``arguments`` may leave out the picture and the defaults. The shapes are those of one plane.
-    """
-    if (rule := getattr(function, "__dip_grid__", None)) is None:
-        return None
-    defaults = {name: p.default for name, p in inspect.signature(function).parameters.items()}
-    return rule({**defaults, **arguments}, before, after)

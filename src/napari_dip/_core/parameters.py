@@ -10,10 +10,10 @@ import math
 import numbers
 import types
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, is_dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -96,6 +96,27 @@ class Kind:
     range: Range = Range()
     tones: Tones = Tones.OWN
     kept_if: Callable[[Mapping[str, Any]], bool] | None = None  # a function among the notes
+
+    @cached_property
+    def holds_pictures(self) -> bool:
+        """Whether it is the annotation of a picture, or of several."""
+        if self.role:
+            return self.role in (Role.IMAGE, Role.MASK, Role.LABELS)
+        return any(Kind.of(part).holds_pictures for part in get_args(self.base) if part is not ...)
+
+    @property
+    def may_be_picture(self) -> bool:
+        """Whether a result with this annotation can be one picture."""
+        return self.holds_pictures and get_origin(self.base) is not tuple
+
+    def part(self, part: Any) -> "Kind":
+        """Return the annotation of a field or an item. A part of an array is like the array."""
+        if is_dataclass(self.base):
+            return Kind.of(get_type_hints(self.base, include_extras=True).get(part, object))
+        items = [item for item in get_args(self.base) if item is not ...]
+        if get_origin(self.base) is tuple and isinstance(part, int) and len(items) > 1:
+            return Kind.of(items[part])
+        return Kind.of(items[-1]) if get_origin(self.base) in (tuple, list, dict) else self
 
     def given(self, arguments: Mapping[str, Any]) -> "Kind":
         """Settle the tones of a result for which they depend on the arguments."""

@@ -11,7 +11,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Role
 from napari_dip._core.placement import Placement, take_matrix, take_values
 from napari_dip._core.stack import Stack
-from napari_dip._core.tones import Limits, as_limits
+from napari_dip._core.tones import Limits, as_limits, finite_extremes
 
 Dpi = tuple[float, float]  # across, down
 Vector = tuple[float, ...]
@@ -128,6 +128,13 @@ class Picture:
         if kind == "b":
             return Role.MASK
         return Role.LABELS if self.labels and kind != "f" else Role.IMAGE
+
+    def span(self) -> Limits:
+        """Return the least and the most of the finite values, alpha aside. It reads every plane."""
+        stack = self.stack
+        found = stack.each_plane(lambda plane: finite_extremes(stack.without_alpha(plane)))
+        lows, highs = zip(*found.values(), strict=True)
+        return (min(lows), max(highs)) if min(lows) < max(highs) else stack.value_range
 
     def with_pixels(self, pixels: Any, rgb: bool | None = None, **changes: Any) -> "Picture":
         """Put other pixels in this one's place. Axes line up from the last, and others drop out."""

@@ -3,12 +3,14 @@
 import numpy as np
 
 from napari_dip._core import limits
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, TonesResult
 from napari_dip._core.stack import Stack
 
 
+@declares(adds="first")
 @operation
 def stack_pictures(images: list[Image], *, rgb: Rgb = None) -> TonesResult:
     """Put pictures behind each other, along a new first axis.

@@ -1,14 +1,18 @@
 """Tables as every front end builds and saves them."""
 
 import io
+import itertools
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO
 
 import pandas as pd
 
+from napari_dip._core.axes import COLUMNS
+from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, replacing
+from napari_dip._core.parameters import not_one_of
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
@@ -23,6 +27,29 @@ def join_planes(tables: Mapping[tuple[int, ...], pd.DataFrame]) -> pd.DataFrame:
     joined = pd.concat(tables.values(), keys=range(len(tables)), names=["plane"])
     joined = joined.reset_index("plane")
     return joined if joined.index.name else joined.reset_index(drop=True)
+
+
+def by_group(
+    table: pd.DataFrame,
+    by: str | Sequence[str] | None,
+    describe: Callable[[pd.DataFrame], dict[str, Any]],
+) -> pd.DataFrame:
+    """Describe each group of rows in one row. A frame, slice or channel without any gets one too.
+
+    By default the groups are those of the table's `COLUMNS`.
+    """
+    by = [name for name in table if name in COLUMNS.values()] if by is None else by
+    names = [by] if isinstance(by, str) else list(by)
+    if unknown := [name for name in names if name not in table]:
+        raise InputError(not_one_of("column", unknown[0], table))
+    if not names:
+        return pd.DataFrame([describe(table)])
+    groups, planes = dict(iter(table.groupby(names, dropna=False))), table.attrs.get("planes", {})
+    keys = dict.fromkeys([*itertools.product(*(planes.get(name, ()) for name in names)), *groups])
+    rows = [
+        describe(groups.get(key, table[:0])) | dict(zip(names, key, strict=True)) for key in keys
+    ]
+    return pd.DataFrame(rows, columns=[*describe(table[:0]), *names])
 
 
 def write_csv(table: pd.DataFrame, path: FilePath) -> None:

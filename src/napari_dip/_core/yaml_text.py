@@ -62,6 +62,20 @@ _Loader.add_constructor("!int", lambda _, node: int(node.value))
 _Loader.add_constructor("!float", lambda _, node: float(node.value))
 
 
+class _Dumper(yaml.SafeDumper):
+    """Quotes any text but a plain word, since our reader takes 1e3 and 7/16 for numbers."""
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def represent_text(self, text: str) -> yaml.ScalarNode:
+        is_word = text.replace(".", "_").isidentifier() and text.isascii()
+        return self.represent_scalar("tag:yaml.org,2002:str", text, None if is_word else '"')
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
+
+
 @contextmanager
 def errors_in(path: Path) -> Iterator[None]:
     """Word a `LineError` from the block with its file and line."""
@@ -122,6 +136,18 @@ def parse(text: str) -> Any:
         raise LineError(1, "This is not a text file.") from None
     except RecursionError:
         raise LineError(1, "The values are nested too deeply, or contain themselves.") from None
+
+
+def dump(values: Any) -> str:
+    """Write plain values as text that `parse` reads back."""
+    return yaml.dump(
+        values,
+        Dumper=_Dumper,
+        sort_keys=False,
+        default_flow_style=None,
+        width=96,
+        allow_unicode=True,
+    )
 
 
 def _build(node: yaml.Node, loader: _Loader, budget: list[int]) -> Any:

@@ -1,6 +1,8 @@
-"""Recipes, and running them over files."""
+"""Running recipes over files."""
 
-import lazy_loader
+from napari_dip.batch.running import Report, run
+from napari_dip.files.reading import read_image
+from napari_dip.pipeline.catalog import operations
+from napari_dip.pipeline.recipe import Recipe
 
-# Widgets need only the records, so the rest loads on first use.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__all__ = ["Recipe", "Report", "operations", "read_image", "run"]

@@ -12,6 +12,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, is_same
 from napari_dip.batch import names
 from napari_dip.batch.outputs import Outputs
+from napari_dip.pipeline.sources import Pair, partner_of
 from napari_dip.raw.headers import is_header
 
 STATE_FOLDER = ".napari-dip"
@@ -42,6 +43,15 @@ def find_inputs(inputs: Iterable[FilePath]) -> tuple[list[str], list[str]]:
             by_pixels[key] = str(path)
     left_out = dict.fromkeys(str(p.absolute()) for p in others if _place(p) not in by_pixels)
     return list(by_pixels.values()), list(left_out)
+
+
+def without_partners(sources: list[str], pairs: list[Pair]) -> tuple[list[str], list[Path]]:
+    """Return the inputs that are not paired with another, and all partners."""
+    partners = [p for source in sources for pair in pairs if (p := partner_of(Path(source), pair))]
+    taken = {_place(names.data_file(partner)) for partner in partners}
+    if taken:
+        sources = [one for one in sources if _place(names.data_file(Path(one))) not in taken]
+    return sources, partners
 
 
 def plan_pictures(

@@ -12,9 +12,9 @@ from napari_dip._core.parameters import Parameter, Range
 from napari_dip._core.picture import Picture
 from napari_dip._core.tones import BYTE_RANGE, Limits, as_limits
 from napari_dip.batch import names
-from napari_dip.batch.recipe import Recipe
 from napari_dip.files import fitting, writing
 from napari_dip.files.formats import PLAIN_SUFFIXES, SUFFIXES, WRITABLE, format_of
+from napari_dip.pipeline.recipe import Recipe
 from napari_dip.raw import headers
 from napari_dip.raw.signatures import RAW_SUFFIXES
 from napari_dip.raw.writing import free_header_path, write_drafts

@@ -22,11 +22,11 @@ from napari_dip.batch import names, scheduling, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
 from napari_dip.batch.outputs import Format, Outputs
 from napari_dip.batch.processes import Dispatcher
-from napari_dip.batch.recipe import Recipe
 from napari_dip.batch.worker import Outcome, Worker
 from napari_dip.files.reading import LayoutChoice
-from napari_dip.files.reading import read_image as read_image
 from napari_dip.files.writing import Scaling
+from napari_dip.pipeline.recipe import Recipe, pairs_of
+from napari_dip.pipeline.sources import forget_fixed
 
 _MOST_NAMED = 5
 _MOST_FILES_A_TASK = 16  # a task costs dask about as much as a small file costs us
@@ -114,6 +114,7 @@ def run(
     report = Report()
     inputs = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
     sources, report.left_out = planning.find_inputs(inputs)
+    sources, partners = planning.without_partners(sources, pairs_of(recipe))
     out = Path(os.path.expanduser(out)).absolute()  # noqa: PTH111 (never raises)
     table, summary = out / f"{recipe.name}.csv", out / f"{recipe.name}-summary.csv"
     if recipe.gives_table:
@@ -122,7 +123,9 @@ def run(
         if is_for_pictures or read & {table.name.casefold(), summary.name.casefold()}:
             raise InputError(f"This recipe writes {table}; it takes no format, nor that as input.")
     else:
-        jobs, report.failed = planning.plan_pictures(sources, out, outputs, recipe.files())
+        jobs, report.failed = planning.plan_pictures(
+            sources, out, outputs, recipe.files() + partners
+        )
     if not jobs:
         return report
 
@@ -181,7 +184,7 @@ def _key_of(recipe: Recipe, outputs: Outputs) -> str:
     """Sum up all that an output depends on, beside its input."""
     read = stamps.state_of(path for named in recipe.files() for path in names.files_of(named))
     with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
-        return stamps.digest(recipe.code_key(), recipe.steps, outputs, read)
+        return stamps.digest(recipe.code_key(), recipe.steps, recipe.layout, outputs, read)
 
 
 @contextmanager
@@ -203,4 +206,5 @@ def _drafts_folder(out: Path) -> Iterator[Path]:
     try:
         yield drafts
     finally:
+        forget_fixed()
         shutil.rmtree(drafts, ignore_errors=True)

@@ -4,23 +4,34 @@ import csv
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import napari_dip as dip
+from napari_dip._core.axes import COLUMNS, with_axis_columns
 from napari_dip._core.files import move_into_place, require_writable
 from napari_dip._core.parameters import Role
-from napari_dip._core.tables import csv_file, write_csv
+from napari_dip._core.picture import Picture
+from napari_dip._core.tables import by_group, csv_file, write_csv
 from napari_dip.batch import stamps
+from napari_dip.pipeline.steps import Step
 
 
-def write_parts(rows: Path, summary: Path, result: Any, role: Role | None, name: str) -> None:
-    """Save a file's rows, and the one row that sums them up, with its name in front."""
-    table = _as_table(result, role)
+def write_parts(
+    rows: Path, summary: Path, result: Any, picture: Picture, last: Step, name: str
+) -> None:
+    """Save a file's rows, and those that sum them up, with its name in front."""
+    table = _as_table(result, last.declared.result.role, picture)
     table = table.reset_index(drop=table.index.names == [None])
-    is_of_objects = "label" in table.columns
-    total = (
-        dip.morphology.summarize(table) if is_of_objects else pd.DataFrame({"rows": [len(table)]})
-    )
+    by = [
+        column
+        for column in (COLUMNS.values() if last.version > 2 else ["channel"])
+        if column in table
+    ]
+    if "label" in table.columns:
+        total = dip.morphology.summarize(table, by=by)
+    else:
+        total = by_group(table, by, lambda group: {"rows": len(group)})
     for part, path in ((table, rows), (total.copy(), summary)):
         part.insert(0, "file", name)
         write_csv(part, path)
@@ -49,12 +60,16 @@ def join(parts: list[Path], table: Path, state: Path, drafts: Path) -> Path:
     return move_into_place(draft, table)
 
 
-def _as_table(result: Any, role: Role | None) -> pd.DataFrame:
+def _as_table(result: Any, role: Role | None, picture: Picture) -> pd.DataFrame:
     """Make a table of a result that is points, an array or a single figure."""
     if isinstance(result, pd.DataFrame):
         return result
     if role is Role.POINTS:
         # By name, so that a picture's rows line up with a stack's.
         leading = [f"axis_{axis}" for axis in range(result.shape[1] - 2)]
-        return pd.DataFrame(result, columns=[*leading, "row", "col"])
+        table = pd.DataFrame(result, columns=[*leading, "row", "col"])
+        count = len(leading) * (result.shape[1] == len(picture.axes))
+        return with_axis_columns(
+            table, picture, np.rint(result.T[:count]).astype(int), range(count)
+        )
     return pd.DataFrame(result if hasattr(result, "__len__") else {"value": [result]})

@@ -96,7 +96,7 @@ def _calls() -> list[Callable[[], object]]:
     from skimage import data
 
     from napari_dip import edges, frequency, geometry, halftone, morphology, raw
-    from napari_dip.batch.catalog import find_operation
+    from napari_dip.pipeline.catalog import find_operation
 
     gray, color = data.coins(), data.chelsea()
     corners = [[0, 0], [0, 90], [90, 90], [90, 9]]

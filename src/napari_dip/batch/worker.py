@@ -6,17 +6,21 @@ import uuid
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from napari_dip._core import progress
 from napari_dip._core.errors import USER_ERRORS, InputError, explain
 from napari_dip._core.files import move_into_place, require_writable
+from napari_dip._core.parameters import Role
 from napari_dip._core.work_warnings import collecting_warnings
 from napari_dip.batch import names, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
 from napari_dip.batch.outputs import Outputs
-from napari_dip.batch.recipe import Recipe
-from napari_dip.files.reading import LayoutChoice, read_picture
+from napari_dip.files.reading import LayoutChoice
+from napari_dip.pipeline.evaluator import Evaluator
+from napari_dip.pipeline.graph import Source, inputs_of
+from napari_dip.pipeline.recipe import Recipe, graph_of, pairs_of, result_of
+from napari_dip.pipeline.sources import find_partner, read_like
 from napari_dip.raw import AmbiguousLayoutError
 
 Status = Literal["done", "skipped", "failed"]
@@ -58,7 +62,7 @@ class Worker:
     def warm_up(self, job: Job, code_key: str) -> bool:
         """Load what the steps need, saving nothing. Say whether the code here is the caller's."""
         with suppress(*USER_ERRORS), collecting_warnings():
-            self.recipe.apply(read_picture(job.source, self.layout))
+            self._compute(Path(job.source))
         return self.recipe.code_key() == code_key
 
     def rows_path(self, job: Job) -> Path:
@@ -68,6 +72,17 @@ class Worker:
     def summary_path(self, job: Job) -> Path:
         """Return where the row that sums up a file's rows is kept."""
         return self.rows_path(job).with_suffix(".summary")
+
+    def _compute(self, source: Path) -> tuple[Any, Any]:
+        """Return the input and the result. Points come with the picture that they lie in instead."""
+        picture, evaluator = (
+            read_like(source, self.recipe.layout, self.layout),
+            Evaluator(keep=False),
+        )
+        node = graph_of(self.recipe, Source(source.stem, picture), evaluator, self.layout)
+        if self.recipe.steps[-1].declared.result.role is Role.POINTS:
+            return evaluator.picture(inputs_of(node)[0]), result_of(self.recipe, node, evaluator)
+        return picture, result_of(self.recipe, node, evaluator)
 
     def _attempt(self, job: Job, folder: Path) -> Outcome:
         progress.checkpoint()
@@ -90,21 +105,22 @@ class Worker:
         is_table = self.recipe.gives_table
         target = self.rows_path(job) if is_table else self.out / job.output
         stamp = self.out / STATE_FOLDER / f"{stamps.digest(target.name)}.json"
-        read = stamps.state_of(names.files_of(source))
+        partners = [find_partner(source, pair) for pair in pairs_of(self.recipe)]
+        read = stamps.state_of(file for one in (source, *partners) for file in names.files_of(one))
         key = stamps.digest(self.recipe_key, self.layout, job.source, read)
         if (notes := stamps.read_if_current(stamp, key, target.parent)) is not None:
             return Outcome("skipped", notes)
 
         draft = folder / target.name
         with collecting_warnings() as notes:
-            picture = read_picture(source, self.layout)
-            result = self.recipe.apply(picture)
+            picture, result = self._compute(source)
             if is_table:
                 from napari_dip.batch.tables import write_parts  # pandas is slow to load
 
                 written = [draft, folder / self.summary_path(job).name]
-                role = self.recipe.steps[-1].declared.result.role
-                write_parts(written[0], written[1], result, role, job.output)
+                write_parts(
+                    written[0], written[1], result, picture, self.recipe.steps[-1], job.output
+                )
             else:
                 written = self.outputs.write(draft, target, result, picture)
         for path in written:

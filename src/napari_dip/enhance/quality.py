@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Rgb, ValueRange
@@ -18,6 +19,7 @@ from napari_dip.enhance.smoothing import gaussian_taps
 _ROWS = 32  # scored at once, to need little memory
 
 
+@declares(spreads="TZCQ")
 @operation
 def psnr(
     reference: Image, image: Image, *, rgb: Rgb = None, value_range: ValueRange = None
@@ -48,6 +50,7 @@ def psnr(
     return 10 * math.log10(255**2 / error) if error else math.inf
 
 
+@declares(spreads="TZCQ")
 @operation
 def ssim(
     reference: Image, image: Image, *, rgb: Rgb = None, value_range: ValueRange = None

@@ -12,7 +12,7 @@ from napari_dip._core.bands import bands
 from napari_dip._core.errors import InputError
 from napari_dip._core.picture import Picture
 from napari_dip._core.stack import Stack
-from napari_dip._core.tones import Limits, default_range, finite_extremes
+from napari_dip._core.tones import Limits, default_range
 from napari_dip.files.formats import format_of
 
 HOLDS_ANYTHING = ("tiff", "raw", "npy")
@@ -91,15 +91,6 @@ def holds(plane: np.ndarray, dtype: DTypeLike) -> bool:
     with np.errstate(invalid="ignore"):
         parts = (plane[rows] for rows in bands(plane.shape[:2]))
         return all(np.array_equal(part.astype(dtype), part) for part in parts)
-
-
-def own_range(picture: Picture) -> Limits:
-    """Return the least and the most of the finite values, alpha aside."""
-    stack = picture.stack
-    found = stack.each_plane(lambda plane: finite_extremes(stack.without_alpha(plane)))
-    lows, highs = zip(*found.values(), strict=True)
-    low, high = min(lows), max(highs)
-    return (low, high) if low < high else stack.value_range
 
 
 def as_shown(picture: Picture, limits: Limits, dtype: DTypeLike = np.uint8) -> Picture:

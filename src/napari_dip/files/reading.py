@@ -55,7 +55,8 @@ def read_picture(path: FilePath, layout: LayoutChoice = None) -> Picture:
         is guessed.
     """
     picture = _load(as_path(path), layout)
-    return replace(picture, pixels=lazy_if_mapped(picture.pixels, len(picture.axes) - 2))
+    pixels = lazy_if_mapped(picture.pixels, len(picture.axes) - 2)
+    return replace(picture, pixels=pixels, path=str(as_path(path).absolute()))
 
 
 def read_image(path: FilePath | list[FilePath], layout: Layout | None = None) -> Any:

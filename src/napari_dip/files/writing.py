@@ -111,7 +111,7 @@ def scaled(picture: Picture, value_range: Scaling) -> Picture:
     if value_range is None:
         return picture
     is_auto = isinstance(value_range, str) and value_range == "auto"
-    limits = fitting.own_range(picture) if is_auto else as_limits(value_range)
+    limits = picture.span() if is_auto else as_limits(value_range)
     return fitting.as_shown(replace(picture, value_range=None), limits)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from napari_dip._core import limits, pool, progress
 from napari_dip._core.arguments import Shape, as_shape
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
 from napari_dip._core.gray import with_colors
 from napari_dip._core.operation import operation
@@ -96,6 +97,7 @@ class CubeFaces:
     visible: MaskResult
 
 
+@declares(placed=False)
 @operation
 def render_cube(
     faces: list[Image],
@@ -168,6 +170,7 @@ def render_cube(
     return Rendering(image, depth, world, face)
 
 
+@declares(placed=False)
 @operation
 def unproject_cube(
     image: Image,

@@ -8,8 +8,9 @@ import numpy as np
 
 from napari_dip._core._kernels import crop_pad_flip
 from napari_dip._core.arguments import Shape, as_reals, as_shape
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
-from napari_dip._core.grids import GridChange, changes_grid
+from napari_dip._core.grids import GridChange
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult
 from napari_dip._core.stack import Stack
@@ -22,7 +23,7 @@ def _crop_grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> Gri
     return GridChange(origin=(arguments["top"], arguments["left"]))
 
 
-@changes_grid(_crop_grid)
+@declares(grid=_crop_grid)
 @operation
 def crop(
     image: Image, top: Count, left: Count, height: int, width: int, *, rgb: Rgb = None
@@ -83,7 +84,7 @@ def _pad_grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> Grid
     return GridChange(origin=(float(-top), float(-left)))
 
 
-@changes_grid(_pad_grid)
+@declares(grid=_pad_grid)
 @operation
 def pad(
     image: Image,
@@ -175,7 +176,7 @@ def _turn_grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> Gri
     return GridChange(transposed=bool(arguments["turns"] % 2))
 
 
-@changes_grid(_turn_grid)
+@declares(grid=_turn_grid)
 @operation
 def rotate90(
     image: Image, turns: Annotated[int, Range(slider=(-3, 3))] = 1, *, rgb: Rgb = None

@@ -8,8 +8,9 @@ import numpy as np
 from napari_dip._core import limits
 from napari_dip._core._kernels.crop_pad_flip import picked
 from napari_dip._core.arguments import Shape, as_shape
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
-from napari_dip._core.grids import GridChange, changes_grid
+from napari_dip._core.grids import GridChange
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
@@ -41,7 +42,7 @@ def _grid(arguments: Mapping[str, Any], before: Shape, after: Shape) -> GridChan
     return _layout(before, after, arguments.get("fit", "stretch"))[2]
 
 
-@changes_grid(_grid)
+@declares(grid=_grid)
 @operation
 def resize(
     image: Image,
@@ -100,7 +101,7 @@ def resize(
     return _resize(stack, as_shape(shape, "shape"), fit, interpolation, linear_light, fill)
 
 
-@changes_grid(_grid)
+@declares(grid=_grid)
 @operation
 def rescale(
     image: Image,

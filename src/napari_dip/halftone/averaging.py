@@ -7,8 +7,9 @@ import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip._core.arguments import Shape
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
-from napari_dip._core.grids import GridChange, changes_grid
+from napari_dip._core.grids import GridChange
 from napari_dip._core.limits import check_memory
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Parameter, Range, Rgb, ValueRange
@@ -27,7 +28,7 @@ def _grid(arguments: Mapping[str, Any], _before: Shape, _after: Shape) -> GridCh
     return GridChange((factor, factor), ((factor - 1) / 2, (factor - 1) / 2))
 
 
-@changes_grid(_grid)
+@declares(grid=_grid)
 @operation
 def true_tones(
     image: Image,

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
 from napari_dip._core.gray import with_colors
 from napari_dip._core.operation import operation
@@ -29,6 +30,7 @@ else:  # pandas is slow to load, and a first halftone does not need it
 _COLUMNS = ("rmse", "fidelity", "tone_error")
 
 
+@declares(spreads="TZCQ")
 @operation
 def rmse(
     original: Image, halftone: Image, *, rgb: Rgb = None, value_range: ValueRange = None
@@ -60,6 +62,7 @@ def rmse(
     return _figure("rmse", Stack(original, rgb, value_range, name="original"), halftone)
 
 
+@declares(spreads="TZCQ")
 @operation
 def fidelity(
     original: Image, halftone: Image, *, rgb: Rgb = None, value_range: ValueRange = None
@@ -91,6 +94,7 @@ def fidelity(
     return _figure("fidelity", Stack(original, rgb, value_range, name="original"), halftone)
 
 
+@declares(spreads="TZCQ")
 @operation
 def compare(
     original: Image,

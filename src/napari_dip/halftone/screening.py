@@ -7,8 +7,9 @@ import numpy as np
 
 from napari_dip._core import pool
 from napari_dip._core.arguments import Shape, as_shape
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
-from napari_dip._core.grids import GridChange, changes_grid
+from napari_dip._core.grids import GridChange
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack, frozen
@@ -32,7 +33,7 @@ def enlarged_grid(_arguments: object, before: Shape, after: Shape) -> GridChange
     return GridChange((rows, cols), ((rows - 1) / 2, (cols - 1) / 2))
 
 
-@changes_grid(enlarged_grid)
+@declares(grid=enlarged_grid)
 @operation
 def screen(
     image: Image,

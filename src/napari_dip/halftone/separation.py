@@ -9,10 +9,10 @@ import numpy as np
 
 from napari_dip._core import pool, progress
 from napari_dip._core.arguments import as_reals
+from napari_dip._core.declaration import declares
 from napari_dip._core.encoders import write_bilevel
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, replacing
-from napari_dip._core.grids import changes_grid
 from napari_dip._core.operation import operation
 from napari_dip._core.paper import on_paper
 from napari_dip._core.parameters import Image, ImageResult, Parameter, Range, Rgb, ValueRange
@@ -43,6 +43,7 @@ _INKS = {
 }
 
 
+@declares(adds="last")
 @operation
 def separate(
     image: Image,
@@ -96,7 +97,7 @@ def separate(
     return stack.map_planes(inks_of, np.uint8, (4, *stack.plane_shape))
 
 
-@changes_grid(enlarged_grid)
+@declares(grid=enlarged_grid, adds="last")
 @operation
 def plates(
     image: Image,

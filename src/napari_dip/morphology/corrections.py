@@ -1,13 +1,13 @@
 """Correcting single objects, as with a click."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from napari_dip._core.arguments import as_reals
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
-from napari_dip._core.parameters import Labels, LabelsResult, Rgb
+from napari_dip._core.parameters import Labels, LabelsResult, Points, Rgb
 from napari_dip.morphology.label_images import LabelStack
 
 Action = Literal["delete", "merge", "split"]
@@ -17,7 +17,7 @@ Action = Literal["delete", "merge", "split"]
 def correct_objects(
     labels: Labels,
     action: Action = "delete",
-    at: Any = (),
+    at: Points = (),
     *,
     volume: bool = False,
     rgb: Rgb = None,

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Labels, LabelsResult, Rgb, Spacing, not_one_of
@@ -14,6 +15,7 @@ from napari_dip.morphology.label_images import LabelStack
 from napari_dip.morphology.region_properties import measure
 
 
+@declares(spreads="TZ")
 @operation
 def filter_objects(
     labels: Labels,

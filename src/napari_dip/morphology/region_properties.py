@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from napari_dip._core import pool
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Labels, Rgb, Spacing
-from napari_dip._core.tables import join_planes
+from napari_dip._core.tables import by_group, join_planes
 from napari_dip.morphology._kernels.objects import Objects
 from napari_dip.morphology._kernels.outlines import hull_measures, outline_lengths
 from napari_dip.morphology._kernels.shapes import SHAPES, shape_indices
@@ -21,6 +22,7 @@ from napari_dip.morphology.volume_properties import volume_columns
 _COUNTS = ("area", "filled_area", "perimeter", "volume")  # whole numbers, in pixels
 
 
+@declares(spreads="TZ")
 @operation
 def measure(
     labels: Labels,
@@ -54,7 +56,8 @@ def measure(
     Returns
     -------
     DataFrame
-        One row for each object, by rising ``label``. A stack's has a first column ``plane``.
+        One row for each object, by rising ``label``. A stack's has a first column ``plane``,
+        and a `Picture`'s last columns ``t``, ``z`` and ``channel`` for those of its axes.
 
         - ``area`` is that of the object's pixels, and ``filled_area`` includes its ``holes``.
         - ``perimeter`` adds up the pixel sides around the filled object.
@@ -132,16 +135,19 @@ def measure(
 
 
 @operation
-def summarize(table: pd.DataFrame) -> pd.DataFrame:
-    """Sum up a table of `measure` in one row.
+def summarize(table: pd.DataFrame, *, by: str | list[str] | None = None) -> pd.DataFrame:
+    """Sum up a table of `measure` in one row, or in one for each frame, slice and channel.
 
-    The row has the number of ``objects``, the total, mean and median area or volume, the means of
+    A row has the number of ``objects``, the total, mean and median area or volume, the means of
     the diameter, the outline's circularity and the intensities, and the ``unit``.
 
     Parameters
     ----------
     table
         The objects, which may be none.
+    by
+        The columns whose values each get a row. By default they are ``t``, ``z`` and ``channel``,
+        as far as the table has them; ``[]`` pools all.
 
     Examples
     --------
@@ -151,6 +157,10 @@ def summarize(table: pd.DataFrame) -> pd.DataFrame:
     """
     if not isinstance(table, pd.DataFrame):
         raise InputError("summarize takes the table of measure; measure the labels first.")
+    return by_group(table, by, _totals)
+
+
+def _totals(table: pd.DataFrame) -> dict[str, Any]:
     row: dict[str, Any] = {"objects": len(table)}
     for name in table.columns.intersection(["area", "volume"]):
         sizes = table[name]
@@ -164,7 +174,7 @@ def summarize(table: pd.DataFrame) -> pd.DataFrame:
     row |= {name: table[name].mean() for name in table.columns if name.startswith("mean_int")}
     if "unit" in table:
         row["unit"] = table["unit"].iloc[0] if len(table) else table.attrs.get("unit", "")
-    return pd.DataFrame([row])
+    return row
 
 
 def _plane_columns(objects: Objects, sides: tuple[float, ...]) -> dict[str, Any]:

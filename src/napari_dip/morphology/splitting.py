@@ -4,6 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
+from napari_dip._core.declaration import declares
 from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Labels, LabelsResult, Mask, Range, Rgb
@@ -16,6 +17,7 @@ from napari_dip.morphology.label_images import LabelPlane, LabelStack
 from napari_dip.morphology.masks import map_masks, map_together, mask_bytes, mask_of
 
 
+@declares(spreads="TZCQ")
 @operation
 def watershed(
     relief: Image, markers: Labels, mask: Mask | None = None, *, rgb: Rgb = None

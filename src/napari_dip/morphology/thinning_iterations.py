@@ -3,6 +3,7 @@
 import numpy as np
 
 from napari_dip._core import limits, progress
+from napari_dip._core.declaration import declares
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Mask, MaskResult, Rgb
 from napari_dip._core.stack import Stack
@@ -11,6 +12,7 @@ from napari_dip.morphology._kernels.pratt import Method, Rounds
 from napari_dip.morphology.masks import mask_of
 
 
+@declares(adds="first")
 @operation
 def thinning_rounds(
     mask: Mask,

@@ -8,7 +8,8 @@ import numpy as np
 from napari_dip import enhance, halftone
 from napari_dip._core import srgb
 from napari_dip._core.arguments import Shape
-from napari_dip._core.grids import GridChange, changes_grid
+from napari_dip._core.declaration import declares
+from napari_dip._core.grids import GridChange
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack, frozen
@@ -24,7 +25,7 @@ def _grid(arguments: Mapping[str, Any], before: Shape, _after: Shape) -> GridCha
     return Framing.of(before, as_panel(arguments["panel"]), *settings).grid()
 
 
-@changes_grid(_grid)
+@declares(grid=_grid)
 @operation
 def render(
     image: Image,

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from napari_dip._core import operation
-from napari_dip.batch.catalog import other_operations
+from napari_dip._core import declaration
+from napari_dip.pipeline.catalog import other_operations
 from napari_dip.viewer.dock import Dock, Method
 from napari_dip.viewer.dock.runner import on_gui_thread
 
@@ -24,10 +24,10 @@ class MyOperations(Dock):
     def on_open(self) -> None:
         super().on_open()
         self._refresh()  # first, since loading the entry points declares their operations
-        operation.listeners.append(self._on_declared)
+        declaration.listeners.append(self._on_declared)
 
     def on_close(self, viewer_lives: bool) -> None:
-        operation.listeners.remove(self._on_declared)
+        declaration.listeners.remove(self._on_declared)
         super().on_close(viewer_lives)
 
     def _on_declared(self) -> None:
@@ -35,7 +35,7 @@ class MyOperations(Dock):
 
     def _refresh(self) -> None:
         methods = {
-            name: Method(name.removeprefix(f"{operation.LOCAL}.").replace("_", " "), function)
+            name: Method(name.removeprefix(f"{declaration.LOCAL}.").replace("_", " "), function)
             for name, function in other_operations().items()
         }
         self.set_methods(methods)

@@ -1,7 +1,7 @@
 """What the comparing widgets share: the view, the selected result, keeping it, and the report."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -191,9 +191,9 @@ class ComparingDock(Dock):
             return
 
         def as_layer() -> NewLayer:
-            operation = entry.last_call["operation"].rpartition(".")[2]
+            operation = entry.operation.rpartition(".")[2]
             title = entry.name if "operation" in entry.values or not entry.values else ""
-            copy = replace(entry.result, data=entry.result.data.copy())  # it outlives the stack
+            copy = entry.result.with_data(entry.result.data.copy())  # it outlives the stack
             return NewLayer(copy, title or f"{operation.replace('_', ' ')} {entry.name}")
 
         def show(layer: NewLayer) -> None:

@@ -13,7 +13,7 @@ from napari_dip._core.parameters import Tones
 from napari_dip._core.stack import is_lazy
 from napari_dip._core.stacking import stack_pictures
 from napari_dip._core.tones import Limits
-from napari_dip.history.records import Record
+from napari_dip.pipeline.graph import Call, inputs_of, sets_metadata, whole_of
 from napari_dip.viewer.compare.captioned_pictures import Tile, as_shown
 from napari_dip.viewer.dock import Traced, call
 
@@ -41,17 +41,21 @@ class Entry:
     is_layer: bool = False
 
     @property
-    def last_call(self) -> Record:
-        """The record of the operation that made it, or an empty one."""
-        record = self.result.record
-        while "of" in record:
-            record = record["of"]
-        return record if "operation" in record else {}
+    def last_call(self) -> Call | None:
+        """The call that made it, if any."""
+        node = whole_of(self.result.node)
+        node = whole_of(inputs_of(node)[0]) if sets_metadata(node) else node
+        return node if isinstance(node, Call) else None
+
+    @property
+    def operation(self) -> str:
+        """The name of the operation that made it, if that is known."""
+        return self.last_call.operation.name if self.last_call else ""
 
     @property
     def topic(self) -> str:
-        """The topic of the operation that made it, such as "edges", if that is known."""
-        return self.last_call.get("operation", "").rpartition(".")[0]
+        """The topic of that operation, such as "edges"."""
+        return self.operation.rpartition(".")[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,9 +103,13 @@ class Comparison:
 
         def render(number: int) -> Tile:
             entry = self.shown[number]
-            picture = replace(entry.result, value_range=entry.limits or entry.result.value_range)
+            picture = entry.result.with_range(entry.limits) if entry.limits else entry.result
             # A halftone's dots average to its picture in the light that they were made in.
-            made_with = entry.topic == "halftone" and entry.last_call["arguments"].get("gamma")
+            made_with = (
+                entry.topic == "halftone"
+                and entry.last_call
+                and entry.last_call.arguments.get("gamma")
+            )
             gamma = self.gamma and (made_with or self.gamma)
             return Tile.of(as_shown(picture, index), entry.name, notes[number], gamma)
 
@@ -112,13 +120,13 @@ def stacked(entries: list[Entry]) -> tuple[Traced, list[Entry]]:
     """Put results in one stack, and return entries that share its memory where they can."""
     stack = call(stack_pictures, images=[entry.result for entry in entries])
     # One operation's quantities are comparable only on one scale.
-    is_one_quantity = len({entry.last_call["operation"] for entry in entries}) == 1
+    is_one_quantity = len({entry.operation for entry in entries}) == 1
     limits = stack.limits if is_one_quantity and stack.tones is Tones.NONE else None
 
     def sharing(entry: Entry, plane: Any) -> Entry:
         data = entry.result.data
         is_same = (plane.shape, plane.dtype) == (data.shape, data.dtype) and not is_lazy(plane)
-        result = replace(entry.result, data=plane) if is_same else entry.result
+        result = entry.result.with_data(plane) if is_same else entry.result
         return replace(entry, result=result, limits=limits)
 
     return stack, [sharing(entry, stack.data[at]) for at, entry in enumerate(entries)]

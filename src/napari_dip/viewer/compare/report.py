@@ -19,11 +19,10 @@ from qtpy.QtGui import QFont, QImage, QPainter
 from napari_dip._core import limits, progress
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import replacing
-from napari_dip._core.operation import describe
 from napari_dip._core.tables import write_csv
-from napari_dip.batch.catalog import find_operation
-from napari_dip.history.recipe_writer import write_recipe
-from napari_dip.history.script_writer import summarize
+from napari_dip._core.work_warnings import collecting_warnings
+from napari_dip.pipeline.recipe_writer import write_recipe
+from napari_dip.pipeline.script_writer import summarize
 from napari_dip.viewer.compare.captioned_pictures import Tile, extent, paint_caption
 from napari_dip.viewer.compare.comparison import Comparison, Entry
 from napari_dip.viewer.compare.values import spell
@@ -138,16 +137,16 @@ def _call(entry: Entry) -> str:
     if not (call := entry.last_call):
         return ""
     arguments = {
-        name: call["arguments"].get(name, parameter.default)
-        for name, parameter in describe(find_operation(call["operation"])).parameters.items()
-        if name not in call["inputs"]
+        name: call.arguments.get(name, call.implied.get(name, default))
+        for name, default in call.operation.defaults.items()
+        if name not in call.inputs
     }
     words = [
         f"{name} {spell(value.tolist() if isinstance(value, np.ndarray) else value):.200}"
         for name, value in arguments.items()
-        if value is not None or name in call["arguments"]
+        if value is not None or name in call.arguments
     ]
-    return ": ".join(filter(None, [call["operation"], ", ".join(words)]))
+    return ": ".join(filter(None, [entry.operation, ", ".join(words)]))
 
 
 def _table(table: pd.DataFrame) -> str:
@@ -161,16 +160,16 @@ def _table(table: pd.DataFrame) -> str:
 def _recipe(entry: Entry) -> Iterator[str]:
     """Give an entry's recipe, or else just its steps."""
     try:
-        with tempfile.TemporaryDirectory() as folder, progress.portion(0, 0):
+        with tempfile.TemporaryDirectory() as folder, progress.portion(0, 0), collecting_warnings():
             path = Path(folder, "recipe.yaml")
-            if not write_recipe(entry.result.record, entry.result.data, path):
+            if not write_recipe(entry.result.node, entry.result.data, path):
                 yield _tag("h2", f"Recipe for {entry.name}") + _tag("pre", path.read_text("utf-8"))
                 return
         cause = "A recipe would need pixels that are in no file; History exports both."
     except InputError as error:
         cause = str(error)
     yield _tag("h2", f"Steps for {entry.name}") + _tag("p", cause)
-    yield _tag("pre", summarize(entry.result.record))
+    yield _tag("pre", summarize(entry.result.node))
 
 
 def _sheet(tiles: list[Tile]) -> np.ndarray:

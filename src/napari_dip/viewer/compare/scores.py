@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
@@ -135,7 +134,7 @@ def _picture_scores(reference: Traced, picture: Traced, fidelity: bool) -> Row:
     if not picture.rgb:
         reference = gray(reference)
     elif not reference.rgb:
-        reference = replace(reference, data=np.stack([reference.data] * 3, axis=-1))
+        reference = reference.with_data(np.stack([reference.data] * 3, axis=-1))
     # Turning up the contrast of bytes must not change their score.
     limits = None if reference.data.dtype == np.uint8 else reference.limits
     data = picture.data != 0 if picture.role in _MASKS else picture.data

@@ -7,8 +7,8 @@ from typing import Any
 from magicgui import widgets
 from qtpy.QtWidgets import QComboBox
 
-from napari_dip._core.operation import describe
-from napari_dip.batch.catalog import find_operation
+from napari_dip._core.declaration import describe
+from napari_dip.pipeline.catalog import find_operation
 from napari_dip.viewer.dock import Method
 from napari_dip.viewer.dock.controls.values import Composite
 from napari_dip.viewer.dock.form import Form, align_labels, show_in_units

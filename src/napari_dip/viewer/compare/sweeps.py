@@ -9,11 +9,11 @@ from typing import Any, Literal
 import psutil
 
 from napari_dip._core import progress
+from napari_dip._core.declaration import describe
 from napari_dip._core.errors import InputError, InputWarning
-from napari_dip._core.operation import describe
 from napari_dip._core.parameters import REQUIRED, Parameter, Role, Tones
 from napari_dip._core.stack import is_lazy
-from napari_dip.batch.catalog import find_operation, operations, other_operations
+from napari_dip.pipeline.catalog import find_operation, operations, other_operations
 from napari_dip.viewer.compare.comparison import Entry
 from napari_dip.viewer.compare.values import (
     MOST_VALUES,
@@ -23,7 +23,6 @@ from napari_dip.viewer.compare.values import (
     tone_scale,
 )
 from napari_dip.viewer.dock import Traced, call
-from napari_dip.viewer.dock.traced import from_layers, nearest_for_labels
 
 Function = Callable[..., Any]
 
@@ -43,11 +42,11 @@ def sweepable() -> dict[str, Function]:
 
 def variables(name: str) -> dict[str, Parameter]:
     """Return the parameters of an operation that a sweep can vary."""
-    parameters = describe(find_operation(name)).described_parameters
+    operation = describe(find_operation(name))
     found = {
         key: parameter
-        for key, parameter in parameters.items()
-        if key not in from_layers(parameters) and can_list(parameter.kind)
+        for key, parameter in operation.described_parameters.items()
+        if key not in operation.implied and can_list(parameter.kind)
     }
     if len(others := alternatives(name)) > 1:
         found.setdefault(OPERATION, Parameter(OPERATION, Literal[tuple(others)]))
@@ -150,8 +149,6 @@ def _call_instead(
     """Call an operation with the settings of the one ``shown``, where it declares them alike."""
     own, theirs = describe(function).parameters, describe(shown).parameters
     taken = {key: value for key, value in settings.items() if own.get(key) == theirs[key]}
-    if "interpolation" in own:
-        taken |= nearest_for_labels(image)
     if unknown := swept.keys() - own.keys():
         raise InputError(f"It has no {unknown.pop()} to vary.")
     result = call(function, **{next(iter(own)): image} | taken | dict(swept))

@@ -8,12 +8,14 @@ import numpy as np
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter, Role
+from napari_dip._core.picture import Picture
+from napari_dip.pipeline.graph import Source
 from napari_dip.viewer.dock.controls.factory import finish_control, make_control
 from napari_dip.viewer.dock.controls.layers import LayerChooser, LayerTicks
 from napari_dip.viewer.dock.controls.values import OptionalControl, ToneControl
 from napari_dip.viewer.dock.method import Method, Request
 from napari_dip.viewer.dock.sources import LAYER_TYPES, read_layer, visible_index
-from napari_dip.viewer.dock.traced import Traced
+from napari_dip.viewer.dock.traced import Origin, Traced
 from napari_dip.viewer.private import label_of
 
 ControlFactory = Callable[[Parameter], Any]
@@ -124,7 +126,7 @@ class Form:
             values[name] = value
         return Request(method, self._methods[method], values, preview)
 
-    def rehearsal(self, method: str) -> Request:
+    def warm_up_request(self, method: str) -> Request:
         """Make a request on tiny stand-ins for the layers, to have its kernels compiled."""
         values: dict[str, Any] = {}
         for name, control in self.by_method[method].items():
@@ -193,7 +195,9 @@ def _how_to_get(chooser: LayerChooser) -> str:
 
 def _stand_in(role: Role | None, layer: Any) -> Traced:
     if role is Role.POINTS:
-        return Traced(np.array([[4.0, 4], [5, 40], [40, 42], [42, 6]]), {}, role=role)
-    picture = np.zeros((48, 48, 3) if getattr(layer, "rgb", False) else (48, 48), np.uint8)
-    picture[12:36, 12:36] = 100
-    return Traced(picture.astype(getattr(layer, "dtype", np.uint8)), {}, role=role)
+        points = np.array([[4.0, 4], [5, 40], [40, 42], [42, 6]])
+        return Traced(points, Source("", points), Origin(role=role), holds_points=True)
+    pixels = np.zeros((48, 48, 3) if getattr(layer, "rgb", False) else (48, 48), np.uint8)
+    pixels[12:36, 12:36] = 100
+    picture = Picture(pixels.astype(getattr(layer, "dtype", np.uint8)), labels=role is Role.LABELS)
+    return Traced(picture, Source("", picture))

@@ -1,4 +1,4 @@
-"""Giving layers other records. Each change, once made, yields the one that takes it back."""
+"""Giving layers other nodes. Each change, once made, yields the one that takes it back."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from napari_dip._core.parameters import Role
-from napari_dip.history.records import Record
+from napari_dip.pipeline.graph import Node
 from napari_dip.viewer.dock.form import same_value
 from napari_dip.viewer.dock.layer_list import add_layer, assign, remove_layer
 from napari_dip.viewer.dock.mask_colors import with_mask_color
@@ -36,22 +35,22 @@ class Snapshot:
 
 @dataclass(frozen=True)
 class LayerChange:
-    """The layer that has the record ``old`` gets ``new``. With None, one is added or removed.
+    """The layer that has the node ``old`` gets ``new``. With None, one is added or removed.
 
-    A layer that was painted on has lost its record, so no change ever finds it.
+    A layer that was painted on has lost its node, so no change ever finds it.
     """
 
-    old: Record | None
-    new: Record | None
-    table: Record | None = None
+    old: Node | None
+    new: Node | None
+    table: Node | None = None
     options: Mapping[str, Any] = field(default_factory=dict)  # such as a name that changes too
     snapshot: Snapshot | None = None
 
 
-def result_layers(viewer: Any) -> dict[int, Any]:
-    """Return the layers that hold a record's value, by its id; of two, not the mere view."""
+def result_layers(viewer: Any) -> dict[Node, Any]:
+    """Return the layers that hold a node's value, by that node; of two, not the mere view."""
     return {
-        id(layer.metadata[RECORD_KEY]): layer
+        layer.metadata[RECORD_KEY]: layer
         for layer in sorted(viewer.layers, key=lambda x: not x.metadata.get(VIEW_ONLY_KEY))
         if RECORD_KEY in layer.metadata and layer.metadata.get(VIEW_ONLY_KEY) != PREVIEW
         if not getattr(layer, "multiscale", False)
@@ -70,18 +69,16 @@ def is_pinned(layer: Any) -> bool:
 
 
 def layer_for(value: Traced, like: str | None = None) -> NewLayer:
-    """Prepare a value's layer, in the background. One without a role keeps the type ``like``."""
-    if value.role is None and like:
-        value = replace(value, role=Role(like))
-    layer = NewLayer(replace(value, placement=value.source.placement))
+    """Prepare a value's layer, in the background. It was in a layer of type ``like``."""
+    layer = NewLayer(replace(value, holds_points=like == "points"))
     if layer.layer_type == "labels" and isinstance(layer.data, np.ndarray):
         layer.data = layer.data.copy()  # the brush must reach no value that is kept
     return layer
 
 
 def apply(viewer: Any, change: LayerChange, result: NewLayer | None) -> LayerChange | None:
-    """Make a change, given the layer for its new record. Return its reverse, or None if void."""
-    layer = result_layers(viewer).get(id(change.old))
+    """Make a change, given the layer for its new node. Return its reverse, or None if void."""
+    layer = result_layers(viewer).get(change.old)  # type: ignore[arg-type]
     if layer is None and change.old is not None:
         return None
     table = None if layer is None else layer.metadata.get(TABLE_KEY)
@@ -144,9 +141,8 @@ def _update(layer: Any, result: NewLayer, change: LayerChange) -> dict[str, Any]
     replaced = {"features": layer.features} if is_per_object else {}
     replaced |= {"name": layer.name} if "name" in change.options else {}
     layer.data = result.data
-    made |= {
-        key: new[MADE_KEY].get(key) for key in ("tones", "mask", "gray_alpha", "limits", "stem")
-    }
+    own = ["place", *["stem"] * ("name" not in change.options)]
+    made |= {key: value for key, value in new[MADE_KEY].items() if key not in own}
     made["name"] = change.options.get("name", made.get("name", ""))
     metadata = {key: value for key, value in metadata.items() if key != TABLE_KEY}
     metadata |= {RECORD_KEY: change.new, MADE_KEY: made}

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from napari_dip._core.operation import describe
+from napari_dip._core.declaration import describe
 from napari_dip._core.parameters import Parameter
-from napari_dip.viewer.dock.traced import Traced, call, from_layers
+from napari_dip.viewer.dock.traced import Traced, call
 
 
 class Method:
@@ -50,8 +50,10 @@ class Method:
 
 
 def _for_controls(function: Callable[..., Any]) -> list[Parameter]:
-    parameters = describe(function).described_parameters
-    return [p for name, p in parameters.items() if name not in from_layers(parameters)]
+    operation = describe(function)
+    return [
+        p for name, p in operation.described_parameters.items() if name not in operation.implied
+    ]
 
 
 @dataclass(frozen=True)

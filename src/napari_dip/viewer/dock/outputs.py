@@ -2,21 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
+import numpy as np
 import pandas as pd
 from napari.layers import Points
 from napari.utils import notifications
 
-from napari_dip._core.parameters import Role, Tones
-from napari_dip._core.stack import is_lazy
+from napari_dip._core.metadata import stated
+from napari_dip._core.parameters import Role
+from napari_dip._core.picture import Picture
+from napari_dip._core.tones import unless_default
+from napari_dip.pipeline.graph import sources_of
 from napari_dip.viewer.dock import table_links
 from napari_dip.viewer.dock.controls.values import OptionalControl
 from napari_dip.viewer.dock.form import Form
 from napari_dip.viewer.dock.layer_list import add_layer
 from napari_dip.viewer.dock.mask_colors import with_mask_color
 from napari_dip.viewer.dock.method import Request
-from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.previews import Previews
 from napari_dip.viewer.dock.result_tabs import ResultTabs
 from napari_dip.viewer.dock.sources import (
@@ -27,13 +31,14 @@ from napari_dip.viewer.dock.sources import (
 )
 from napari_dip.viewer.dock.table_view import TableView
 from napari_dip.viewer.dock.traced import Traced
-from napari_dip.viewer.files.layers import FILE_KEY, inherited
+from napari_dip.viewer.files.layers import FILE_KEY, displayable, file_facts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LAYER_TYPES = {Role.MASK: "labels", Role.LABELS: "labels", Role.POINTS: "points"}
 _LONGEST_STEM = 40
+_CHANGEABLE = ("axes", "spacing", "unit", "unknown_steps", "channels", "value_range")  # in a layer
 
 
 @dataclass
@@ -77,57 +82,50 @@ class NewLayer:
         Its role decides between Image, Labels and Points.
     title
         By default the method's label.
-    like_source
-        Take the source's layer type, contrast limits and colormap, also if the operations do not
-        declare that they keep its tones.
-    placed
-        False for a result that is not in the source's space, such as a spectrum.
     **options
         Arguments for napari's layer, which override ours.
     """
 
-    def __init__(
-        self,
-        result: Traced,
-        title: str | None = None,
-        *,
-        like_source: bool = False,
-        placed: bool = True,
-        **options: Any,
-    ) -> None:
-        self.result, self.title = result, title
-        source, data = result.source, result.data
-        role = source.role if like_source else result.role
-        self.layer_type = _LAYER_TYPES.get(role or Role.IMAGE, "image")
-        rgb = self.layer_type == "image" and options.get("rgb", result.rgb)
-        ndim = data.shape[1] if self.layer_type == "points" else data.ndim - rgb
-        if is_lazy(data):  # meet any error and any compilation here, not on the GUI thread
-            first_plane = data[(0,) * (ndim - 2)].compute()
-            data = first_plane if ndim == 2 else data
-        keeps_tones = like_source or result.tones is Tones.KEPT
-        made: dict[str, Any] = {
-            "stem": source.stem or source.name[:_LONGEST_STEM],
-            "tones": (Tones.KEPT if keeps_tones else result.tones).value,
-            "mask": data.dtype == bool,
-            "gray_alpha": bool(rgb and data.shape[-1] == 2),
-        }
-        # napari would show gray with alpha as a stack of slivers.
-        self.data = data[..., [0, 0, 0, 1]] if made["gray_alpha"] else data
-        self.options = (source.placement if placed else Placement()).last(ndim).as_options()
-        if placed and result.placement is source.placement:  # so it moves when its steps do
+    def __init__(self, result: Traced, title: str | None = None, **options: Any) -> None:
+        self.result, self.title, self.data = result, title, result.data
+        self.layer_type = _LAYER_TYPES.get(result.role or Role.IMAGE, "image")
+        source, metadata = result.source, dict(options.pop("metadata", {}))
+        made: dict[str, Any] = {"stem": source.stem or source.name[:_LONGEST_STEM]}
+        if self.layer_type == "points":
+            self.options = result.placement.last(self.data.shape[1]).as_options()
+        else:
+            self.options = result.placement.as_options()
+            metadata[FILE_KEY] = file_facts(result.picture) | _folder_of(result)
+            made |= self._take_picture(result.picture)
+        if not source.is_moved:  # so it moves when its steps do
             made["place"] = (*self.options["scale"], *self.options["translate"])
+        self.options |= options | {"metadata": metadata | {RECORD_KEY: result.node, MADE_KEY: made}}
+
+    def _take_picture(self, picture: Picture) -> dict[str, Any]:
+        """Set the pixels and their look, and return what `read_layer` needs to undo that."""
+        result, stack = self.result, picture.stack
+        if stack.lazy:  # meet any error and any compilation here, not on the GUI thread
+            first_plane = self.data[(0,) * len(stack.leading)].compute()
+            self.data = self.data if stack.leading else first_plane
+        made: dict[str, Any] = {
+            "tones": result.tones.value,
+            "mask": self.data.dtype == bool,
+            "gray_alpha": stack.channel_shape == (2,),
+            "labels": picture.labels,
+            "quantity": picture.quantity,
+            "stated": stated(picture, _CHANGEABLE),
+            "range": picture.value_range,  # what its first contrast limits stand for
+        }
         if self.layer_type == "image":
-            look = dict(source.look) if keeps_tones else {}
-            if result.tones is Tones.KEPT or "contrast_limits" not in look:
-                look["contrast_limits"] = result.limits
-            made["limits"] = look["contrast_limits"]
-            self.options |= {"rgb": rgb, "multiscale": False} | look
-        self.options |= options
-        given = options.get("metadata", {})
-        file = inherited(source.file, keeps_tones=keeps_tones) if placed else {}
-        file |= given.get(FILE_KEY, {})
-        self.options["metadata"] = {**given, RECORD_KEY: result.record, MADE_KEY: made}
-        self.options["metadata"] |= {FILE_KEY: file} if file else {}
+            self.data = displayable(picture.with_pixels(self.data, picture.rgb))
+            made["limits"] = result.limits
+            if stack.lazy and (result.is_stretched or not picture.value_range):
+                made["range"] = unless_default(result.limits, stack.dtype)
+            elif result.is_stretched:
+                made["range"] = "auto"
+            self.options |= {"rgb": picture.rgb, "multiscale": False, **(picture.look or {})}
+            self.options["contrast_limits"] = result.limits
+        return made
 
     def show(self, stage: Stage) -> None:
         made = self.options["metadata"][MADE_KEY]
@@ -143,6 +141,12 @@ class NewLayer:
         stage.layers[self] = layer
         if not stage.request.preview and stage.result is not None:
             stage.viewer.layers.selection.active = stage.result
+
+
+def _folder_of(result: Traced) -> dict[str, str]:
+    """Name the folder of a result's first file, which is where saving starts."""
+    paths = [path for one in sources_of(result.node) if (path := getattr(one.value, "path", None))]
+    return {"folder": str(Path(np.atleast_1d(paths[0])[0]).parent)} if paths else {}
 
 
 @dataclass
@@ -161,7 +165,7 @@ class Table:
         frame = self.frame
         if isinstance(frame, Traced):
             if not stage.request.preview and stage.result is not None:
-                stage.result.metadata.setdefault(TABLE_KEY, frame.record)
+                stage.result.metadata.setdefault(TABLE_KEY, frame.node)
             frame = frame.data
         view, unlink = TableView(frame, self.title), None
         if isinstance(self.link, Sequence):

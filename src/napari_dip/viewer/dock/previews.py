@@ -27,7 +27,8 @@ class Previews:
         form = (layer_type, data.ndim, options.get("rgb"), options.keys())
         layer, old_form, old_options = self._slots.get(slot, (None, None, {}))
         if layer is not None and layer in layers and form == old_form:
-            if options["metadata"][RECORD_KEY] is old_options["metadata"][RECORD_KEY]:
+            node = options["metadata"].get(RECORD_KEY)
+            if node and node is old_options["metadata"].get(RECORD_KEY):
                 return layer  # it was shown ahead of the other outputs
             layer.data = data
             for name, value in options.items():

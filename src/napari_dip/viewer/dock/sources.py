@@ -1,5 +1,6 @@
 """Reading napari layers. Every widget input comes through here, on the GUI thread."""
 
+import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -8,15 +9,18 @@ import numpy as np
 from napari.layers import Image, Labels, Points
 
 from napari_dip._core.mapped import lazy_if_mapped
-from napari_dip._core.parameters import Role
+from napari_dip._core.metadata import differences
+from napari_dip._core.parameters import Role, Tones
+from napari_dip._core.picture import Picture
+from napari_dip._core.placement import Placement
 from napari_dip._core.tones import unless_default
-from napari_dip.history.records import Pixels
-from napari_dip.viewer.dock.placement import Placement
-from napari_dip.viewer.dock.traced import Source, Traced
-from napari_dip.viewer.files.layers import FILE_KEY
+from napari_dip.pipeline.graph import Node, Source, in_order, with_metadata
+from napari_dip.viewer.dock.traced import Origin, Traced
+from napari_dip.viewer.files.layers import picture_of, placement_from
 
+PLACE = tuple(vars(Placement()))
+# The node of a result. Its table, such as the measures of its objects, has one too.
 RECORD_KEY = "dip"
-# The record of the table that came with a result, such as the measures of its objects.
 TABLE_KEY = "dip_table"
 # What `NewLayer` knew of a result: its tones and first limits, its name's stem and the like.
 MADE_KEY = "dip_made"
@@ -34,25 +38,51 @@ LAYER_TYPES: dict[Role | None, tuple[Any, ...]] = {
 }
 
 
-class LayerPixels(Pixels):
-    """A source's array with all else that work saw of its layer, so that it can be done again."""
-
-    def __init__(self, seen: Traced) -> None:
-        super().__init__(seen.data)
-        self.seen = replace(seen, source=replace(seen.source, layer=None))
-
-
 def read_layer(layer: Any) -> Traced:
-    """Take a layer's full-resolution data and all that work needs to know of it."""
-    traced = _read_points(layer) if isinstance(layer, Points) else _read_picture(layer)
-    if RECORD_KEY in layer.metadata:
-        return replace(traced, record=layer.metadata[RECORD_KEY])
-    origin = {
-        "path": layer.metadata.get("path") or layer.source.path,
-        "layout": layer.metadata.get("layout"),
-    }
-    known = {key: value for key, value in origin.items() if value}
-    return replace(traced, record={"layer": layer.name, "pixels": LayerPixels(traced)} | known)
+    """Take a layer's full-resolution data and all that work needs to know of it.
+
+    What the user has changed of a result, such as its scale, becomes a step of its history.
+    """
+    node, made = layer.metadata.get(RECORD_KEY), layer.metadata.get(MADE_KEY, {})
+    placement = placement_in(layer)
+    if isinstance(layer, Points):
+        points, origin = np.array(layer.data), Origin(layer.name, Role.POINTS, layer, "", placement)
+        return Traced(points, node or Source(layer.name, points), origin, holds_points=True)
+    picture = _read_picture(layer, placement, made if node else {})
+    # A name that the user gave a result starts a new family of names.
+    stem = made.get("stem", "") if layer.name.startswith(made.get("name", "")) else ""
+    origin = Origin(
+        layer.name, Role.LABELS if isinstance(layer, Labels) else Role.IMAGE, layer, stem
+    )
+    if node is None:
+        return Traced(picture, Source(layer.name, picture), origin)
+    stated, limits = made.get("stated", {}), picture.value_range
+    changes = differences(picture, stated)
+    shown = limits
+    if isinstance(layer, Labels) or np.allclose(
+        layer.contrast_limits, made.get("limits", np.nan), 1e-6, 0
+    ):
+        shown = made.get("range")
+        limits = made["limits"] if shown == "auto" else shown
+    changes |= {"value_range": shown} if shown != stated.get("value_range") else {}
+    return Traced(replace(picture, value_range=limits), with_metadata(node, **changes), origin)
+
+
+def as_made(layer: Any) -> Picture:
+    """Read a result as its node gives it, without what the user has changed since."""
+    picture, made = read_layer(layer).picture, layer.metadata.get(MADE_KEY, {})
+    look = picture.look if made.get("tones") == Tones.KEPT.value else None
+    return replace(picture, look=look, **made.get("stated", {}))
+
+
+def graph_behind(layer: Any) -> list[Node]:
+    """List the nodes that a result rests on, and its own."""
+    return in_order(node) if (node := layer.metadata.get(RECORD_KEY)) else []
+
+
+def placement_in(layer: Any) -> Placement:
+    """Copy a layer's transforms."""
+    return placement_from(layer.ndim, {name: getattr(layer, name) for name in PLACE})
 
 
 def unseen_settings(layers: Iterable[Any]) -> Iterator[str]:
@@ -69,36 +99,31 @@ def unseen_settings(layers: Iterable[Any]) -> Iterator[str]:
                 )
 
 
-def _read_points(layer: Any) -> Traced:
-    source = Source(layer.name, Placement.of(layer), Role.POINTS, layer=layer)
-    return Traced(np.array(layer.data), {}, source, Role.POINTS)
-
-
-def _read_picture(layer: Any) -> Traced:
-    placement, made = Placement.of(layer), layer.metadata.get(MADE_KEY, {})
-    data = layer.data[0] if layer.multiscale else layer.data
-    is_result = RECORD_KEY in layer.metadata
+def _read_picture(layer: Any, placement: Placement, made: dict[str, Any]) -> Picture:
+    data, rgb = layer.data[0] if layer.multiscale else layer.data, getattr(layer, "rgb", False)
+    more: dict[str, Any] = {"look": {}, "quantity": made.get("quantity", False)}
     if isinstance(layer, Labels):
-        role, look, limits = Role.LABELS, {}, (0.0, 1.0)
+        data = lazy_if_mapped(data, layer.ndim - 2)
+        # The brush works in place, and history must keep what work saw.
+        data = data.copy() if isinstance(data, np.ndarray) else data
+        data = data.view(bool) if made.get("mask") else data  # napari holds it as bytes
     else:
         black, white = map(float, layer.contrast_limits)
-        role, limits = Role.IMAGE, (black, white)
-        look = {"contrast_limits": limits, "colormap": layer.colormap, "gamma": layer.gamma}
-        if not layer.rgb and data.ndim > 2 and data.shape[-1] == 2:
-            placement = placement.take(range(data.ndim - 1))  # gray with alpha, shown as slivers
-    data = lazy_if_mapped(data, placement.ndim - 2)
-    if role is Role.LABELS and isinstance(data, np.ndarray):
-        data = data.copy()  # the brush works in place, and history must keep what work saw
-    if is_result and made.get("gray_alpha"):
-        data = data[..., 2:]
-    if is_result and made.get("mask") and role is Role.LABELS:
-        data = data.view(bool)  # napari holds it as bytes
-    # A name that the user gave a result starts a new family of names.
-    stem = made.get("stem", "") if layer.name.startswith(made.get("name", "")) else ""
-    source = Source(
-        layer.name, placement, role, look, layer, layer.metadata.get(FILE_KEY, {}), stem
-    )
-    return Traced(data, {}, source, role, unless_default(limits, data.dtype))
+        more["value_range"] = unless_default((black, white), data.dtype)
+        more["look"] = {"colormap": layer.colormap, "gamma": layer.gamma}
+        data = data[..., 2:] if made.get("gray_alpha") else data
+        if (
+            not rgb and data.ndim > 2 and data.shape[-1] == 2 and not made
+        ):  # gray with alpha, as slivers
+            rgb, placement = True, placement.take(range(data.ndim - 1))
+    more["labels"] = made.get("labels", isinstance(layer, Labels))
+    if not made:
+        path = layer.metadata.get("path") or layer.source.path
+        is_stack = isinstance(path, list)
+        more["path"] = path if is_stack or not path else os.path.abspath(str(path))  # noqa: PTH100
+        more["layout"] = layer.metadata.get("layout")
+    state = vars(placement) | {"rgb": rgb, "metadata": layer.metadata}
+    return picture_of(data, state, placement=placement, **more)
 
 
 def forget_records_on_edit(viewer: Any) -> None:
@@ -121,7 +146,7 @@ def _forget_record(event: Any) -> None:
 
 def visible_index(viewer: Any, image: Traced) -> tuple[int, ...]:
     """Return the index of the stack's plane that is on view."""
-    leading = image.data.shape[: image.source.placement.ndim - 2]
+    leading = image.picture.stack.leading
     position = image.source.layer.world_to_data(viewer.dims.point)
     return tuple(
         int(np.clip(round(at), 0, size - 1)) for at, size in zip(position, leading, strict=False)

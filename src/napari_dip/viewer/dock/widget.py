@@ -55,13 +55,13 @@ class Dock(BaseDock):
     # Methods that do one job: turning from one to another keeps the input, to compare them.
     alternatives: ClassVar[Collection[str]] = ()
     run_text: ClassVar[str] = "Run"
-    # False for work that is long or writes files: it gets no preview and no rehearsal.
+    # False for work that is long or writes files: it gets no preview and no warm-up.
     has_preview: ClassVar[bool] = True
     makes_layers: ClassVar[bool] = True  # and so has a Save button
 
     def __init__(self, napari_viewer: Any, methods: Mapping[str, Method] | None = None) -> None:
         super().__init__(napari_viewer, self.run_text, labels=True)
-        self._previews, self._rehearsals = Previews(self.viewer), Runner()
+        self._previews, self._warm_ups = Previews(self.viewer), Runner()
         self._watched: list[Any] = []
         self._result: Any = None
         self._result_method = ""
@@ -153,7 +153,7 @@ class Dock(BaseDock):
         self._watch_sources()
 
     def on_close(self, viewer_lives: bool) -> None:
-        self._rehearsals.cancel()
+        self._warm_ups.cancel()
         self._disconnect_sources()
         self.panel.unlink_all()
         if viewer_lives:
@@ -283,9 +283,9 @@ class Dock(BaseDock):
         if self.has_preview and not self.preview.value and self.methods:
             # Its outcome is of no interest: a real run reports its own errors.
             with suppress(*USER_ERRORS):
-                request = self._form.rehearsal(self.method.value)
+                request = self._form.warm_up_request(self.method.value)
                 job = Job(lambda: self._work(request), lambda _: None, lambda _: None, preview=True)
-                self._rehearsals.submit(job)
+                self._warm_ups.submit(job)
 
     def _go_on_from_result(self) -> None:
         """When the user turns to another method, start from the result if that makes sense."""

@@ -13,14 +13,16 @@ from napari.layers import Labels
 from napari.utils import notifications
 from psygnal import Signal
 
+from napari_dip._core import progress
 from napari_dip._core.errors import InputError
-from napari_dip._core.parameters import Tones
-from napari_dip._core.tones import unless_default
+from napari_dip._core.operation import pixels_of
+from napari_dip._core.parameters import Role
 from napari_dip._core.work_warnings import collecting_warnings
-from napari_dip.batch.recipe import Recipe
-from napari_dip.history.editing import resting_on
-from napari_dip.history.from_recipe import from_recipe
-from napari_dip.history.records import Record, in_order
+from napari_dip.pipeline.editing import Edit, edited
+from napari_dip.pipeline.evaluator import Cache, Evaluator
+from napari_dip.pipeline.generalizing import automatic_range
+from napari_dip.pipeline.graph import Node, Pick, Source, in_order, sets_metadata
+from napari_dip.pipeline.recipe import Recipe, graph_of
 from napari_dip.viewer.dock.layer_changes import (
     LayerChange,
     apply,
@@ -32,16 +34,19 @@ from napari_dip.viewer.dock.layer_changes import (
 from napari_dip.viewer.dock.layer_list import remove_layer
 from napari_dip.viewer.dock.notices import notify_error
 from napari_dip.viewer.dock.outputs import NewLayer
-from napari_dip.viewer.dock.recompute import Edit, Recomputation, ValueCache
 from napari_dip.viewer.dock.runner import Job, Runner
 from napari_dip.viewer.dock.sources import (
     MADE_KEY,
     RECORD_KEY,
     TABLE_KEY,
     VIEW_ONLY_KEY,
+    as_made,
+    graph_behind,
+    placement_in,
     read_layer,
 )
-from napari_dip.viewer.dock.traced import TO_SRGB, Traced
+from napari_dip.viewer.dock.traced import Traced
+from napari_dip.viewer.files.layers import FILE_KEY
 from napari_dip.viewer.garbage import postpone_full_collection
 
 MOST_UNDOS = 100
@@ -53,9 +58,9 @@ _benches: "weakref.WeakKeyDictionary[Any, Workbench]" = weakref.WeakKeyDictionar
 
 @dataclass(eq=False)
 class Step:
-    """One step of a history. Its ``record`` stays up to date through edits of any step."""
+    """One step of a history. Its ``node`` stays up to date through edits of any step."""
 
-    record: Record
+    node: Node
 
 
 @dataclass(frozen=True)
@@ -67,10 +72,9 @@ class _Entry:
     gesture: object = None
 
     @cached_property
-    def nodes(self) -> list[Record]:
-        """All that its records consist of."""
-        records = [record for c in self.changes for record in (c.old, c.new) if record]
-        return _nodes(records)
+    def nodes(self) -> list[Node]:
+        """All that its graphs consist of."""
+        return in_order(*(node for c in self.changes for node in (c.old, c.new) if node))
 
 
 def workbench_of(viewer: Any) -> "Workbench":
@@ -81,7 +85,7 @@ def workbench_of(viewer: Any) -> "Workbench":
 
 
 class Workbench:
-    """Undo keeps records and no results: those come from a bounded cache, or are computed again."""
+    """Undo keeps nodes and no results: those come from a bounded cache, or are computed again."""
 
     changed = Signal(list)  # the layers that got other pixels
     said = Signal(str)
@@ -89,7 +93,7 @@ class Workbench:
 
     def __init__(self, viewer: Any) -> None:
         self._viewer = weakref.ref(viewer)
-        self.runner, self.cache = Runner(), ValueCache()
+        self.runner, self.cache = Runner(), Cache()
         self.undos: deque[_Entry] = deque(maxlen=MOST_UNDOS)
         self.redos: deque[_Entry] = deque(maxlen=MOST_UNDOS)
         self._steps: weakref.WeakSet[Step] = weakref.WeakSet()
@@ -103,63 +107,70 @@ class Workbench:
         """The viewer, which the workbench must not keep alive."""
         return self._viewer()
 
-    def step(self, record: Record) -> Step:
+    def step(self, node: Node) -> Step:
         """Take hold of a step, to edit it."""
-        self._steps.add(step := Step(record))
+        self._steps.add(step := Step(node))
         return step
 
     def note_run(self, label: str, layers: Iterable[Any]) -> None:
         """Make the layers that a widget has just added one entry for undo."""
-        records = [layer.metadata[RECORD_KEY] for layer in layers if RECORD_KEY in layer.metadata]
-        self.note_changes(label, [LayerChange(record, None) for record in records])
+        nodes = [layer.metadata[RECORD_KEY] for layer in layers if RECORD_KEY in layer.metadata]
+        self.note_changes(label, [LayerChange(node, None) for node in nodes])
 
     def note_changes(self, label: str, reverses: Iterable[LayerChange | None]) -> None:
         """Make changes that a widget has applied one entry for undo, given their reverses."""
         self._push(_Entry(label, [change for change in reverses if change][::-1]))
         self.changed.emit([])
 
-    def edit(self, step: Step, edit: Edit, label: str, gesture: object = None) -> None:
-        """Recompute every layer that rests on a step. A newer value replaces one still waiting."""
+    def edit(
+        self,
+        step: Step,
+        edit: Edit,
+        label: str,
+        gesture: object = None,
+        source: Traced | None = None,
+    ) -> None:
+        """Recompute every layer that rests on a step. A newer value replaces one still waiting.
 
-        def plan() -> Callable[[], tuple[_Planned, Recomputation]]:
+        ``source`` is the layer that the edit swaps in.
+        """
+
+        def plan() -> Callable[[], tuple[_Planned, dict[Node, Node]]]:
             layers = result_layers(self.viewer)
-            steps = self._alike(step.record, layers) if edit.source else [step.record]
             tables = {
-                key: x.metadata[TABLE_KEY] for key, x in layers.items() if TABLE_KEY in x.metadata
+                n: x.metadata[TABLE_KEY] for n, x in layers.items() if TABLE_KEY in x.metadata
             }
-            stale = resting_on(steps, [*_records(layers.values()), *tables.values()])
-            touched = {k: x for k, x in layers.items() if k in stale or id(tables.get(k)) in stale}
+            new = edited([*layers, *tables.values()], step.node, edit)
+            touched = {n: x for n, x in layers.items() if n in new or tables.get(n) in new}
             if not touched:
                 raise InputError(
                     "No layer holds this step any more, so there is nothing to change."
                 )
-            records = _records(touched.values())
-            wanted = [*records, *(tables[key] for key in touched if key in tables)]
-            work = self._recomputation(wanted)
-            kinds = [type_of(layer) for layer in touched.values()]
-            names = [_renamed(layer, edit.source) for layer in touched.values()]
+            work = self._evaluator([*touched, *(tables[n] for n in touched if n in tables)])
+            work.values |= {source.node: source.value} if source else {}
+            pinned = {n: placement_in(x) for n, x in touched.items() if is_pinned(x)}
+            kinds = {node: type_of(layer) for node, layer in touched.items()}
+            names = {node: _renamed(layer, source) for node, layer in touched.items()}
 
-            def compute() -> tuple[_Planned, Recomputation]:
-                work.plan(steps, edit, wanted)
-                planned: _Planned = []
-                for old, kind, options in zip(records, kinds, names, strict=True):
-                    if kind != "points":
-                        self.cache.put(work.value(old))  # for a quick undo
-                    value, table = work.current(old), tables.get(id(old))
-                    if (edit.remove and old is step.record) or "layer" in value.record:
-                        planned.append((LayerChange(old, None), None))
-                        continue
-                    change = LayerChange(old, value.record, table and work.current(table).record)
-                    planned.append((replace(change, options=options), layer_for(value, kind)))
-                return planned[::-1], work
+            def change(old: Node) -> tuple[LayerChange, NewLayer | None]:
+                node, table = new.get(old, old), tables.get(old)
+                self.cache.put(old, work.values.get(old))  # for a quick undo
+                if (edit.remove and old is step.node) or isinstance(node, Source):
+                    return LayerChange(old, None), None
+                value = Traced.of(node, work, source and source.source)
+                if old in pinned and pinned[old].ndim == value.placement.ndim:
+                    work.values[node] = value.moved(pinned[old]).value  # for those that lie on it
+                if table in new:
+                    work.value(table := new[table])
+                return LayerChange(old, node, table, names[old]), layer_for(value, kinds[old])
 
-            return compute
+            ordered = [node for node in in_order(*touched) if node in touched]
+            return lambda: (progress.steps(change, ordered)[::-1], new)
 
-        def finish(outcome: tuple[_Planned, Recomputation]) -> None:
-            planned, work = outcome
+        def finish(outcome: tuple[_Planned, dict[Node, Node]]) -> None:
+            planned, new = outcome
             for held in self._steps:
-                if id(held.record) in work.revised:
-                    held.record = work.revised[id(held.record)].record
+                held.node = new.get(held.node, held.node)
             self._finish(planned, lambda back: self._push(_Entry(label, back, gesture)))
 
         if edit.arguments:
@@ -168,27 +179,30 @@ class Workbench:
 
     def open_recipe(self, load: Callable[[], Recipe], layer: Any) -> None:
         """Run a recipe on a layer, with a layer for each step that gives a picture or points."""
-        source = read_layer(layer)
+        shown = read_layer(layer)
+        made = layer.metadata.get(MADE_KEY, {}) if RECORD_KEY in layer.metadata else {}
+        own = made.get("stated", layer.metadata.get(FILE_KEY, {})).get("value_range")
 
         def compute() -> _Planned:
-            work = Recomputation({id(source.record): source}, self.cache)
-            work.revised[id(source.record)] = source
-            record = from_recipe(load(), source.record)
-            last, before = work.follow_recipe(record), set(map(id, in_order(source.record)))
+            # A run knows nothing of the contrast that napari has found for the layer.
+            source = shown.with_range(own) if automatic_range(shown.picture) else shown
+            work = Evaluator({source.node: source.value}, self.cache)
+            last = graph_of(load(), source.node, work)
+            work.value(last)
             planned: _Planned = []
-            for node in in_order(record):
-                value = work.revised.get(id(node))
-                is_new = id(node) not in before and "layer" not in node
-                if value and is_new and value.role and getattr(value.data, "ndim", 0) >= 2:
+            for node in in_order(last, known=[source.node]):
+                value = Traced.of(node, work, source.source)
+                is_step = not isinstance(node, Source) and (node is last or not sets_metadata(node))
+                if is_step and value.role and getattr(value.data, "ndim", 0) >= 2:
                     result = layer_for(value)
+                    if source is not shown and value.role is Role.IMAGE and value.picture.look:
+                        result.options["contrast_limits"] = value.first_plane().picture.span()
                     name = f"{result.options['metadata'][MADE_KEY]['stem']} {title_of(node)}"
-                    planned.append(
-                        (LayerChange(None, value.record, options={"name": name}), result)
-                    )
+                    planned.append((LayerChange(None, node, options={"name": name}), result))
             if not planned:
                 raise InputError("No step of this recipe gives a picture; run it with Batch.")
-            if hasattr(last.data, "columns"):
-                planned[-1] = (replace(planned[-1][0], table=last.record), planned[-1][1])
+            if hasattr(work.value(last), "columns"):
+                planned[-1] = (replace(planned[-1][0], table=last), planned[-1][1])
             return planned
 
         def keep(back: list[LayerChange]) -> None:
@@ -209,16 +223,16 @@ class Workbench:
             if not taken:
                 raise InputError(f"There is nothing to {verb}.")
             entry, layers = taken[-1], result_layers(self.viewer)
-            changes = [c for c in entry.changes if c.old is None or id(c.old) in layers]
-            work = self._recomputation([r for c in changes for r in (c.old, c.new) if r])
-            kinds = {key: type_of(layer) for key, layer in layers.items()}
+            changes = [c for c in entry.changes if c.old is None or c.old in layers]
+            work = self._evaluator([node for c in changes for node in (c.old, c.new) if node])
+            kinds: dict[Node | None, str] = {node: type_of(x) for node, x in layers.items()}
 
             def prepare(change: LayerChange) -> tuple[LayerChange, NewLayer | None]:
-                kind = change.snapshot.layer_type if change.snapshot else kinds.get(id(change.old))
-                result = change.new and layer_for(work.value(change.new), kind)
-                if change.old and kind != "points":
-                    self.cache.put(work.value(change.old))
-                return change, result or None
+                kind = change.snapshot.layer_type if change.snapshot else kinds.get(change.old)
+                result = layer_for(Traced.of(change.new, work), kind) if change.new else None
+                if change.old:
+                    self.cache.put(change.old, work.values.get(change.old))
+                return change, result
 
             return lambda: (entry, [prepare(change) for change in changes])
 
@@ -232,7 +246,7 @@ class Workbench:
                 given.extend([_Entry(entry.label, back)] * bool(back))
 
             self._finish(planned, keep)
-            left = sum(id(c.new) not in result_layers(self.viewer) for c in entry.changes if c.new)
+            left = sum(c.new not in result_layers(self.viewer) for c in entry.changes if c.new)
             if left or not planned:
                 notifications.show_info(
                     f"Layers that you painted on or deleted are left out of {verb}."
@@ -264,25 +278,25 @@ class Workbench:
 
     def _finish(self, planned: _Planned, keep: Callable[[list[LayerChange]], object]) -> None:
         viewer = self.viewer
-        old = {id(change.old) for change, _ in planned}
+        old = {change.old for change, _ in planned}
         following = result_layers(viewer).values()
         for layer in list(viewer.layers):  # a view that cannot follow would cover the new result
             is_view = layer.metadata.get(VIEW_ONLY_KEY) is True and layer not in following
-            if is_view and old & set(map(id, in_order(layer.metadata.get(RECORD_KEY, {})))):
+            if is_view and old.intersection(graph_behind(layer)):
                 remove_layer(viewer, layer)
         back = [apply(viewer, change, result) for change, result in planned]
         keep([change for change in back[::-1] if change])
         layers = result_layers(viewer)
-        self.changed.emit([layers[id(c.new)] for c, _ in planned if c.old and id(c.new) in layers])
+        self.changed.emit([layers[c.new] for c, _ in planned if c.old and c.new in layers])
 
     def _push(self, entry: _Entry) -> None:
         if not entry.changes:
             return
         if entry.gesture is not None and self.undos and self.undos[-1].gesture is entry.gesture:
-            newest = {id(change.new): change.old for change in entry.changes}
+            newest = {change.new: change.old for change in entry.changes}
             first = self.undos.pop().changes
             entry = replace(
-                entry, changes=[replace(c, old=newest.get(id(c.old), c.old)) for c in first]
+                entry, changes=[replace(c, old=newest.get(c.old, c.old)) for c in first]
             )
         self.undos.append(entry)
         self.redos.clear()
@@ -290,7 +304,7 @@ class Workbench:
 
     def _forget_old_sources(self) -> None:
         """Drop the oldest entries while they keep too many pictures alive that no layer needs."""
-        live = _arrays(_nodes(_records(result_layers(self.viewer).values())))
+        live = _arrays(in_order(*result_layers(self.viewer)))
         live |= {id(layer.data): 0 for layer in self.viewer.layers}
         held: dict[int, int] = {}
         for count, entry in enumerate(reversed(self.undos)):
@@ -300,31 +314,13 @@ class Workbench:
                     self.undos.popleft()
                 return
 
-    def _recomputation(self, records: Iterable[Record]) -> Recomputation:
-        """Read the layers that hold any part of these records."""
-        needed = set(map(id, _nodes(records)))
-        layers = {
-            key: layer
-            for key, layer in result_layers(self.viewer).items()
-            if key in needed and type_of(layer) != "points"
-        }
+    def _evaluator(self, nodes: list[Node]) -> Evaluator:
+        """Read the layers that hold any part of these graphs."""
+        needed, layers = set(in_order(*nodes)), result_layers(self.viewer)
         kept = [node for entry in (*self.undos, *self.redos) for node in entry.nodes]
-        kept += _nodes(_records(result_layers(self.viewer).values()))
-        self.cache.keep_only(set(map(id, kept)))
-        shown = {key: _as_made(layer) for key, layer in layers.items()}
-        return Recomputation(shown, self.cache, {k for k, x in layers.items() if is_pinned(x)})
-
-    @staticmethod
-    def _alike(source: Record, layers: dict[int, Any]) -> list[Record]:
-        """List a source, and the other readings of its layer within the same histories."""
-        chains = [in_order(record) for record in _records(layers.values())]
-        return [
-            node
-            for chain in chains
-            if any(node is source for node in chain)
-            for node in chain
-            if "layer" in node and node["pixels"].array is source["pixels"].array
-        ] or [source]
+        self.cache.keep_only({*kept, *in_order(*layers)})
+        shown = {n: as_made(x) for n, x in layers.items() if n in needed and type_of(x) != "points"}
+        return Evaluator(shown, self.cache)
 
     def _bind_keys(self, event: Any) -> None:
         """Labels take the keys for their brush; until one is painted on, they stay ours."""
@@ -340,37 +336,19 @@ class Workbench:
             event.value.bind_key("Control-Shift-Z", redo, overwrite=True)
 
 
-def title_of(node: Record) -> str:
+def title_of(node: Node) -> str:
     """Name a step in a few words."""
-    if "pick" in node:
-        return f"{title_of(node['of'])} {node['pick']}"
-    if "layer" in node:
-        return node["layer"]
-    name = node["operation"]
-    return "to sRGB" if name == TO_SRGB else name.rpartition(".")[2].replace("_", " ")
+    if isinstance(node, Pick):
+        return f"{title_of(node.of)} {node.part}"
+    if isinstance(node, Source):
+        return node.name
+    return node.operation.name.rpartition(".")[2].replace("_", " ")
 
 
-def _records(layers: Iterable[Any]) -> list[Record]:
-    return [layer.metadata[RECORD_KEY] for layer in layers]
-
-
-def _nodes(records: Iterable[Record]) -> list[Record]:
-    return list({id(node): node for record in records for node in in_order(record)}.values())
-
-
-def _arrays(nodes: Iterable[Record]) -> dict[int, int]:
+def _arrays(nodes: Iterable[Node]) -> dict[int, int]:
     """Return the size of each source's array in memory, by its id."""
-    arrays = [node["pixels"].array for node in nodes if "layer" in node]
+    arrays = [pixels_of(node.value) for node in nodes if isinstance(node, Source)]
     return {id(array): array.nbytes for array in arrays if isinstance(array, np.ndarray)}
-
-
-def _as_made(layer: Any) -> Traced:
-    """Read a result as it was made. Limits that the user has set since count as that user's own."""
-    value, made = read_layer(layer), layer.metadata.get(MADE_KEY, {})
-    if limits := made.get("limits"):
-        value = replace(value, value_range=unless_default(tuple(limits), value.data.dtype))
-    tones = Tones(made.get("tones", Tones.KEPT.value))
-    return replace(value, tones=tones)
 
 
 def _renamed(layer: Any, source: Traced | None) -> dict[str, str]:

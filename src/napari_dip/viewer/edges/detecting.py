@@ -92,6 +92,6 @@ def _edge_layer(result: Traced, title: str | None = None) -> NewLayer:
 def _gradient_layers(request: Request) -> Iterator[NewLayer]:
     pair = request.call(edges.gradients)
     for axis, name in ((1, "x"), (0, "y")):
-        gradient = pair.pick(axis, Role.IMAGE)
+        gradient = pair.pick(axis)
         peak = float(np.abs(np.asarray(gradient.first_plane().data)).max()) or 1.0
         yield NewLayer(gradient, f"{name} gradient", contrast_limits=(-peak, peak))

@@ -1,7 +1,5 @@
 """Layers as edge maps."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from napari_dip._core.parameters import Role
@@ -13,5 +11,5 @@ def as_edge_map(layer: Traced) -> Traced:
     """Put a map on its own scale, if it has one: its contrast must not change its score."""
     if layer.role is not Role.IMAGE or layer.is_stack:
         return layer
-    layer = replace(layer, data=np.asarray(layer.data))
-    return replace(layer, value_range=None if natural_range(layer.data) else layer.limits)
+    layer = layer.with_data(np.asarray(layer.data))
+    return layer.with_range(None if natural_range(layer.data) else layer.limits)

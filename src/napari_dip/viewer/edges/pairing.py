@@ -14,7 +14,7 @@ from napari_dip import edges
 from napari_dip._core import progress
 from napari_dip._core.errors import InputError, InputWarning
 from napari_dip.edges.scoring.inputs import as_annotators
-from napari_dip.history.records import in_order
+from napari_dip.pipeline.graph import Call, sources_of
 from napari_dip.viewer.dock import Traced
 from napari_dip.viewer.dock.controls.values import Composite
 from napari_dip.viewer.dock.wheel import guard_from_wheel
@@ -41,7 +41,7 @@ def own_truths(
         if len(by_name) == 1:
             return by_name[0]
         # A lone truth is this map's, unless it is named for another picture that has a map.
-        is_claimed = one.record.get("operation") and any(named)
+        is_claimed = isinstance(one.node, Call) and any(named)
         if len(candidates) == 1 and not (is_claimed and candidates in named):
             truth = candidates[0][0]
             if _files(one) and _files(truth):
@@ -95,12 +95,13 @@ def _named(edge_map: Traced, groups: list[list[Traced]]) -> list[list[Traced]]:
 
 
 def _names(layer: Traced) -> list[str]:
-    sources = [node["layer"] for node in in_order(layer.record) if "layer" in node]
+    sources = [source.name for source in sources_of(layer.node)]
     return [layer.source.name, *sources, *_files(layer)]
 
 
 def _files(layer: Traced) -> list[str]:
-    return [PurePath(str(node["path"])).stem for node in in_order(layer.record) if "path" in node]
+    paths = (getattr(source.value, "path", None) for source in sources_of(layer.node))
+    return [PurePath(str(path)).stem for path in paths if path]
 
 
 def _words(name: str) -> list[str]:

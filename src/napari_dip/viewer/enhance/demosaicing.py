@@ -26,12 +26,10 @@ class Demosaic(Dock):
         self.bar.say("If red and blue come out swapped, choose the pattern that swaps r and b.")
 
     def compute(self, request: Request) -> Iterator[Output]:
-        if not request["black_level"]:
-            yield NewLayer(request.call())
-            return
-        # The level takes the place of the lower contrast limit, and becomes 0.
-        result = request.call(value_range=(0.0, request["mosaic"].limits[1]))
-        yield NewLayer(result, contrast_limits=result.limits)
+        mosaic = request["mosaic"]
+        if request["black_level"]:  # it takes the place of the lower contrast limit, and becomes 0
+            mosaic = mosaic.with_range((0.0, mosaic.limits[1]))
+        yield NewLayer(request.call(mosaic=mosaic))
 
     def _take_pattern(self) -> None:
         """Use the pattern that the layer's file named, or else one that has its greens."""

@@ -29,7 +29,7 @@ def as_shown(picture: Picture, state: Mapping[str, Any], *, in_color: bool = Tru
 
     Unless ``in_color``, a colormap counts only if it is gray. Labels go from least to most.
     """
-    black, white = map(float, state.get("contrast_limits") or fitting.own_range(picture))
+    black, white = map(float, state.get("contrast_limits") or picture.span())
     table = _table(state, in_color) if "contrast_limits" in state else _UNCHANGED
     picture = replace(picture, colormaps=None)
     if np.array_equal(table, _UNCHANGED):

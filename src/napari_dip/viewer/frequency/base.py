@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from napari_dip._core.parameters import Role
+from napari_dip._core.placement import Placement
 from napari_dip.frequency.transform_cache import TransformCache
 from napari_dip.viewer.dock import Dock, Grid, NewLayer, Output, Request, Stage, Traced
-from napari_dip.viewer.dock.placement import Placement
 from napari_dip.viewer.dock.sources import read_layer, visible_index
 
 
@@ -59,7 +59,7 @@ def in_frequency_plane(result: Traced, image: Traced, title: str, **options: Any
     """
     is_points = result.role is Role.POINTS
     corner = (0.0, 0.0) if is_points else tuple(-(size // 2) for size in result.data.shape[-2:])
-    old = image.source.placement
+    old = image.placement
     new = replace(
         Placement().last(old.ndim),
         scale=(*old.scale[:-2], 1.0, 1.0),
@@ -67,7 +67,8 @@ def in_frequency_plane(result: Traced, image: Traced, title: str, **options: Any
         units=old.units,
         axis_labels=old.axis_labels,
     )
-    return NewLayer(replace(result, source=replace(image.source, placement=new)), title, **options)
+    new = new if is_points else new.last(len(result.picture.axes))
+    return NewLayer(replace(result, source=image.source).moved(new), title, **options)
 
 
 def spectrum_limits(magnitudes: np.ndarray, *, log: bool) -> tuple[float, float]:

@@ -45,7 +45,7 @@ class RemovePeriodicNoise(FrequencyDock):
     tailored = ("remove_periodic_noise", "notch")
 
     def __init__(self, napari_viewer: Any) -> None:
-        self._found = FoundPeaks()  # first, since opening starts a rehearsal
+        self._found = FoundPeaks()  # first, since opening starts a warm-up
         super().__init__(napari_viewer)
         self._found.chooser = self.frequencies
         self.image.changed.connect(self._found.forget)
@@ -89,7 +89,7 @@ def _circles(found: Traced, plane: Traced, side: int) -> NewLayer:
 
 
 def _in_world(points: Traced) -> np.ndarray:
-    matrix = points.source.placement.to_world()
+    matrix = points.placement.to_world()
     return np.asarray(points.data, float)[:, -2:] @ matrix[:2, :2].T + matrix[:2, 2]
 
 

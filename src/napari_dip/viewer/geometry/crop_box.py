@@ -26,7 +26,7 @@ class CropBox:
         self.close()
         picture = read_layer(source)
         self.picture_shape = picture.plane_shape
-        options = picture.source.placement.last(2).as_options() | {
+        options = picture.placement.last(2).as_options() | {
             "name": "crop rectangle",
             "ndim": 2,
             "face_color": "#ffa50030",

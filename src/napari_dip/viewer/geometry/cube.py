@@ -9,7 +9,7 @@ import pandas as pd
 
 from napari_dip import geometry
 from napari_dip._core.errors import InputError
-from napari_dip._core.parameters import Parameter, Range, Role
+from napari_dip._core.parameters import Parameter, Range
 from napari_dip.geometry.arguments import Side
 from napari_dip.viewer.dock import (
     Dock,
@@ -23,7 +23,6 @@ from napari_dip.viewer.dock import (
     Table,
     Traced,
 )
-from napari_dip.viewer.dock.traced import nearest_for_labels
 from napari_dip.viewer.geometry.controls import FactorControl, control_for
 from napari_dip.viewer.geometry.matrix_table import MatrixTable
 
@@ -143,15 +142,14 @@ def _render(request: Request, widget: CubeCamera) -> Iterator[Output]:
             "Tick one to six pictures as faces; try File > Open Sample > Napari-dip > Cube faces."
         )
     camera, pose = _camera(request, request["shape"]), _pose(request)
-    seen = request.call(camera=camera, pose=pose, **nearest_for_labels(*faces))
-    image = seen.pick("image", Role.IMAGE)
-    alike = len({(face.data.dtype, face.rgb, face.source.role) for face in faces}) == 1
-    layers = [NewLayer(image, like_source=alike, placed=False, name="cube")]
+    seen = request.call(camera=camera, pose=pose)
+    image = seen.pick("image")
+    layers = [NewLayer(image, name="cube")]
     if request["depth_and_world"]:
-        depth, world = seen.pick("depth", Role.IMAGE), seen.pick("world", Role.IMAGE)
+        depth, world = seen.pick("depth"), seen.pick("world")
         layers += [
-            NewLayer(depth, placed=False, name="cube depth", colormap="viridis"),
-            NewLayer(world, placed=False, name="cube world", rgb=True, contrast_limits=(-1, 1)),
+            NewLayer(depth, name="cube depth", colormap="viridis"),
+            NewLayer(world, name="cube world", contrast_limits=(-1, 1)),
         ]
     yield from layers
     yield Grid(layers)
@@ -159,17 +157,17 @@ def _render(request: Request, widget: CubeCamera) -> Iterator[Output]:
     yield from _matrices(camera, pose)
     if request["texels"]:
         yield Table("Texels", _texels(faces, pose))
-    if not seen.data.face.any():
+    if not seen.pick("face").data.any():
         yield Message("The cube is out of view; aim the camera at it.", warning=True)
 
 
 def _unproject(request: Request) -> Iterator[Output]:
     image = request["image"]
     camera, pose = _camera(request, image.plane_shape), _pose(request)
-    found = request.call(camera=camera, pose=pose, **nearest_for_labels(image))
+    found = request.call(camera=camera, pose=pose)
     layers = [
-        NewLayer(found.pick("faces", Role.IMAGE), "faces", like_source=True, placed=False),
-        NewLayer(found.pick("visible", Role.MASK), "visible", placed=False),
+        NewLayer(found.pick("faces"), "faces"),
+        NewLayer(found.pick("visible"), "visible"),
     ]
     yield from layers
     yield Grid([image, *layers])

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from napari_dip import geometry
-from napari_dip._core.parameters import Role
 from napari_dip.viewer.dock import Dock, Message, Method, NewLayer, Output, Request, Table
 from napari_dip.viewer.geometry.matrix_table import MatrixTable
 
@@ -28,7 +27,9 @@ class SolvePuzzle(Dock):
         yield NewLayer(puzzle.pick("image"))
         if placements:
             yield NewLayer(
-                replace(puzzle.pick("corners", Role.POINTS), source=sheet.source),
+                replace(puzzle.pick("corners"), source=sheet.source, holds_points=True).moved(
+                    sheet.placement
+                ),
                 "corners",
                 features={"piece": [1 + corner // 4 for corner in range(4 * len(placements))]},
                 face_color=["red", "yellow", "yellow", "yellow"] * len(placements),

@@ -21,7 +21,6 @@ from napari_dip.viewer.dock import (
     Stage,
     Traced,
 )
-from napari_dip.viewer.dock.traced import nearest_for_labels
 from napari_dip.viewer.geometry.controls import FactorControl, control_for
 from napari_dip.viewer.geometry.crop_box import Box, CropBox
 from napari_dip.viewer.private import unwrap
@@ -77,8 +76,6 @@ class ResizeAndCrop(Dock):
         if request.name == "crop":
             numbers = [request[part.name] for part in _BOX]
             settings["height"], settings["width"] = _to_the_end(numbers, image.plane_shape)[2:]
-        elif "interpolation" in request.values:
-            settings |= nearest_for_labels(image)
         result = request.call(**settings)
         yield NewLayer(result)
         (rows, cols), (old_rows, old_cols) = result.plane_shape, image.plane_shape

@@ -1,7 +1,6 @@
 """The widgets that move pixels by sliders or by points."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -25,7 +24,6 @@ from napari_dip.viewer.dock import (
     call,
 )
 from napari_dip.viewer.dock.sources import VIEW_ONLY_KEY
-from napari_dip.viewer.dock.traced import nearest_for_labels
 from napari_dip.viewer.geometry.controls import CanvasControl, FactorControl, control_for
 from napari_dip.viewer.geometry.matrix_table import MatrixTable
 from napari_dip.viewer.geometry.points_in_front import PointsInFront
@@ -53,7 +51,7 @@ class Transform(Dock):
 
     def compute(self, request: Request) -> Iterator[Output]:
         image = request["image"]
-        yield NewLayer(request.call(**nearest_for_labels(image)))
+        yield NewLayer(request.call())
         if request.name == "affine":
             matrix = request.call(geometry.affine_matrix, shape=image.plane_shape)
             yield MatrixTable("Matrix", matrix.data)
@@ -123,9 +121,7 @@ class WarpByPoints(Dock):
                 "points to where they should go."
             )
         src, dst = request["src"].in_pixels_of(image), request["dst"].in_pixels_of(onto or image)
-        settings: dict[str, Any] = {**nearest_for_labels(image)}
-        if onto:
-            settings["output_shape"] = onto.plane_shape
+        settings: dict[str, Any] = {"output_shape": onto.plane_shape} if onto else {}
         if request.name == "piecewise_affine":
             result = request.call(src=src, dst=dst, **settings)
             report: list[Output] = [
@@ -143,8 +139,7 @@ class WarpByPoints(Dock):
                 *_report_fit(request, matrix, src, dst, used),
                 *_report_outliers(request, wrong),
             ]
-        place = onto.source.placement.last(image.source.placement.ndim).as_options() if onto else {}
-        yield NewLayer(result, **place)
+        yield NewLayer(result.moved(onto.placement.last(image.placement.ndim)) if onto else result)
         yield from report
         yield PointsInFront([request["src"], request["dst"]])
 
@@ -175,7 +170,7 @@ def _report_outliers(request: Request, wrong: np.ndarray) -> Iterator[Output]:
     yield Message(f"Left out {which}, ringed in red.")
     dst = request["dst"]
     yield NewLayer(
-        replace(dst, data=dst.data[wrong]),
+        dst.with_data(dst.data[wrong]),
         "outliers",
         size=max(np.ptp(dst.data, axis=0).max() / 12, 1),
         face_color="transparent",
@@ -199,8 +194,5 @@ class Overlay(Dock):
     }
 
     def compute(self, request: Request) -> Iterator[Output]:
-        if request.name == "overlay":
-            yield NewLayer(request.call(**nearest_for_labels(request["top"])))
-        else:
-            yield NewLayer(request.call(**nearest_for_labels(request["image"])))
+        yield NewLayer(request.call())
         yield PointsInFront([request["corners"]])

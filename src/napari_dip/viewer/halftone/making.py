@@ -11,8 +11,8 @@ import pandas as pd
 from qtpy.QtWidgets import QMessageBox
 
 from napari_dip import halftone
+from napari_dip._core.declaration import describe
 from napari_dip._core.errors import InputError
-from napari_dip._core.operation import describe
 from napari_dip._core.parameters import Parameter
 from napari_dip.halftone.palettes import ColorCount
 from napari_dip.halftone.screening import Resolution, Ruling
@@ -20,7 +20,7 @@ from napari_dip.viewer.dock import Message, Method, NewLayer, Output, Request, T
 from napari_dip.viewer.dock.controls.matrix import MatrixControl
 from napari_dip.viewer.dock.notices import ask_and_save
 from napari_dip.viewer.dock.saving import file_name
-from napari_dip.viewer.dock.sources import FILE_KEY, RECORD_KEY
+from napari_dip.viewer.dock.sources import RECORD_KEY
 from napari_dip.viewer.halftone.base import (
     GRAY,
     LINEAR_LIGHT,
@@ -69,11 +69,7 @@ def _press(operation: Callable[..., Any]) -> list[Parameter]:
 
 
 def _made(request: Request, **overrides: Any) -> NewLayer:
-    file = {"dpi": (request["dpi"],) * 2} if "dpi" in request.values else {}
-    return NewLayer(
-        request.call(image=picture_of(request), **overrides),
-        metadata={FILE_KEY: file} if file else {},
-    )
+    return NewLayer(request.call(image=picture_of(request), **overrides))
 
 
 class _Maker(HalftoneDock):
@@ -186,15 +182,15 @@ class ColorHalftone(_Maker):
         plates = _made(request)
         if not request.preview:
             yield plates
-        if not plates.result.is_stack:
+        if len(plates.result.picture.axes) == 3:
             printed = call(halftone.overprint, plates=plates.result)
             yield TrueTones(NewLayer(printed, "overprint"), 1.0)
         height, width = (side / request["dpi"] * 25.4 for side in plates.data.shape[-2:])
         yield Message(f"Cyan, magenta, yellow and black, {width:.0f}×{height:.0f} mm.")
 
     def save_result(self, layer: Any) -> None:
-        record = layer.metadata.get(RECORD_KEY, {})
-        if record.get("operation") != describe(halftone.plates).name or layer.ndim != 3:
+        node = layer.metadata.get(RECORD_KEY)
+        if getattr(node, "function", None) is not halftone.plates or layer.ndim != 3:
             super().save_result(layer)
             return
 
@@ -203,7 +199,7 @@ class ColorHalftone(_Maker):
             yes = QMessageBox.StandardButton.Yes
             if not taken or QMessageBox.question(self.native, "Save", f"Replace {taken}?") == yes:
                 self.submit(
-                    partial(halftone.write_plates, path, layer.data, record["arguments"]["dpi"]),
+                    partial(halftone.write_plates, path, layer.data, node.arguments["dpi"]),
                     lambda paths: self.bar.say(f"Saved {', '.join(path.name for path in paths)}."),
                 )
 

@@ -12,25 +12,23 @@ from qtpy.QtWidgets import QAbstractSpinBox, QSlider
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import REQUIRED, Kind, Parameter, Role
-from napari_dip.history.editing import operation_of
-from napari_dip.history.records import Record
+from napari_dip.pipeline.graph import Call
 from napari_dip.viewer.dock.controls.factory import finish_control, make_control
 from napari_dip.viewer.dock.controls.values import TypedControl
 from napari_dip.viewer.dock.form import align_labels, same_value, show_in_units
-from napari_dip.viewer.dock.traced import from_layers
 from napari_dip.viewer.dock.wheel import guard_from_wheel
 
 
 class StepForm(widgets.Container):
     """Controls named as a call's parameters. Points, cameras and the like get none, and stay."""
 
-    def __init__(self, call: Record) -> None:
+    def __init__(self, call: Call) -> None:
         super().__init__()
         self.margins = (0, 0, 0, 0)
         self.native.layout().setSpacing(4)
-        parameters, given = operation_of(call).described_parameters, call["arguments"]
+        parameters, given = call.operation.described_parameters, {**call.implied, **call.arguments}
         for name, parameter in parameters.items():
-            if name not in call["inputs"] and name not in from_layers(parameters):
+            if name not in call.inputs and name not in call.operation.implied:
                 control = _control(parameter, given.get(name, parameter.default))
                 self.extend([] if control is None else [finish_control(control, parameter)])
         show_in_units(self, given.get("value_range"))
@@ -38,7 +36,7 @@ class StepForm(widgets.Container):
         undo_keys = _UndoKeys(self.native)
         for box in self.native.findChildren(QAbstractSpinBox):
             box.installEventFilter(undo_keys)
-        # A control may round, so only one that was touched overrides the record.
+        # A control may round, so only one that was touched overrides the call.
         self._first = {control.name: control.value for control in self}
         self._touched: set[str] = set()
         self._drag: object = None

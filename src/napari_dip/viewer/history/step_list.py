@@ -6,10 +6,9 @@ import numpy as np
 from qtpy.QtCore import QSize, Qt, Signal
 from qtpy.QtWidgets import QListWidget, QListWidgetItem
 
-from napari_dip.history.editing import can_bypass, operation_of
-from napari_dip.history.export import changed_arguments
-from napari_dip.history.records import Record
-from napari_dip.viewer.dock.traced import from_layers
+from napari_dip.pipeline.editing import can_bypass
+from napari_dip.pipeline.export import changed_arguments
+from napari_dip.pipeline.graph import Call, Source
 from napari_dip.viewer.dock.workbench import title_of
 
 _ROW_HEIGHT, _MOST_ROWS = 22, 7
@@ -23,7 +22,7 @@ class StepList(QListWidget):
 
     def __init__(self) -> None:
         super().__init__(toolTip="The steps that made the selected layer. Untick one to skip it.")
-        self.steps: list[Record] = []
+        self.steps: list[Source | Call] = []
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         # napari's theme leaves an empty box the color of the list.
         self.setStyleSheet("QListView::indicator:unchecked { border: 1px solid gray; }")
@@ -31,11 +30,11 @@ class StepList(QListWidget):
         self.itemChanged.connect(self._on_tick)
 
     @property
-    def step(self) -> Record | None:
+    def step(self) -> Source | Call | None:
         """The step that is picked."""
         return self.steps[self.currentRow()] if self.currentRow() >= 0 else None
 
-    def show_steps(self, steps: list[Record], row: int) -> None:
+    def show_steps(self, steps: list[Source | Call], row: int) -> None:
         """Show other steps, and pick one."""
         self.steps = steps
         self.blockSignals(True)
@@ -45,7 +44,9 @@ class StepList(QListWidget):
             self.addItem(QListWidgetItem())
         for index, step in enumerate(steps):
             item, flags = self.item(index), Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-            state = Qt.CheckState.Unchecked if step.get("off") else Qt.CheckState.Checked
+            state = (
+                Qt.CheckState.Unchecked if getattr(step, "off", False) else Qt.CheckState.Checked
+            )
             item.setFlags(flags | Qt.ItemFlag.ItemIsUserCheckable if can_bypass(step) else flags)
             item.setData(Qt.ItemDataRole.CheckStateRole, state if can_bypass(step) else None)
             item.setText(_in_words(step))
@@ -58,14 +59,13 @@ class StepList(QListWidget):
         self.switched.emit(self.row(item), item.checkState() == Qt.CheckState.Unchecked)
 
 
-def _in_words(step: Record) -> str:
-    if "layer" in step:
-        return " ".join(f"source: {step['layer']}".split())
-    hidden = {"profile", *from_layers(operation_of(step).parameters)}
+def _in_words(step: Source | Call) -> str:
+    if isinstance(step, Source):
+        return " ".join(f"source: {step.name}".split())
     values = [
         f"{name.replace('_', ' ')} {_short(value)}"
         for name, value in changed_arguments(step).items()
-        if name not in hidden
+        if name not in step.operation.implied
     ]
     return title_of(step) + (f":  {', '.join(values)}" if values else "")
 

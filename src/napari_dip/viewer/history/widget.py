@@ -13,23 +13,24 @@ from napari_dip._core.files import FilePath
 from napari_dip._core.parameters import Parameter, Role
 from napari_dip._core.tables import write_csv
 from napari_dip._core.work_warnings import collecting_warnings
-from napari_dip.batch.recipe import Recipe
-from napari_dip.history.editing import can_bypass, steps_of, without_skipped
-from napari_dip.history.recipe_writer import write_recipe
-from napari_dip.history.records import Record, in_order, replay
-from napari_dip.history.script_writer import as_line, summarize, write_script
-from napari_dip.history.workspace import SourceError
+from napari_dip.pipeline.editing import Edit, can_bypass, steps_of, without_skipped
+from napari_dip.pipeline.evaluator import Evaluator
+from napari_dip.pipeline.graph import Call, Node, Source
+from napari_dip.pipeline.recipe import Recipe
+from napari_dip.pipeline.recipe_writer import write_recipe
+from napari_dip.pipeline.script_writer import as_line, summarize, write_script
+from napari_dip.pipeline.workspace import SourceError
 from napari_dip.viewer.dock.base import BaseDock
 from napari_dip.viewer.dock.controls.factory import finish_control
 from napari_dip.viewer.dock.controls.fold import Fold
 from napari_dip.viewer.dock.notices import ask_and_save, start_folder
-from napari_dip.viewer.dock.recompute import Edit
 from napari_dip.viewer.dock.run_bar import row, wrapping_label
 from napari_dip.viewer.dock.sources import (
     LAYER_TYPES,
     RECORD_KEY,
     TABLE_KEY,
     VIEW_ONLY_KEY,
+    graph_behind,
     read_layer,
 )
 from napari_dip.viewer.dock.workbench import Step, title_of, workbench_of
@@ -109,12 +110,12 @@ class History(BaseDock):
         """Follow the viewer's layer list."""
         if "swap" not in vars(self) or not self.is_open:
             return
-        source = self._step and self._step.record
+        source = self._step and self._step.node
         self._offered = [
             layer
-            for layer in (self.viewer.layers if source and "layer" in source else ())
+            for layer in (self.viewer.layers if isinstance(source, Source) else ())
             if isinstance(layer, LAYER_TYPES[Role.IMAGE]) and not layer.metadata.get(VIEW_ONLY_KEY)
-            if not any(node is source for node in in_order(layer.metadata.get(RECORD_KEY, {})))
+            if source not in graph_behind(layer)
         ]
         self.swap.native.clear()
         self.swap.native.addItems(["swap for…", *(layer.name for layer in self._offered)])
@@ -225,22 +226,22 @@ class History(BaseDock):
         self.locate.hide()
         self.steps.hide()
 
-    def _record(self, key: str = RECORD_KEY) -> Record | None:
+    def _node(self, key: str = RECORD_KEY) -> Node | None:
         layer = self.viewer.layers.selection.active
         return None if layer is None else layer.metadata.get(key)
 
     def _refresh(self, *_: Any) -> None:
         """Show the selected layer's steps, staying on the same step or in the same row."""
-        record, table, old = self._record(), self._record(TABLE_KEY), self.step_list.steps
-        steps = steps_of(record) if record else []
-        held = self._step and self._step.record
+        node, table, old = self._node(), self._node(TABLE_KEY), self.step_list.steps
+        steps = steps_of(node) if node else []
+        held = self._step and self._step.node
         row = next((index for index, step in enumerate(steps) if step is held), len(steps) - 1)
         is_alike = list(map(title_of, steps)) == list(map(title_of, old))
         self.step_list.show_steps(steps, self.step_list.currentRow() if is_alike else row)
-        self.steps.native.setPlainText(summarize(without_skipped(record)) if record else _NO_STEPS)
-        self.hint.visible = not record
+        self.steps.native.setPlainText(summarize(without_skipped(node)) if node else _NO_STEPS)
+        self.hint.visible = not node
         self._table_row.visible = bool(table)
-        self.script.enabled = self.recipe.enabled = bool(record)
+        self.script.enabled = self.recipe.enabled = bool(node)
         for control, entries, keys in (
             (self.undo, self.bench.undos, "Ctrl+Z"),
             (self.redo, self.bench.redos, "Ctrl+Shift+Z"),
@@ -251,21 +252,21 @@ class History(BaseDock):
 
     def _show_step(self) -> None:
         step = self.step_list.step
-        self.remove_step.enabled = bool(step and can_bypass(step))
+        self.remove_step.enabled = can_bypass(step)
         self.copy_step.enabled = bool(step)
-        self.run.enabled = self.preview.enabled = bool(step and "operation" in step)
-        if self._step is not None and self._step.record is step:
+        self.run.enabled = self.preview.enabled = isinstance(step, Call)
+        if self._step is not None and self._step.node is step:
             return  # the form is in use, perhaps in the middle of a drag
         self._step = (step and self.bench.step(step)) or None
         if self.form is not None:
             self.form.native.hide()
             self.form.native.deleteLater()
-        self.form = StepForm(step) if step and "operation" in step else None
+        self.form = StepForm(step) if isinstance(step, Call) else None
         if self.form is not None:
             self.column.insertWidget(self.column.indexOf(self.bar.native), self.form.native)
             self.form.align()
             self.form.changed.connect(self._on_value)
-        self.swap.visible = bool(step and "layer" in step)
+        self.swap.visible = isinstance(step, Source)
         self.reset_choices()
 
     def _show_again(self) -> None:
@@ -288,30 +289,30 @@ class History(BaseDock):
             self.bar.fail(error, notify=False)
             return
         if arguments and self._step:
-            label = f"the change of {title_of(self._step.record)}"
+            label = f"the change of {title_of(self._step.node)}"
             self._start(self.bench.edit, self._step, Edit(arguments), label, self.form.gesture())
 
     def _on_switch(self, index: int, is_off: bool) -> None:
         step = self.bench.step(self.step_list.steps[index])
-        label = f"switching {title_of(step.record)} {'off' if is_off else 'on'}"
+        label = f"switching {title_of(step.node)} {'off' if is_off else 'on'}"
         self._start(self.bench.edit, step, Edit(off=is_off), label)
 
     def _on_remove(self) -> None:
         if self._step:
             step, self._step = self._step, None
-            self._start(
-                self.bench.edit, step, Edit(remove=True), f"removing {title_of(step.record)}"
-            )
+            self._start(self.bench.edit, step, Edit(remove=True), f"removing {title_of(step.node)}")
 
     def _on_swap(self, index: int) -> None:
         if index and self._step:
-            layer = self._offered[index - 1]
+            source = read_layer(self._offered[index - 1])
             self.swap.native.setCurrentIndex(0)
-            self._start(self.bench.edit, self._step, Edit(source=read_layer(layer)), "the swap")
+            self._start(
+                self.bench.edit, self._step, Edit(source=source.node), "the swap", None, source
+            )
 
     def _on_copy(self) -> None:
         if step := self.step_list.step:
-            line = as_line(without_skipped(step | {"off": False}))
+            line = as_line(step)
             QApplication.clipboard().setText(line)
             self.bar.say(f"Copied: {line[:300]}")
 
@@ -337,16 +338,16 @@ class History(BaseDock):
             then(Path(path))
 
     def _save_table(self, path: Path) -> None:
-        if table := self._record(TABLE_KEY):
+        if table := self._node(TABLE_KEY):
             self.submit(
                 lambda: write_csv(_value_of(without_skipped(table)), path),
                 lambda _: self.bar.say(f"Saved {path.name}."),
             )
 
-    def _export(self, write: Callable[[Record, Any, Path], list[Path]], path: Path) -> None:
+    def _export(self, write: Callable[[Node, Any, Path], list[Path]], path: Path) -> None:
         def save() -> tuple[list[Path], list[str]]:
             with collecting_warnings() as notes:
-                return write(record, _value_of(record) if table else layer.data, path), notes
+                return write(node, _value_of(node) if table else layer.data, path), notes
 
         def on_saved(outcome: tuple[list[Path], list[str]]) -> None:
             sources, notes = outcome
@@ -356,14 +357,14 @@ class History(BaseDock):
             self.bar.say(f"{done} It reads {names}; keep them together." if names else done)
 
         self._refresh()
-        if not self._record():
+        if not self._node():
             self.bar.fail(InputError(_NO_STEPS))
             return
-        table = self._record(TABLE_KEY) if self.with_table.value else None
+        table = self._node(TABLE_KEY) if self.with_table.value else None
         layer = read_layer(self.viewer.layers.selection.active)
-        record = without_skipped(table or layer.record)
+        node = without_skipped(table or self._node() or layer.node)
         self.submit(save, on_saved)
 
 
-def _value_of(record: Record) -> Any:
-    return replay(record)[id(record)]
+def _value_of(node: Node) -> Any:
+    return Evaluator(keep=False).value(node)

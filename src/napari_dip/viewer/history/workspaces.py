@@ -1,6 +1,5 @@
 """A viewer's layers to and from a workspace file."""
 
-import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,28 +12,39 @@ from napari.utils.colormaps import AVAILABLE_COLORMAPS, CyclicLabelColormap
 
 from napari_dip._core import progress
 from napari_dip._core.errors import InputError
+from napari_dip._core.operation import pixels_of
 from napari_dip._core.parameters import Role, not_one_of
+from napari_dip._core.picture import Picture
+from napari_dip._core.placement import Placement
 from napari_dip._core.tones import as_limits
-from napari_dip.history.export import same_pixels
-from napari_dip.history.records import Record, in_order
-from napari_dip.history.stored_values import to_stored
-from napari_dip.history.workspace import LAYER_TYPES, SavedLayer
-from napari_dip.history.workspace_reader import read_workspace
-from napari_dip.history.workspace_writer import can_store, write_workspace
+from napari_dip.pipeline.evaluator import Evaluator
+from napari_dip.pipeline.export import same_pixels
+from napari_dip.pipeline.graph import Node, Source, rewritten
+from napari_dip.pipeline.migration import from_workspace_1
+from napari_dip.pipeline.stored_values import to_stored
+from napari_dip.pipeline.workspace import LAYER_TYPES, SavedLayer
+from napari_dip.pipeline.workspace_reader import read_workspace
+from napari_dip.pipeline.workspace_writer import can_store, write_workspace
 from napari_dip.viewer.dock.layer_changes import layer_for, type_of
-from napari_dip.viewer.dock.placement import Placement
-from napari_dip.viewer.dock.recompute import Recomputation
 from napari_dip.viewer.dock.sources import (
+    MADE_KEY,
+    PLACE,
     RECORD_KEY,
     TABLE_KEY,
     VIEW_ONLY_KEY,
-    LayerPixels,
+    placement_in,
     read_layer,
 )
-from napari_dip.viewer.dock.traced import Source, Traced
+from napari_dip.viewer.dock.traced import Traced
+from napari_dip.viewer.files.layers import (
+    FILE_KEY,
+    file_facts,
+    picture_of,
+    placement_from,
+    placement_of,
+)
 
-_PLACE = tuple(field.name for field in dataclasses.fields(Placement))
-_COMMON = ("visible", "opacity", "blending", "metadata", *_PLACE)
+_COMMON = ("visible", "opacity", "blending", "metadata", *PLACE)
 _SETTINGS = {
     "image": (*_COMMON, "rgb", "contrast_limits", "gamma", "colormap", "interpolation2d"),
     "labels": (*_COMMON, "colormap", "contour", "features"),
@@ -42,7 +52,7 @@ _SETTINGS = {
         *(*_COMMON, "size", "symbol", "face_color", "border_color", "border_width", "features"),
     ),
 }
-_SOURCE_SETTINGS = (*_PLACE, "role", "value_range", "file")
+_SOURCE_SETTINGS = (*PLACE, "role", "value_range", "file")
 
 Opened = list[tuple[SavedLayer, Any]]  # each layer with its pixels
 
@@ -56,18 +66,16 @@ def prepare_saving(viewer: Any, path: Path) -> Callable[[], str]:
         raise InputError("There is no layer to save; open a picture first.")
 
     def save() -> str:
-        work, frozen = Recomputation(), []
+        work, frozen = Evaluator(), []
 
         def checked(pair: tuple[SavedLayer, Traced]) -> SavedLayer:
             """Keep the steps only if they will give these very pixels."""
             layer, value = pair
             table = layer.table if layer.table and can_store(layer.table) else None
-            if "layer" in layer.record or _gives(work, layer.record, value.data):
+            if isinstance(layer.node, Source) or _gives(work, layer.node, value.data):
                 return replace(layer, table=table)
             frozen.append(layer.name)
-            return replace(
-                layer, record={"layer": layer.name, "pixels": LayerPixels(value)}, table=None
-            )
+            return replace(layer, node=Source(layer.name, value.value), table=None)
 
         with progress.portion(0, 0.8):
             saved = progress.steps(checked, seen)
@@ -86,22 +94,36 @@ def prepare_saving(viewer: Any, path: Path) -> Callable[[], str]:
 
 def compute_workspace(path: Path, found: Mapping[Path, Path]) -> Opened:
     """Read a workspace and run its steps, in the background."""
-    layers, work = read_workspace(path, found), Recomputation()
+    (layers, version), work = read_workspace(path, _restored, found), Evaluator()
+    new: dict[Node, Node] = {}
+
+    def current(node: Node) -> Node:
+        if version > 1:
+            return node
+        return rewritten([node], lambda _, one: from_workspace_1(one, work), new)[node]
 
     def compute(layer: SavedLayer) -> tuple[SavedLayer, Any]:
         try:
-            for node in (*in_order(layer.record), *in_order(layer.table or layer.record)):
-                if "settings" in node:
-                    node["pixels"] = _seen(node, node.pop("settings"))
-            value = work.value(layer.record)
+            layer = replace(
+                layer, node=current(layer.node), table=layer.table and current(layer.table)
+            )
+            value = Traced.of(layer.node, work)
             if getattr(value.data, "ndim", 0) < 2:
                 raise InputError("Its step gives no picture and no points.")
         except InputError as error:
             raise InputError(f"{path}, line {layer.line}: {layer.name}: {error}") from None
-        if "layer" in layer.record:
+        if isinstance(layer.node, Source):
             is_paintable = layer.type == "labels" and isinstance(value.data, np.ndarray)
             return layer, value.data.copy() if is_paintable else value.data
-        return layer, layer_for(replace(value, role=Role(layer.type))).data
+        result = layer_for(value, layer.type)
+        made, metadata = result.options["metadata"][MADE_KEY], layer.settings.get("metadata", {})
+        if isinstance(metadata, dict) and isinstance(kept := metadata.get(MADE_KEY, {}), dict):
+            # What the step gives is known anew; the rest tells what the user had changed.
+            made = kept | {key: made[key] for key in made.keys() - {"stem", "place"}}
+            layer = replace(
+                layer, settings={**layer.settings, "metadata": metadata | {MADE_KEY: made}}
+            )
+        return layer, result.data
 
     return progress.steps(compute, layers)
 
@@ -113,20 +135,18 @@ def add_workspace(viewer: Any, opened: Opened, path: Path) -> None:
     viewer.reset_view()
 
 
-def _gives(work: Recomputation, record: Record, data: Any) -> bool:
+def _gives(work: Evaluator, node: Node, data: Any) -> bool:
     try:
-        return can_store(record) and same_pixels(work.value(record).data, data)
+        return can_store(node) and same_pixels(pixels_of(work.value(node)), data)
     except (InputError, OSError):  # such as a model file that is gone
         return False
 
 
 def _read(layer: Any) -> tuple[SavedLayer, Traced]:
     kind, value = type_of(layer), read_layer(layer)
-    if "layer" in value.record and kind == "image" and value.source.placement.ndim != layer.ndim:
-        value = replace(value, source=replace(value.source, placement=Placement.of(layer)))
-    plain = [name for name in _SETTINGS[kind] if name not in (*_PLACE, "metadata", "colormap")]
+    plain = [name for name in _SETTINGS[kind] if name not in (*PLACE, "metadata", "colormap")]
     settings = {name: _plain(getattr(layer, name)) for name in plain}
-    settings |= _place_settings(Placement.of(layer)) | _colormap_settings(layer)
+    settings |= _place_settings(placement_in(layer)) | _colormap_settings(layer)
     own = {RECORD_KEY, TABLE_KEY, "path", "layout"}
     settings["metadata"] = {
         key: item
@@ -135,7 +155,11 @@ def _read(layer: Any) -> tuple[SavedLayer, Traced]:
     }
     settings = {name: v for name, v in settings.items() if not _is_empty(v)}
     return SavedLayer(
-        layer.name, kind, value.record, settings, layer.metadata.get(TABLE_KEY)
+        layer.name,
+        kind,
+        layer.metadata.get(RECORD_KEY, value.node),
+        settings,
+        layer.metadata.get(TABLE_KEY),
     ), value
 
 
@@ -162,10 +186,8 @@ def _can_store(value: Any) -> bool:
 
 def _place_settings(placement: Placement) -> dict[str, Any]:
     """Return the transforms that are not as in a new layer."""
-    plain = Placement().last(placement.ndim)
-    plain = replace(plain, axis_labels=tuple(map(str, range(-placement.ndim, 0))))
-    values = {name: getattr(placement, name) for name in _PLACE}
-    values["units"] = tuple(map(str, placement.units))
+    plain = placement_from(placement.ndim, {})
+    values = vars(placement) | {"units": tuple(map(str, placement.units))}
     return {
         name: value
         for name, value in values.items()
@@ -185,32 +207,37 @@ def _colormap_settings(layer: Any) -> dict[str, Any]:
     return {"colormap": parts | {"name": colormap.name}}
 
 
-def _source_settings(source: Record) -> dict[str, Any]:
-    if not isinstance(pixels := source["pixels"], LayerPixels):
-        return {}
-    seen = pixels.seen
-    settings = {"role": seen.source.role.value} | _place_settings(seen.source.placement)
-    settings |= {"value_range": seen.value_range} if seen.value_range else {}
-    return settings | ({"file": dict(seen.source.file)} if seen.source.file else {})
+def _source_settings(value: Any) -> dict[str, Any]:
+    if not isinstance(value, Picture):
+        return {"role": Role.POINTS.value}
+    role = Role.LABELS if value.labels else Role.IMAGE
+    settings = {"role": role.value} | _place_settings(placement_of(value))
+    settings |= {"value_range": value.value_range} if value.value_range else {}
+    facts = {name: fact for name, fact in file_facts(value).items() if name != "value_range"}
+    return settings | ({"file": facts} if facts else {})
 
 
-def _seen(source: Record, settings: Mapping[str, Any]) -> Any:
+def _restored(array: Any, settings: Mapping[str, Any], **file: Any) -> Any:
     """Undo `_source_settings`."""
     _check_names(settings, _SOURCE_SETTINGS)
+    if settings.get("role") == Role.POINTS.value or not np.size(array):
+        return array
     if not settings:
-        return source["pixels"]
-    array, limits = source["pixels"].array, settings.get("value_range")
+        return Picture(array, **file)
     try:
-        role, plain = Role(settings["role"]), Placement().last(len(settings["scale"]))
-        labels = tuple(map(str, range(-plain.ndim, 0)))
-        given = {name: settings[name] for name in _PLACE if name in settings}
-        placement = replace(replace(plain, axis_labels=labels), **given)
+        is_labels, limits = Role(settings["role"]) is not Role.IMAGE, settings.get("value_range")
+        placement = placement_from(len(settings["scale"]), settings)
         placement.to_world(), placement.as_options()
-        file = dict(settings.get("file", {}))
+        state = vars(placement) | {"rgb": array.ndim > placement.ndim}
+        state["metadata"] = {FILE_KEY: dict(settings.get("file", {}))}
+        more = {
+            "placement": placement,
+            "look": {} if is_labels else {"gamma": 1.0},
+            "labels": is_labels,
+        }
+        return picture_of(array, state, value_range=limits and as_limits(limits), **more, **file)
     except (ValueError, TypeError, LookupError, AttributeError) as error:
         raise InputError(f"The settings of its source are not valid ({error}).") from None
-    origin = Source(source["layer"], placement, role, file=file)
-    return LayerPixels(Traced(array, {}, origin, role, limits and as_limits(limits)))
 
 
 def _make_layer(saved: SavedLayer, data: Any, path: Path) -> Any:
@@ -218,10 +245,10 @@ def _make_layer(saved: SavedLayer, data: Any, path: Path) -> Any:
     own: dict[str, Any]
     try:
         _check_names(settings, _SETTINGS[saved.type])
-        if "layer" in saved.record:
-            own = {key: saved.record[key] for key in ("path", "layout") if key in saved.record}
+        if isinstance(saved.node, Source):
+            own = {n: v for n in ("path", "layout") if (v := getattr(saved.node.value, n, None))}
         else:
-            own = {RECORD_KEY: saved.record} | ({TABLE_KEY: saved.table} if saved.table else {})
+            own = {RECORD_KEY: saved.node} | ({TABLE_KEY: saved.table} if saved.table else {})
         settings["metadata"] = settings.get("metadata", {}) | own
         if saved.type == "image":
             settings["multiscale"] = False

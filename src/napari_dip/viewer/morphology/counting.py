@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -206,7 +206,7 @@ class CountAndClassify(Dock):
         if (unit := table.attrs.get("unit", "px")) != "px":
             sizes = f"volumes in {unit}³" if volume else f"areas in {unit}²"
             yield Message(f"Lengths are in {unit}, and {sizes}.")
-        yield Table("Objects", replace(measured, data=report.in_reading_order(table)), link)
+        yield Table("Objects", measured.with_data(report.in_reading_order(table)), link)
         yield Plot("Sizes", report.size_histogram(table))
         yield _Then(lambda stage: self._annotate(stage.layer_of(link), measured, request))
 
@@ -216,7 +216,7 @@ class CountAndClassify(Dock):
         if "plane" not in table:  # each plane counts from 1, so a label has no one set of features
             layer.features = _by_label(table)
         if not request.preview:
-            layer.metadata[TABLE_KEY] = measured.record
+            layer.metadata[TABLE_KEY] = measured.node
         self.legend.value = report.legend(table)
         self.legend.visible = request["show_classes"] and bool(self.legend.value)
         with self.filter_by.changed.blocked():
@@ -311,8 +311,8 @@ class CountAndClassify(Dock):
             return [*outputs, *self._describe(count, labels, labels)]
 
         def show(outputs: list[Output]) -> None:
-            if correction:  # a layer that was painted on has no record, and undo needs one
-                layer.metadata.setdefault(RECORD_KEY, before[0].record)
+            if correction:  # a layer that was painted on has no node, and undo needs one
+                layer.metadata.setdefault(RECORD_KEY, before[0].node)
             reverses = [
                 self._replace(count.layers[new.title], new, bool(correction))
                 for new in outputs
@@ -327,12 +327,12 @@ class CountAndClassify(Dock):
     def _replace(self, layer: Any, new: NewLayer, is_new_step: bool) -> LayerChange | None:
         if (old := layer.metadata.get(RECORD_KEY)) is None:
             return None
-        # After an undo, the layer has the record that the step before knows it by.
+        # After an undo, the layer has the node that the step before knows it by.
         is_current = not is_new_step and np.array_equal(layer.data, new.data)
         options = {name: new.options[name] for name in ("features",) if name in new.options}
         return apply(
             self.viewer,
-            LayerChange(old, old if is_current else new.result.record, options=options),
+            LayerChange(old, old if is_current else new.result.node, options=options),
             new,
         )
 
@@ -348,8 +348,8 @@ class _Then:
 
 
 def _is_corrected(layer: Any) -> bool:
-    record = layer.metadata.get(RECORD_KEY)  # the brush takes it away
-    return record is None or record.get("operation") == "morphology.correct_objects"
+    node = layer.metadata.get(RECORD_KEY)  # the brush takes it away
+    return node is None or getattr(node, "function", None) is morphology.correct_objects
 
 
 def _by_label(table: pd.DataFrame) -> pd.DataFrame:

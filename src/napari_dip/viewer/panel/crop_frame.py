@@ -7,7 +7,6 @@ import numpy as np
 
 from napari_dip.panel import as_panel
 from napari_dip.panel.fitting import Framing
-from napari_dip.viewer.dock.sources import RECORD_KEY
 
 _GRIP = 12  # screen pixels around a corner
 
@@ -26,15 +25,15 @@ class CropFrame:
 
     def show(self, stage: Any) -> None:
         image = stage.request["image"]
-        self._shape, self._to_world = image.plane_shape, image.source.placement.to_world()
+        self._shape, self._to_world = image.plane_shape, image.placement.to_world()
         self._panel = as_panel(stage.request["device"])
-        options = image.source.placement.last(2).as_options() | {
+        options = image.placement.last(2).as_options() | {
             "name": "crop",
             "vector_style": "line",
             "edge_color": "orange",
             "edge_width": max(self._shape) / 150,
             "opacity": 1.0,
-            "metadata": {RECORD_KEY: {}},
+            "metadata": {},
         }
         self.layer = stage.previews.show(len(stage.layers), "vectors", self._sides(), options)
         stage.layers[self] = self.layer

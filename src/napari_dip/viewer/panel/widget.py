@@ -9,8 +9,8 @@ import numpy as np
 from magicgui import widgets
 
 from napari_dip import panel
+from napari_dip._core.declaration import describe
 from napari_dip._core.errors import InputError
-from napari_dip._core.operation import describe
 from napari_dip._core.wording import counted
 from napari_dip.halftone.tone import DISPLAY_GAMMA
 from napari_dip.panel.fitting import Framing
@@ -82,7 +82,7 @@ class PrepareForPanel(Dock):
         device = panel.as_panel(chosen)
         made = request.call(panel=chosen)
         if request.name == "chart":
-            yield NewLayer(made, name=f"{device.name} test chart", rgb=True)
+            yield NewLayer(made, name=f"{device.name} test chart")
             yield Message("Save this, show it on the panel, and photograph it in even light.")
         else:
             settings = (request[name] for name in ("fit", "rotate", "center", "zoom"))
@@ -100,7 +100,7 @@ class PrepareForPanel(Dock):
             yield Message(f"{width}×{height} in {counted(len(device.inks), 'ink')}{turned}.{hint}")
 
     def save_result(self, layer: Any) -> None:
-        chosen = layer.metadata.get(RECORD_KEY, {}).get("arguments", {}).get("panel")
+        chosen = getattr(layer.metadata.get(RECORD_KEY), "arguments", {}).get("panel")
 
         def save(path: Path) -> None:
             picture = read_layer(layer)
@@ -157,7 +157,7 @@ class _Simulation(TrueTones):
 
 def _beside(photo: Traced, picture: Traced, framing: Framing, *, upright: bool) -> Traced:
     """Lay a picture right of its photo, or under a wide one, and as large as that."""
-    place = photo.source.placement
+    place = photo.placement
     height, width = photo.plane_shape
     corners = place.to_world() @ [[0, 0, height, height], [0, width, 0, width], [1, 1, 1, 1]]
     start, size = corners[:2].min(axis=1), np.ptp(corners[:2], axis=1)
@@ -178,4 +178,4 @@ def _beside(photo: Traced, picture: Traced, framing: Framing, *, upright: bool) 
         shear=np.eye(place.ndim),
         affine=np.eye(place.ndim + 1),
     )
-    return replace(picture, source=replace(picture.source, placement=beside, file={}))
+    return picture.moved(beside)

@@ -7,7 +7,7 @@ from pkgutil import resolve_name
 
 from npe2 import PluginManifest
 
-from napari_dip._core.operation import describe
+from napari_dip._core.declaration import describe
 from napari_dip.viewer.start.other_names import OTHER_NAMES
 
 PLUGIN = "napari-dip"

@@ -9,8 +9,8 @@ from contextlib import suppress
 from typing import Any
 
 from napari_dip import extend
+from napari_dip._core.declaration import Operation
 from napari_dip._core.errors import InputError
-from napari_dip._core.operation import Operation
 
 
 def spelling(operation: Operation) -> str:

@@ -7,9 +7,10 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
+from napari_dip._core.declaration import LOCAL, declared_elsewhere, describe, is_operation
 from napari_dip._core.errors import InputError, InputWarning
 from napari_dip._core.gray import to_gray
-from napari_dip._core.operation import LOCAL, declared_elsewhere, describe, is_operation
+from napari_dip._core.metadata import set_metadata
 from napari_dip._core.parameters import nearest
 from napari_dip._core.stacking import stack_pictures
 
@@ -39,7 +40,9 @@ def other_operations() -> dict[str, Function]:
 def find_operation(name: str) -> Function:
     """Return an operation, importing only its own topic or entry point."""
     group = name.rpartition(".")[0]
-    if name == "files.to_srgb":  # in histories alone: a recipe converts by itself
+    if name == "set_metadata":  # a step, but no method to offer or to sweep
+        return set_metadata
+    if name == "files.to_srgb":  # in workspaces of version 1; a step converts by itself
         return importlib.import_module("napari_dip.files").to_srgb
     if found := (declared_elsewhere if group == LOCAL else _in_group(group)).get(name):
         return found

@@ -14,8 +14,8 @@ import numpy as np
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import not_one_of
-from napari_dip.batch.catalog import TOPICS
-from napari_dip.history.export import changed_fields, save_beside
+from napari_dip.pipeline.catalog import TOPICS
+from napari_dip.pipeline.export import changed_fields, save_beside
 
 _MOST_INLINE = 64  # numbers; a larger array goes in a file of its own
 _KINDS = ("array", "bytes", "list", "map", "number", "object", "pairs", "path")

@@ -1,13 +1,16 @@
 """Reading a workspace file, and checking it and its sources before any step is run."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from napari_dip._core.declaration import describe
 from napari_dip._core.errors import USER_ERRORS, InputError
 from napari_dip._core.files import FilePath
+from napari_dip._core.operation import map_items
 from napari_dip._core.parameters import REQUIRED, not_one_of
 from napari_dip._core.yaml_text import (
     Entries,
@@ -19,72 +22,69 @@ from napari_dip._core.yaml_text import (
     parse,
     read_text,
 )
-from napari_dip.history.editing import bypass_name, operation_of
-from napari_dip.history.export import read_source
-from napari_dip.history.records import Pixels, Record, inputs_of
-from napari_dip.history.stored_values import (
-    from_stored,
-    load_array,
-    path_from,
-)
-from napari_dip.history.workspace import (
+from napari_dip.pipeline.catalog import find_operation
+from napari_dip.pipeline.editing import bypassed
+from napari_dip.pipeline.export import read_source
+from napari_dip.pipeline.graph import Call, Node, Pick, Source, inputs_of
+from napari_dip.pipeline.stored_values import from_stored, load_array, path_from
+from napari_dip.pipeline.workspace import (
     LAYER_TYPES,
     LONGEST_CHAIN,
     VERSION,
     SavedLayer,
     SourceError,
     checksum,
+    file_checksum,
 )
 from napari_dip.raw import Layout
 
+# Gives a source's pixels what its settings say. It gets their path and layout as keywords.
+Restore = Callable[..., Any]
 
-def read_workspace(path: FilePath, found: Mapping[Path, Path] | None = None) -> list[SavedLayer]:
-    """Read and check a workspace and its sources. No step is run, and an error names the line.
+
+def read_workspace(
+    path: FilePath, restore: Restore, found: Mapping[Path, Path] = {}
+) -> tuple[list[SavedLayer], int]:
+    """Return a workspace's layers and its version. No step is run, and an error names the line.
 
     ``found`` gives, for the path of a `SourceError`, the file to take in its place as it is.
-    A source's record has its settings under ``"settings"``.
     """
     path = Path(path)
     text = read_text(path, "workspace")
     with errors_in(path):
-        return _Reader(path, found or {}).layers(parse(text))
+        top = parse(text)
+        return _Reader(path, restore, found).layers(top), int(top["version"])
 
 
 class _Reader:
-    def __init__(self, path: Path, found: Mapping[Path, Path]) -> None:
-        self._path, self._found = path, found
-        self._sources: dict[Any, Record] = {}
-        self._steps: dict[Any, Record] = {}
-        self._depths: dict[int, int] = {}
+    def __init__(self, path: Path, restore: Restore, found: Mapping[Path, Path]) -> None:
+        self._path, self._restore, self._found = path, restore, found
+        self._sources: dict[int, tuple[Any, dict[str, Any]]] = {}
+        self._steps: dict[int, Node] = {}
+        self._depths: dict[Node, int] = {}
 
     def layers(self, top: Any) -> list[SavedLayer]:
         if not isinstance(top, Entries) or top.get("version") is None:
-            raise LineError(1, "A workspace starts with `version: 1`; is it the right file?")
-        if top["version"] not in (VERSION, str(VERSION)):
+            raise LineError(1, "A workspace starts with its `version`; is it the right file?")
+        if "steps" in top and not {"sources", "layers"} & top.keys():
+            raise LineError(1, "This is a recipe, not a workspace; use Open recipe.")
+        if top["version"] not in (1, "1", VERSION, str(VERSION)):
             raise LineError(
                 top.lines["version"],
-                f"This workspace has version {top['version']!r}, and this napari-dip reads version "
+                f"This workspace has version {top['version']!r}, and this napari-dip reads up to "
                 f"{VERSION}; upgrade napari-dip.",
             )
-        if top.keys() == {"version", "steps"}:
-            raise LineError(1, "This is a recipe, not a workspace; use Open recipe.")
         _check_entry(top, version=object, sources=Items, steps=Items, layers=Items)
-        sources = _entries(top, "sources")
-        for entry in sources:  # their pixels come last, after all the quick checks
-            self._sources[_new_id(entry, self._sources)] = {"pixels": Pixels(None)}
+        for entry in _entries(top, "sources"):
+            with at_line(entry.line):
+                number = _new_id(entry, self._sources)
+                self._sources[number] = self._pixels(entry)
         for entry in _entries(top, "steps"):
             with at_line(entry.line):
                 self._add_step(entry)
-        layers = [self._layer(entry) for entry in _entries(top, "layers")]
-        for entry in sources:
-            with at_line(entry.line):
-                self._sources[entry["id"]]["pixels"].array = self._pixels(entry)
-        for entry in _entries(top, "steps"):
-            if "layer" in entry:
-                self._steps[entry["id"]] |= self._sources[entry["source"]]
-        return layers
+        return [self._layer(entry) for entry in _entries(top, "layers")]
 
-    def _pixels(self, entry: Entries) -> Any:
+    def _pixels(self, entry: Entries) -> tuple[Any, dict[str, Any]]:
         where = {"array": str} if "array" in entry else {"file": (str, Items)}
         _check_entry(entry, {"layout": Entries, "checksum": str}, id=int, **where)
         names = entry[next(iter(where))]
@@ -94,22 +94,23 @@ class _Reader:
         if not paths or not isinstance(layout, Layout | None):
             raise InputError("A source needs a file, and its layout must be a raw.Layout.")
         if "array" in entry:
-            array = load_array(paths[0])
+            array, file = load_array(paths[0]), {}
         else:
             path: Any = list(map(str, paths)) if isinstance(names, list) else str(paths[0])
             try:
-                array = read_source(path, layout)
+                array, file = read_source(path, layout).pixels, {"path": path, "layout": layout}
             except USER_ERRORS as error:
                 raise SourceError(f"{given[0].name} cannot be read: {error}", given[0]) from None
-            self._sources[entry["id"]] |= {"path": path} | ({"layout": layout} if layout else {})
-        is_accepted = given[0] in self._found or "checksum" not in entry
-        if not is_accepted and checksum(array) != entry["checksum"]:
+        self._check(given[0], entry.get("checksum"), lambda: checksum(array))
+        return array, file
+
+    def _check(self, path: Path, stored: Any, found: Callable[[], str]) -> None:
+        if stored is not None and path not in self._found and found() != stored:
             raise SourceError(
-                f"{paths[0]} has changed since {self._path.name} was saved; point to the original, "
-                "or to this file to take it as it is.",
-                given[0],
+                f"{self._find(path)} has changed since {self._path.name} was saved; point to the "
+                "original, or to this file to take it as it is.",
+                path,
             )
-        return array
 
     def _find(self, path: Path) -> Path:
         """Return where a file is now. One that was moved with another is found by that one."""
@@ -128,62 +129,61 @@ class _Reader:
 
     def _add_step(self, entry: Entries) -> None:
         number = _new_id(entry, self._steps)
-        node: Record
+        node: Node
         if "layer" in entry:
             _check_entry(entry, {"settings": Entries}, id=int, layer=str, source=int)
-            _known(entry["source"], self._sources, "source")
-            node = {"layer": entry["layer"], "settings": self._values(entry, "settings")}
+            array, file = _known(entry["source"], self._sources, "source")
+            settings = self._values(entry, "settings")
+            node = Source(entry["layer"], self._restore(array, settings, **file))
         elif "pick" in entry:
             _check_entry(entry, id=int, pick=(str, int, Items), of=int)
-            node = {"pick": from_stored(entry["pick"], self._path), "of": self._step(entry["of"])}
+            node = Pick(self._step(entry["of"]), from_stored(entry["pick"], self._path))
         else:
             node = self._call(entry)
-        below = (self._depths[id(given)] for given in inputs_of(node))
-        self._steps[number], self._depths[id(node)] = node, 1 + max(below, default=0)
-        if self._depths[id(node)] > LONGEST_CHAIN:
+        self._steps[number] = node
+        self._depths[node] = 1 + max(map(self._depths.__getitem__, inputs_of(node)), default=0)
+        if self._depths[node] > LONGEST_CHAIN:
             raise InputError(f"At most {LONGEST_CHAIN} steps may follow each other.")
 
-    def _call(self, entry: Entries) -> Record:
-        optional = {"inputs": Entries, "arguments": Entries, "skip": bool}
+    def _call(self, entry: Entries) -> Call:
+        optional = {"inputs": Entries, "arguments": Entries, "checksums": Entries, "skip": bool}
         _check_entry(entry, optional, id=int, operation=str)
-        node: Record = {"operation": entry["operation"], "inputs": {}}
-        node["arguments"] = self._values(entry, "arguments")
-        parameters = operation_of(node).parameters
+        function, arguments = find_operation(entry["operation"]), self._values(entry, "arguments")
+        parameters, inputs = describe(function).parameters, {}
         for key in ("inputs", "arguments"):
             for name, given in entry.get(key, {}).items():
                 with at_line(entry[key].lines[name]):
                     if name not in parameters:
-                        what = f"parameter of {node['operation']}"
+                        what = f"parameter of {entry['operation']}"
                         raise InputError(not_one_of(what, name, parameters))
                     if key == "arguments":
-                        parameters[name].check(node[key][name])
-                    elif name in node["arguments"]:
+                        parameters[name].check(arguments[name])
+                    elif name in arguments:
                         raise InputError(f"{name!r} is given twice; remove one.")
                     else:
-                        node[key][name] = self._input(given)
+                        inputs[name] = map_items(self._step, given)
         for name, parameter in parameters.items():
-            if parameter.default is REQUIRED and name not in node["inputs"] | node["arguments"]:
-                raise InputError(f"{node['operation']} needs a value for {name}.")
-        if entry.get("skip"):
-            bypass_name(node)
-            node["off"] = True
-        return node
-
-    def _input(self, given: Any) -> Any:
-        if isinstance(given, dict):
-            return tuple((key, self._step(number)) for key, number in given.items())
-        return list(map(self._step, given)) if isinstance(given, list) else self._step(given)
+            if parameter.default is REQUIRED and name not in inputs | arguments:
+                raise InputError(f"{entry['operation']} needs a value for {name}.")
+        for name, stored in entry.get("checksums", {}).items():
+            if isinstance(path := arguments.get(name), Path):
+                arguments[name] = self._find(path)
+                self._check(path, stored, partial(file_checksum, arguments[name]))
+        call = Call(function, inputs, arguments, entry.get("skip", False))
+        if call.off:
+            bypassed(call)
+        return call
 
     def _layer(self, entry: Entries) -> SavedLayer:
         _check_entry(entry, {"settings": Entries, "table": int}, name=str, type=str, step=int)
         with at_line(entry.line):
             if entry["type"] not in LAYER_TYPES:
                 raise InputError(not_one_of("type", entry["type"], LAYER_TYPES))
-            record, settings = self._step(entry["step"]), self._values(entry, "settings")
+            node, settings = self._step(entry["step"]), self._values(entry, "settings")
             table = self._step(entry["table"]) if "table" in entry else None
-        return SavedLayer(entry["name"], entry["type"], record, settings, table, entry.line)
+        return SavedLayer(entry["name"], entry["type"], node, settings, table, entry.line)
 
-    def _step(self, number: Any) -> Record:
+    def _step(self, number: Any) -> Node:
         return _known(number, self._steps, "earlier step")
 
     def _values(self, entry: Entries, key: str) -> dict[str, Any]:
@@ -213,13 +213,13 @@ def _check_entry(entry: Entries, optional: Mapping[str, Any] = {}, **required: A
         raise LineError(entry.line, f"`{missing[0]}:` is missing here.")
 
 
-def _new_id(entry: Entries, known: Mapping[Any, Record]) -> int:
+def _new_id(entry: Entries, known: Mapping[int, Any]) -> int:
     if not isinstance(number := entry.get("id"), int) or number in known:
         raise LineError(entry.line, "This entry needs an `id:`, a whole number that no other has.")
     return number
 
 
-def _known(number: Any, known: Mapping[Any, Record], what: str) -> Record:
+def _known(number: Any, known: Mapping[int, Any], what: str) -> Any:
     if not isinstance(number, int) or number not in known:
         raise InputError(f"No {what} has the id {number!r}.")
     return known[number]

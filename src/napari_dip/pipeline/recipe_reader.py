@@ -5,9 +5,9 @@ import os
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
+from napari_dip._core.declaration import LOCAL
 from napari_dip._core.errors import InputError
 from napari_dip._core.limits import as_matrix
-from napari_dip._core.operation import LOCAL
 from napari_dip._core.parameters import REQUIRED, Parameter, Role, not_one_of
 from napari_dip._core.tones import as_limits
 from napari_dip._core.yaml_text import (
@@ -18,45 +18,45 @@ from napari_dip._core.yaml_text import (
     check_keys,
     errors_in,
     parse,
-    read_text,
 )
-from napari_dip.batch.steps import FILE_SPACING, Branch, Step, holds_pictures, may_be_picture
+from napari_dip.pipeline.steps import FILE_SPACING, VERSION, Branch, Step
 from napari_dip.raw import Layout
 
-VERSION = 2  # which adds `name`, `use` and `spacing: file`; all that 1 says means the same
 INPUT = "input"  # in `from:`, the picture that the recipe runs on
 _STEP_FORM = "such as `- halftone.ordered: {size: 4}`"
 
 
-def read_steps(path: Path) -> tuple[Step, ...]:
-    """Read a recipe file."""
-    return parse_steps(read_text(path), path)
-
-
-def parse_steps(text: str, path: Path) -> tuple[Step, ...]:
-    """Read a recipe's text. ``path`` names it in errors, and is where its file names start."""
+def parse_recipe(text: str, path: Path) -> tuple[tuple[Step, ...], Layout | None]:
+    """Read a recipe's steps and layout. ``path`` names it in errors, and its file names start there."""
     with errors_in(path):
         top = parse(text)
         if not isinstance(top, Entries):
-            raise LineError(1, "A recipe has `version: 1`, then `steps:` and a list of steps.")
-        if top.get("version") not in (1, "1", VERSION, str(VERSION), None):
+            raise LineError(
+                1, f"A recipe has `version: {VERSION}`, then `steps:` and a list of steps."
+            )
+        if top.get("version") not in (1, "1", 2, "2", VERSION, str(VERSION), None):
             raise LineError(
                 top.lines["version"],
                 f"This recipe has version {top['version']!r}, and this napari-dip reads up to "
                 f"{VERSION}; upgrade napari-dip.",
             )
-        check_keys(top, ("version", "spacing", "steps"))
+        check_keys(top, ("version", "spacing", "layout", "steps"))
         if top.get("version") is None:
-            raise LineError(1, "The version is missing; start the recipe with `version: 1`.")
+            raise LineError(
+                1, f"The version is missing; start the recipe with `version: {VERSION}`."
+            )
         if top.get("spacing", FILE_SPACING) != FILE_SPACING:
             problem = "Here, only `spacing: file` is valid; give numbers in the step itself."
             raise LineError(top.lines["spacing"], problem)
-        return _Reader(path.absolute().parent, "spacing" in top).steps(top, is_main=True)
+        reader = _Reader(path.absolute().parent, int(top["version"]), "spacing" in top)
+        with at_line(top.lines.get("layout", 1)):
+            layout = _layout(top)
+        return reader.steps(top, is_main=True), layout
 
 
 class _Reader:
-    def __init__(self, folder: Path, uses_file_spacing: bool) -> None:
-        self._folder, self._uses_file_spacing = folder, uses_file_spacing
+    def __init__(self, folder: Path, version: int, uses_file_spacing: bool) -> None:
+        self._folder, self._version, self._uses_file_spacing = folder, version, uses_file_spacing
         self._names: set[str] = set()
 
     def steps(self, owner: Entries, *, is_main: bool = False) -> tuple[Step, ...]:
@@ -89,7 +89,7 @@ class _Reader:
         if given is not None and not isinstance(given, Entries):
             raise InputError(f"The parameters of {name} need names, {_STEP_FORM}.")
         arguments: dict[str, Any] = {}
-        if self._uses_file_spacing and "spacing" in parameters:
+        if self._uses_file_spacing and "spacing" in parameters and name != "set_metadata":
             arguments["spacing"] = FILE_SPACING
         if given:
             check_keys(given, parameters, f"parameter of {name}")
@@ -97,14 +97,16 @@ class _Reader:
                 with at_line(given.lines[key]):
                     arguments[key] = self._argument(parameters[key], value)
         # A branch may start from nothing but numbers, as a transfer function does.
-        if not holds_pictures(first.kind) and (is_main or first.name not in arguments):
+        if not first.kind.holds_pictures and (is_main or first.name not in arguments):
             raise InputError(f"{name} does not work on a picture, so it cannot be a step.")
         if first.name in arguments and not is_first:
             raise InputError(f"{first.name} is the result so far; leave it out.")
         for key, parameter in list(parameters.items())[1:]:
             if parameter.default is REQUIRED and key not in arguments:
                 raise InputError(f"{name} needs a value for {key!r}.")
-        step = Step(name, arguments, _parts(entries), self._new_name(entries.get("name")))
+        step = Step(
+            name, arguments, _parts(entries), self._new_name(entries.get("name")), self._version
+        )
         _check_pick(step)
         return step
 
@@ -125,7 +127,7 @@ class _Reader:
             return value
         if _is_branch(value):
             return self._branch(value)
-        if holds_pictures(kind):
+        if kind.holds_pictures:
             return self._pictures(name, value)
         if isinstance(value, str) and (Path in types or str in types) and kind.base is not str:
             return self._file(value)
@@ -166,10 +168,15 @@ class _Reader:
                 raise InputError(f"No earlier step has `name: {name}`; add that line under one.")
             steps = self.steps(entries) if "steps" in entries else ()
             return Branch(steps=steps, use=name, pick=_parts(entries))
-        check_keys(entries, ("from", "layout", "steps"))
-        path = None if entries["from"] == INPUT else self._file(str(entries["from"]))
-        layout = _build_dataclass(Layout, entries["layout"]) if "layout" in entries else None
-        return Branch(path, layout, self.steps(entries) if "steps" in entries else ())
+        if "paired" in entries:
+            check_keys(entries, ("paired", "layout", "steps"))
+            start: dict[str, Any] = {"paired": _pair(entries["paired"])}
+        else:
+            check_keys(entries, ("from", "frozen", "layout", "steps"))
+            start = {"path": None if entries["from"] == INPUT else self._file(str(entries["from"]))}
+            start["frozen"] = Parameter("frozen", bool).check(entries.get("frozen", False))
+        steps = self.steps(entries) if "steps" in entries else ()
+        return Branch(layout=_layout(entries), steps=steps, **start)
 
     def _file(self, name: str) -> Path:
         path = self._folder / os.path.expanduser(name)  # noqa: PTH111 (never raises)
@@ -179,7 +186,21 @@ class _Reader:
 
 
 def _is_branch(value: Any) -> bool:
-    return isinstance(value, Entries) and ("from" in value or "use" in value)
+    return isinstance(value, Entries) and bool({"from", "use", "paired"} & value.keys())
+
+
+def _pair(value: Any) -> tuple[str, str]:
+    is_text = isinstance(value, list) and all(isinstance(part, str) for part in value)
+    if not is_text or len(value) != 2 or value[0] in ("", value[1]):
+        raise InputError(
+            "`paired` needs a part of the input's name and what its partner has instead, such as "
+            f"[_dna, _gfp], not {value!r}; put numbers in quotes."
+        )
+    return value[0], value[1]
+
+
+def _layout(entries: Entries) -> Layout | None:
+    return _build_dataclass(Layout, entries["layout"]) if "layout" in entries else None
 
 
 def _parts(entries: Any) -> tuple[Any, ...]:
@@ -208,7 +229,7 @@ def _check_pick(step: Step) -> None:
 
 def _check_result(step: Step, *, is_last: bool) -> None:
     result = step.declared.result
-    if step.pick or may_be_picture(result):
+    if step.pick or result.may_be_picture:
         return
     is_record = dataclasses.is_dataclass(result.base)
     if is_record or get_origin(result.base) is tuple:

@@ -1,8 +1,8 @@
 """The workspace file: a viewer's layers, as their sources, their steps and their settings.
 
-It is YAML with four keys. ``version`` is 1. ``sources`` names files, each with a checksum of its
-pixels. ``steps`` are the nodes of `napari_dip.history.records`, which refer to sources and to
-earlier steps by ``id``. ``layers`` gives each layer's step and settings, from the bottom up.
+It is YAML with four keys. ``sources`` names files, each with a checksum of its pixels. ``steps`` are
+the nodes of a graph, which refer to sources and to earlier steps by ``id``.
+``layers`` gives each layer's step and settings, from the bottom up.
 """
 
 import hashlib
@@ -14,25 +14,24 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core.stack import has_channels
-from napari_dip._core.yaml_text import (
-    LocatedError,
-)
-from napari_dip.history.records import Record
+from napari_dip._core.yaml_text import LocatedError
+from napari_dip.pipeline.graph import Node
 
-VERSION = 1
+# In 1, a call spells out what its pictures imply, and has no checksums of the files that it names.
+VERSION = 2
 LAYER_TYPES = ("image", "labels", "points")
-LONGEST_CHAIN = 200  # records are walked recursively
+LONGEST_CHAIN = 200  # napari copies the metadata of a layer recursively
 
 
 @dataclass(frozen=True)
 class SavedLayer:
-    """One layer. ``table`` is the record of a table that came with it, ``line`` where it stands."""
+    """One layer. ``table`` is the node of a table that came with it, ``line`` where it stands."""
 
     name: str
     type: str
-    record: Record
+    node: Node
     settings: Mapping[str, Any] = field(default_factory=dict)
-    table: Record | None = None
+    table: Node | None = None
     line: int = 0
 
 
@@ -52,3 +51,9 @@ def checksum(array: Any) -> str:
         part = np.asarray(part)
         digest.update(np.ascontiguousarray(part, part.dtype.newbyteorder("<")).data)
     return digest.hexdigest()[:16]
+
+
+def file_checksum(path: Path) -> str:
+    """Sum up a file that a step names, such as a model."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
