@@ -13,18 +13,17 @@ from skimage import data as pictures
 import napari_dip as dip
 from napari_dip._core.declaration import describe
 from napari_dip._core.parameters import REQUIRED, Role
-from napari_dip.pipeline.steps import holds_pictures, may_be_picture
 
 DECLARED = {name: describe(function) for name, function in dip.batch.operations().items()}
 FIRST = {name: next(iter(declared.parameters.values())) for name, declared in DECLARED.items()}
 # These take only a panel's inks, four plates or a photographed chart, so they are swept apart.
 PARTICULAR = ("panel.simulate", "halftone.overprint", "panel.measure_chart")
-NAMES = [name for name in DECLARED if holds_pictures(FIRST[name].kind) and name not in PARTICULAR]
+NAMES = [name for name in DECLARED if FIRST[name].kind.holds_pictures and name not in PARTICULAR]
 PLANE_BY_PLANE = [
     name
     for name in NAMES
     if FIRST[name].kind.role
-    and may_be_picture(DECLARED[name].result)
+    and DECLARED[name].result.may_be_picture
     # The first three add an axis of their own, and the last one's truth has one of annotators.
     and name
     not in (

@@ -91,7 +91,7 @@ def test_a_stack_that_shrinks_during_a_run_fails_alone(recipe, monkeypatch):
 
     write("in/a.tif", np.stack([GRAY] * 5))
     monkeypatch.setattr("napari_dip.files.tiff_reading.MAP_FROM_BYTES", 0)
-    monkeypatch.setattr("napari_dip.batch.worker.read_picture", read_then_shrink)
+    monkeypatch.setattr("napari_dip.pipeline.sources.read_picture", read_then_shrink)
     [why] = run(recipe("halftone.ordered"), "in", "out").failed.values()
     assert "has shrunk" in why
     assert not Path("out/a.tif").exists()

@@ -11,9 +11,8 @@ from skimage import data as pictures
 import napari_dip as dip
 from napari_dip._core.declaration import describe
 from napari_dip.batch import Recipe
-from napari_dip.pipeline.from_recipe import from_recipe
+from napari_dip.pipeline.graph import Call, Source
 from napari_dip.pipeline.recipe_writer import write_recipe
-from napari_dip.pipeline.graph import Pixels, in_order, replay
 
 COLOR = pictures.astronaut()[::16, ::12]
 PLAIN = """version: 1
@@ -90,7 +89,7 @@ def test_a_mistake_gets_its_line(steps, line, message):
 
 def test_other_versions_and_huge_files_are_refused(tmp_path):
     with pytest.raises(ValueError, match="upgrade napari-dip"):
-        Recipe.parse("version: 3\nnews: []")
+        Recipe.parse("version: 4\nnews: []")
     with pytest.raises(ValueError, match="version is missing"):
         Recipe.parse("steps: [to_gray]")
     (tmp_path / "a.yaml").write_text(PLAIN + "#" * 2**20)
@@ -149,18 +148,16 @@ def test_a_pixel_size_is_used_only_where_the_recipe_says_so():
 
 
 def test_an_export_grows_in_step_with_its_history(tmp_path):
-    record, data = {"layer": "a", "pixels": Pixels(COLOR)}, COLOR
+    record, data = Source("a", dip.Picture(COLOR)), COLOR
     arguments = {"corners": [[1, 1], [1, 9], [9, 9], [9, 1]], "blend": "normal"}
     for _ in range(30):
         inputs = dict.fromkeys(list(describe(dip.geometry.overlay).parameters)[:2], record)
-        record = {"operation": "geometry.overlay", "arguments": arguments, "inputs": inputs}
+        record = Call(dip.geometry.overlay, inputs, arguments)
         data = dip.geometry.overlay(data, data, **arguments)
     write_recipe(record, data, tmp_path / "a.yaml")
     assert (tmp_path / "a.yaml").stat().st_size < 30 * 250
     recipe = Recipe.load(tmp_path / "a.yaml")
     np.testing.assert_array_equal(recipe(COLOR), data)
-    again = from_recipe(recipe, in_order(record)[0])
-    np.testing.assert_array_equal(replay(again)[id(again)], data)
 
 
 def test_true_tones_keep_the_printed_size():

@@ -4,7 +4,7 @@ from PIL import Image, ImageOps
 from skimage import data as pictures
 
 import napari_dip as dip
-from napari_dip._core.grids import grid_change
+from napari_dip import Picture
 from napari_dip.geometry import crop, flip, pad, rescale, resize, rotate90
 from tests.naive import geometry as naive
 
@@ -112,18 +112,17 @@ def test_whole_pixels_move_as_in_numpy(shape):
 )
 def test_the_declared_grid_says_where_each_pixel_came_from(function, arguments):
     places = np.indices((60, 90), np.float32)
-    found = function(places, **arguments)
-    change = grid_change(function, arguments, (60, 90), found.shape[1:])
-    middle = np.array(found.shape[1:]) // 2
-    expected = change.origin + middle * change.step
-    np.testing.assert_allclose(found[:, *middle], expected, atol=0.06)
+    found = function(Picture(places, spacing=(1, 1)), **arguments)
+    middle = np.array(found.pixels.shape[1:]) // 2
+    expected = (found.origin or (0, 0))[-2:] + middle * found.spacing[1:]
+    np.testing.assert_allclose(found.pixels[:, *middle], expected, atol=0.06)
 
 
 def test_pixel_size_and_dpi_follow():
-    halved = grid_change(rescale, {}, (60, 90), (30, 45))
-    assert (halved.spacing((5, 1, 2)), halved.density((300, 600))) == ((5, 2, 4), (150, 300))
-    assert grid_change(rotate90, {}, (6, 9), (9, 6)).spacing((1, 2)) == (2, 1)
-    assert grid_change(flip, {"axis": 0}, (6, 9), (6, 9)) is None
+    picture = Picture(np.zeros((2, 60, 90)), spacing=(5, 1, 2), dpi=(300, 600))
+    assert (rescale(picture).spacing, rescale(picture).dpi) == ((5, 2, 4), (150, 300))
+    assert (rotate90(picture).spacing, rotate90(picture).dpi) == ((5, 2, 1), (600, 300))
+    assert flip(picture, 0).spacing == (5, 1, 2)
 
 
 @pytest.mark.parametrize(

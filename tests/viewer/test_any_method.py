@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from napari_dip._core import operation as operations
+import napari_dip as dip
+from napari_dip._core import declaration as operations
 from napari_dip._core.parameters import Image, ImageResult, Range, Rgb, ValueRange
 from napari_dip._core.stack import Stack
 from napari_dip.viewer.dock import Dock, Method
@@ -44,7 +45,7 @@ def rows(image: Image) -> pd.DataFrame:
 def declare():
     """Declares an operation that no other test will find."""
     known = dict(operations.declared_elsewhere)
-    yield operations.operation
+    yield dip.extend.operation
     operations.declared_elsewhere.clear()
     operations.declared_elsewhere.update(known)
 

@@ -66,7 +66,7 @@ def test_a_sweep_adds_one_stack_and_keeps_the_best(viewer, open_widget, run, wai
     kept = widget.result
     assert (kept.name, widget.view.isVisible()) == (f"noisy gaussian sigma {sigmas[best]}", False)
     np.testing.assert_array_equal(kept.data, expected[best])
-    assert kept.metadata["dip"]["arguments"]["sigma"] == sigmas[best]
+    assert kept.metadata["dip"].arguments["sigma"] == sigmas[best]
     assert "Scores" in widget.panel.views
     for layer in (kept, stack):
         assert_replays(layer, tmp_path)

@@ -29,8 +29,8 @@ def test_a_result_lies_on_its_source_and_holds_its_call(viewer, open_widget, run
     np.testing.assert_array_equal(result.data > 0, PICTURE > 80)
     np.testing.assert_allclose(result.data_to_world((7, 9)), source.data_to_world((7, 9)))
     assert result.units == source.units
-    assert result.metadata["dip"]["operation"] == "halftone.threshold"
-    assert result.metadata["dip"]["arguments"]["value_range"] == (0, 100)
+    assert result.metadata["dip"].operation.name == "halftone.threshold"
+    assert result.metadata["dip"].implied["value_range"] == (0, 100)
     assert widget.image.value is source
 
 

@@ -4,7 +4,7 @@ from skimage import data as pictures
 
 from napari_dip import frequency
 from napari_dip.frequency import fourier
-from napari_dip.pipeline.graph import replay
+from napari_dip.pipeline.evaluator import Evaluator
 from napari_dip.viewer.samples.frequency import STRIPES
 from tests.naive.frequency import psnr, sinusoid
 
@@ -18,7 +18,7 @@ def viewer(make_napari_viewer):
 def assert_replayable(*layers):
     for layer in layers:
         record = layer.metadata["dip"]
-        assert replay(record)[id(record)].tobytes() == np.asarray(layer.data).tobytes()
+        assert np.asarray(Evaluator().value(record)).tobytes() == np.asarray(layer.data).tobytes()
 
 
 def cell_of(viewer, layer):
@@ -151,7 +151,7 @@ def test_gray_with_alpha_is_one_picture(viewer, open_widget, run, data):
     assert response.get_value((-240, -320), world=True) == pytest.approx(8)
     assert_replayable(response)
     record = result.metadata["dip"]
-    np.testing.assert_array_equal(replay(record)[id(record)], result.data[..., 2:])
+    np.testing.assert_array_equal(np.asarray(Evaluator().value(record)), result.data[..., 2:])
     made = run(open_widget("Frequency Filter"), image=source)
     assert [layer.data.shape for layer in made] == [(480, 640, 4), (480, 640), (480, 640)]
     assert not source.visible

@@ -8,13 +8,12 @@ from skimage import data as pictures
 
 import napari_dip as dip
 from napari_dip.batch import Recipe
-from napari_dip.pipeline.editing import steps_of
+from napari_dip.pipeline.editing import Edit, steps_of
+from napari_dip.pipeline.graph import Call, Source, sources_of
 from napari_dip.pipeline.recipe_writer import write_recipe
-from napari_dip.pipeline.graph import in_order
 from napari_dip.pipeline.script_writer import write_script
 from napari_dip.viewer.dock import Dock
 from napari_dip.viewer.dock.base import WIDTH
-from napari_dip.viewer.dock.recompute import Edit
 from napari_dip.viewer.dock.sources import read_layer
 from napari_dip.viewer.dock.workbench import workbench_of
 from napari_dip.viewer.history import workspaces
@@ -51,18 +50,18 @@ def test_every_widget_works_on_its_sample_and_exports_exactly(
             write_script(record, data, tmp_path / "steps.py")
             found = runpy.run_path(tmp_path / "steps.py")["result"]
             np.testing.assert_array_equal(found, data, err_msg=method)
-            if sources := [node for node in in_order(record) if "layer" in node]:
+            if sources := sources_of(record):
                 write_recipe(record, data, tmp_path / "steps.yaml")
-                found = Recipe.load(tmp_path / "steps.yaml")(sources[0]["pixels"].array)
+                found = Recipe.load(tmp_path / "steps.yaml")(sources[0].value.pixels)
                 np.testing.assert_array_equal(found, data, err_msg=method)
             for step in steps_of(record):
-                assert "layer" in step or StepForm(step).arguments() == {}
+                assert isinstance(step, Source) or StepForm(step).arguments() == {}
         assert widget.native.widget().minimumSizeHint().width() <= WIDTH - 14, method
         kept += made
 
     # Computing the first step again, and undoing that, must leave every layer as it was.
     bench, before = workbench_of(viewer), {layer.name: layer.data for layer in viewer.layers}
-    first = next(node for node in steps_of(results[0].metadata["dip"]) if "operation" in node)
+    first = next(node for node in steps_of(results[0].metadata["dip"]) if isinstance(node, Call))
     for change in (lambda: bench.edit(bench.step(first), Edit(), "edit"), bench.undo):
         old = results[0].metadata["dip"]
         change()

@@ -5,19 +5,18 @@ from matplotlib.colors import to_hex
 from numpy.testing import assert_array_equal
 from qtpy.QtCore import QPoint, Qt
 
-import napari_dip as dip
 from napari_dip import morphology
+from napari_dip.pipeline.graph import Source
 from napari_dip.viewer.morphology import report
 from tests.naive.morphology_masks import blobs
 
 
-def replay(record, viewer):
+def replay(node, viewer):
     """Makes a layer's data again from its history alone."""
-    if "layer" in record:
-        return viewer.layers[record["layer"]].data
-    inputs = {name: replay(source, viewer) for name, source in record["inputs"].items()}
-    topic, name = record["operation"].split(".")
-    return getattr(getattr(dip, topic), name)(**inputs, **record["arguments"])
+    if isinstance(node, Source):
+        return viewer.layers[node.name].data
+    inputs = {name: replay(given, viewer) for name, given in node.inputs.items()}
+    return np.asarray(node.function(**inputs, **node.arguments))
 
 
 def assert_replayable(layers, viewer):
@@ -89,7 +88,7 @@ def test_morphology(viewer, open_widget, run, qtbot, notices):
     widget = open_widget("Morphology")
     for method in ("sauvola", "binarize_page", "segment", "gray_closing", "top_hat"):
         [layer] = run(widget, method=method)
-        assert layer.metadata["dip"]["inputs"]["image"]["layer"] == "gray"
+        assert layer.metadata["dip"].inputs["image"].name == "gray"
         assert_replayable([layer], viewer)
         viewer.layers.remove(layer)
     assert not run(widget, method="shrink_counts")

@@ -11,7 +11,7 @@ import pytest
 from skimage import data as pictures
 
 import napari_dip as dip
-from napari_dip._core import operation
+from napari_dip._core import declaration
 from napari_dip.batch import catalog
 from napari_dip.pipeline.recipe_writer import write_recipe
 from napari_dip.pipeline.script_writer import write_script
@@ -32,7 +32,7 @@ STACK = pictures.camera()[:512:8, :480:8].reshape(2, 32, 60)
 @pytest.fixture(autouse=True)
 def forget_afterwards():
     yield
-    operation.declared_elsewhere.clear()
+    declaration.declared_elsewhere.clear()
     catalog._entry_points.cache_clear()
     catalog._in_group.cache_clear()
     sys.modules.pop("my_filters", None)

@@ -16,6 +16,7 @@ from skimage import data as pictures
 
 import napari_dip as dip
 from napari_dip.batch import Recipe
+from napari_dip.pipeline import evaluator
 from napari_dip.viewer.dock import (
     Dock,
     Message,
@@ -23,7 +24,6 @@ from napari_dip.viewer.dock import (
     NewLayer,
     Table,
     call,
-    recompute,
     workbench,
 )
 from napari_dip.viewer.dock.sources import read_layer
@@ -188,9 +188,11 @@ def click(history, wait):
 @pytest.fixture
 def calls(monkeypatch):
     """The names of the operations that History runs."""
-    names, run = [], recompute.call_exactly
+    names, run = [], evaluator.Evaluator._call
     monkeypatch.setattr(
-        recompute, "call_exactly", lambda f, given: names.append(f.__name__) or run(f, given)
+        evaluator.Evaluator,
+        "_call",
+        lambda self, node: names.append(node.function.__name__) or run(self, node),
     )
     return names
 
@@ -208,6 +210,7 @@ def test_an_edit_reaches_every_branch_and_nothing_upstream(model, history, step,
     model.layers.selection.active = small
     dots = step("threshold")
     small.opacity, dots.name = 0.3, "mine"
+    calls.clear()
     edit(2, factor=0.25)
     assert sorted(calls) == ["binarize", "rescale", "threshold"]
     expected = dip.geometry.rescale(dip.enhance.gaussian(GRAY), 0.25)
@@ -336,7 +339,7 @@ def test_apply_cancel_and_a_refused_value(model, history, step, edit, click, not
 def test_undo_is_bounded_and_recomputes_what_it_dropped(
     model, history, step, edit, click, monkeypatch
 ):
-    monkeypatch.setattr(recompute, "CACHE_BYTES", 3 * GRAY.nbytes)
+    monkeypatch.setattr(evaluator, "CACHE_BYTES", 3 * GRAY.nbytes)
     monkeypatch.setattr(workbench, "SOURCE_BYTES", 2 * GRAY.nbytes)
     model.add_image(GRAY)
     dots = step("threshold")

@@ -85,7 +85,7 @@ def test_it_means_the_same_from_any_editor(sample, reopen, save):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version: 1", "version: 2", "upgrade napari-dip"),
+        ("version: 1", "version: 3", "upgrade napari-dip"),
         ("enhance.gaussian", "os.system", "Unknown step"),
         ("sigma: 2.0", "sigmas: 2.0", "Did you mean 'sigma'"),
         ("sigma: 2.0", "sigma: -2", "sigma must be"),
@@ -109,7 +109,7 @@ def test_mistakes_name_their_line_and_add_nothing(sample, reopen, history, old, 
 def test_a_pickle_is_never_loaded(sample):
     np.save(next(sample.parent.glob("*.npy")), np.array([{}]), allow_pickle=True)
     with pytest.raises(dip.InputError, match="of numbers"):
-        read_workspace(sample)
+        read_workspace(sample, dip.Picture)
 
 
 def test_a_moved_or_changed_source_is_named_and_pointed_to(
@@ -197,7 +197,7 @@ def test_a_stack_of_files_is_named_and_not_copied(tmp_path, model, history, reop
     paths = [str(dip.raw.write(tmp_path / f"{n}.raw", frame)[0]) for n, frame in enumerate(frames)]
     layer = add_layer(model, layer_data(paths))
     inverted = call(dip.enhance.invert, image=read_layer(layer))
-    write_script(inverted.record, inverted.data, tmp_path / "job.py")
+    write_script(inverted.node, inverted.data, tmp_path / "job.py")
     history.save_workspace(tmp_path / "job.yaml")
     wait(history)
 

@@ -38,7 +38,7 @@ def by_group(
 
     By default the groups are those of the table's `COLUMNS`.
     """
-    by = [name for name in table if name in COLUMNS.values()] if by is None else by
+    by = [name for name in COLUMNS.values() if name in table] if by is None else by
     names = [by] if isinstance(by, str) else list(by)
     if unknown := [name for name in names if name not in table]:
         raise InputError(not_one_of("column", unknown[0], table))

@@ -98,7 +98,7 @@ class Outputs:
         if format_of(target) == "raw":
             result = writing.scaled(result, self.value_range)
             header = draft.with_name(self._header_path(target).name)
-            order = source.layout.order if source.layout else "interleaved"
+            order: Any = source.layout.order if source.layout else "interleaved"
             write_drafts(draft, header, result.stack, order, **writing.raw_options(result))
             return [draft, header]
         if format_of(target) not in fitting.HOLDS_ANYTHING and result.pixels.dtype.kind == "f":

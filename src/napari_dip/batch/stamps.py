@@ -38,4 +38,9 @@ def read_if_current(stamp: Path, key: str, folder: Path) -> list[str] | None:
 def write(stamp: Path, key: str, outputs: list[Path], notes: list[str]) -> None:
     """Record finished files. Do it before they move into place, which keeps their times."""
     content = {"version": VERSION, "key": key, "outputs": state_of(outputs), "notes": notes}
-    stamp.write_bytes(json.dumps(content).encode())
+    try:
+        stamp.write_bytes(json.dumps(content).encode())
+    except OSError as error:
+        raise type(error)(
+            f"Cannot save {stamp}: {error.strerror}; choose another folder."
+        ) from error

@@ -74,7 +74,7 @@ class Worker:
         return self.rows_path(job).with_suffix(".summary")
 
     def _compute(self, source: Path) -> tuple[Any, Any]:
-        """Return the input and the result. Points come with the picture that they lie in instead."""
+        """Return the input and the result. Points come with the picture that they lie in."""
         picture, evaluator = (
             read_like(source, self.recipe.layout, self.layout),
             Evaluator(keep=False),

@@ -29,7 +29,7 @@ class Edit:
 
 
 def edited(nodes: list[Node], step: Node, edit: Edit) -> dict[Node, Node]:
-    """Map a step, and each node of a graph that rests on it, to what stands for it after an edit."""
+    """Map a step, and each node of a graph that rests on it, to its stand-in after an edit."""
     chains = [chain for chain in map(in_order, nodes) if step in chain]
 
     def change(old: Node, node: Any) -> Node:

@@ -90,6 +90,12 @@ class Evaluator:
             node = inputs_of(node)[0]
         return value
 
+    def arguments(self, call: Call) -> dict[str, Any]:
+        """Return all that a call is given, with its inputs computed."""
+        return {n: map_items(self.value, one) for n, one in call.inputs.items()} | dict(
+            call.arguments
+        )
+
     def _compute(self, node: Node) -> Any:
         if isinstance(node, Source):
             return node.value
@@ -100,9 +106,7 @@ class Evaluator:
         return value
 
     def _call(self, node: Call) -> Any:
-        operation = node.operation
-        given = {name: map_items(self.values.get, one) for name, one in node.inputs.items()}
-        given |= node.arguments
+        operation, given = node.operation, self.arguments(node)
         if not sets_metadata(node):
             node.implied.update(implied_arguments(operation, given))
         if isinstance(first := given.get(operation.first), Picture):

@@ -20,7 +20,7 @@ from napari_dip._core.stack import has_channels, is_lazy
 from napari_dip._core.tones import unless_default
 from napari_dip.files.reading import read_image, read_picture
 from napari_dip.pipeline.evaluator import Evaluator
-from napari_dip.pipeline.graph import Call, Node, Source, rewritten, with_metadata
+from napari_dip.pipeline.graph import Call, Node, Source, rewritten, sets_metadata, with_metadata
 
 
 class Export:
@@ -44,7 +44,9 @@ class Export:
         return same_pixels(pixels_of(self.evaluator.value(node)), self.data)
 
 
-def _as_stored(node: Node) -> Node:
+def _as_stored(node: Any) -> Node:
+    if sets_metadata(node):  # it joins the step that its source may just have got
+        return with_metadata(node.inputs["image"], **node.arguments)
     if not isinstance(node, Source) or not isinstance(seen := node.value, Picture):
         return node
     stored = file_of(seen) or Picture(seen.pixels)

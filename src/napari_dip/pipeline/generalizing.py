@@ -1,6 +1,7 @@
 """Taking out of a graph what holds only for the picture that it was worked out on."""
 
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -8,10 +9,15 @@ from typing import Any
 import numpy as np
 
 from napari_dip._core.errors import InputError, InputWarning
+from napari_dip._core.inheritance import implied_arguments
 from napari_dip._core.picture import Picture
-from napari_dip._core.tones import Limits, finite_extremes
+from napari_dip._core.tones import finite_extremes
+from napari_dip._core.work_warnings import collecting_warnings
+from napari_dip.pipeline.evaluator import Evaluator
 from napari_dip.pipeline.export import Export
 from napari_dip.pipeline.graph import Call, Node, in_order, rewritten, sets_metadata, with_metadata
+
+Amend = Callable[[Any, Call, Evaluator], Call]  # gets a call as it was and on its new inputs
 
 _RANGE = "value_range"
 
@@ -35,41 +41,36 @@ def automatic_range(picture: Picture) -> str | None:
 def generalized(export: Export) -> Node:
     """Keep only the metadata that the result depends on, and no picture's maximum as white."""
     node, evaluator = export.node, export.evaluator
-    steps = list(filter(sets_metadata, in_order(node)))
+    steps: list[Any] = list(filter(sets_metadata, in_order(node)))
     automatic: dict[int, str] = {}
 
-    def attempt(number: int, names: set[str], limits: Limits | None = None) -> bool:
-        """Leave some of a step's arguments out, if the result stays the same."""
+    def leave_out(number: int, names: set[str], amend: Amend | None = None) -> bool:
+        """Do without some of a step's arguments if, with later calls amended, the result stays."""
         nonlocal node, steps
-        step: Any = steps[number]
 
         def change(old: Node, new: Any) -> Node:
-            if old is step:
-                return replace(
-                    new, arguments={n: v for n, v in new.arguments.items() if n not in names}
-                )
-            is_reached = (
-                new is not old and isinstance(old, Call) and old.implied.get(_RANGE) == limits
-            )
-            return _keeping_tones(new, limits, evaluator) if limits and is_reached else new
+            if old is steps[number]:
+                kept = {name: v for name, v in new.arguments.items() if name not in names}
+                return replace(new, arguments=kept)
+            is_reached = new is not old and isinstance(old, Call) and not sets_metadata(old)
+            return amend(old, new, evaluator) if amend and is_reached else new
 
-        with suppress(InputError):
+        with suppress(InputError), collecting_warnings():
             if export.gives_data((changed := rewritten([node], change))[node]):
                 node, steps = changed[node], [changed[one] for one in steps]
                 return True
         return False
 
     for number in range(len(steps)):
-        step: Any = steps[number]
-        if others := step.arguments.keys() - {_RANGE}:
-            attempt(number, others)
-        if _RANGE in step.arguments:
-            picture = evaluator.value(steps[number])
-            kind = step.arguments[_RANGE] if isinstance(step.arguments[_RANGE], str) else None
-            kind = kind or automatic_range(picture)
-            if not attempt(number, {_RANGE}, picture.value_range if kind else None):
-                _tell(kind, picture.value_range)
-                automatic |= {number: kind} if kind else {}
+        arguments, picture = steps[number].arguments, evaluator.value(steps[number])
+        if (others := arguments.keys() - {_RANGE}) and not leave_out(number, others):
+            leave_out(number, others, _spelled_out)
+        if _RANGE not in arguments:
+            continue
+        if not (kind := "auto" if arguments[_RANGE] == "auto" else automatic_range(picture)):
+            leave_out(number, {_RANGE}, _spelled_out)
+        elif not leave_out(number, {_RANGE}, _keeping_tones):
+            automatic[number] = kind
     ranges = {steps[number]: {_RANGE: kind} for number, kind in automatic.items()}
 
     def finish(old: Node, new: Any) -> Node:
@@ -77,38 +78,42 @@ def generalized(export: Export) -> Node:
         return new.inputs["image"] if sets_metadata(new) and not new.arguments else new
 
     node = rewritten([node], finish)[node]
-    if automatic and not export.gives_data(node):
-        _warn(
-            "The layer took them from a few planes only, so the recipe's result will differ from it."
-        )
+    if automatic:
+        text = "Each file's own maximum is white, as the layer's was; give `value_range` for one."
+        if not export.gives_data(node):
+            text += " The layer's was that of a few planes, so a run's result will differ from it."
+        warnings.warn(text, InputWarning, stacklevel=2)
     return node
 
 
-def _keeping_tones(call: Call, limits: Limits, evaluator: Any) -> Call:
-    """Restate a call's thresholds, so that they stay the same values without these limits."""
-    operation, (black, white) = call.operation, limits
-    arguments = dict(call.arguments)
-    units = {n: p.kind.range.unit for n, p in operation.parameters.items() if p.kind.range.unit}
-    tones = {name: arguments[name] for name in units if arguments.get(name) is not None}
-    if not tones or arguments.get("units") == "picture":
+def _spelled_out(old: Any, call: Call, evaluator: Evaluator) -> Call:
+    """Give a call as arguments what its pictures no longer imply."""
+    before, after = (
+        implied_arguments(call.operation, evaluator.arguments(one)) for one in (old, call)
+    )
+    lost = {name for name in before | after if before.get(name) != after.get(name)}
+    lost |= {"spacing", "unit"} & before.keys() if lost & {"spacing", "unit"} else set()
+    defaults = call.operation.defaults
+    return replace(
+        call, arguments={n: before.get(n, defaults[n]) for n in lost} | dict(call.arguments)
+    )
+
+
+def _keeping_tones(old: Any, call: Call, evaluator: Evaluator) -> Call:
+    """Restate a call's thresholds, so that they stay the same values of the picture."""
+    operation, arguments = call.operation, dict(call.arguments)
+    units = {name: p.kind.range.unit for name, p in operation.parameters.items()}
+    tones = {name: tone for name, tone in arguments.items() if units[name] and tone is not None}
+    if not tones or _RANGE in arguments or arguments.get("units") == "picture":
         return call
-    low, high = evaluator.picture(call.inputs[operation.first]).stack.value_range
-    for name, tone in tones.items():
-        is_level = units[name] == "tone"
+    (black, white), (low, high) = (
+        evaluator.value(one.inputs[operation.first]).stack.value_range for one in (old, call)
+    )
+    for name, tone in tones.items() if (black, white) != (low, high) else ():
+        is_level = units[name] == "tone"  # and no difference
         value = float(f"{black * is_level + tone * (white - black) / 255:.9g}")
         if "units" in operation.parameters:
             arguments |= {name: value, "units": "picture"}
         else:
             arguments[name] = (value - low * is_level) * 255 / (high - low)
     return replace(call, arguments=arguments)
-
-
-def _tell(kind: str | None, limits: Limits | None) -> None:
-    if kind:
-        _warn("Each file's own maximum is white, as the layer's was; set `value_range` to fix it.")
-    elif limits:
-        _warn(f"Black is {limits[0]:g} and white {limits[1]:g} in every file, as in the layer.")
-
-
-def _warn(text: str) -> None:
-    warnings.warn(text, InputWarning, stacklevel=3)

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from napari_dip._core.inheritance import implied_arguments
-from napari_dip._core.operation import map_items
 from napari_dip._core.picture import Picture
 from napari_dip._core.tones import unless_default
 from napari_dip.pipeline.evaluator import Evaluator
 from napari_dip.pipeline.graph import Call, Node, Source, with_metadata
+
+_SIZE = {"spacing", "unit"}
 
 
 def with_channels_as_before(call: Call, evaluator: Evaluator) -> Call:
@@ -25,35 +26,32 @@ def with_channels_as_before(call: Call, evaluator: Evaluator) -> Call:
     return call
 
 
-def from_workspace_1(node: Node, evaluator: Evaluator) -> Node:
-    """Convert a call that spells out all that its layers implied, and means the default by silence."""
-    if not isinstance(node, Call):
-        return node
-    operation, arguments = node.operation, dict(node.arguments)
-    given = {name: map_items(evaluator.value, one) for name, one in node.inputs.items()}
-    main, first = given.get(operation.first), node.inputs.get(operation.first)
+def from_workspace_1(call: Node, evaluator: Evaluator) -> Node:
+    """Convert a call that spells out what its layers implied, and by silence means the default."""
+    if not isinstance(call, Call):
+        return call
+    operation, arguments, inputs = call.operation, dict(call.arguments), dict(call.inputs)
+    given = evaluator.arguments(replace(call, arguments={}))
+    main, implied = given.get(operation.first), implied_arguments(operation, given)
     if operation.name == "files.to_srgb" and getattr(main, "icc", None) == arguments["profile"]:
-        return node.inputs["image"]  # the next step converts by itself
-    implied = implied_arguments(operation, given)
-    if isinstance(main, Picture) and "value_range" in implied:
-        implied["value_range"] = unless_default(main.value_range, main.pixels.dtype)
-    for name in implied.keys() | (operation.implied & arguments.keys()):
-        stored = arguments.setdefault(name, operation.defaults[name])
-        was_said = name in node.arguments and (stored is None or name == "interpolation")
-        if np.array_equal(stored, implied.get(name)) and not was_said:  # type: ignore[arg-type]
-            del arguments[name]  # so that it follows an edit
-    if "spacing" in arguments and "unit" in node.arguments:
-        arguments["unit"] = node.arguments["unit"]
-    is_quantity = (
-        isinstance(main, Picture) and not isinstance(first, Source) and not main.stack.lazy
-    )
+        return inputs["image"]  # the next step converts by itself
     if (
-        is_quantity
-        and arguments.get("value_range")
-        and tuple(arguments["value_range"]) == main.span()
-    ):  # type: ignore[union-attr]
-        del arguments["value_range"]
-        node = replace(
-            node, inputs={**node.inputs, operation.first: with_metadata(first, value_range="auto")}
-        )  # type: ignore[arg-type]
-    return with_channels_as_before(replace(node, arguments=arguments), evaluator)
+        isinstance(main, Picture)
+        and operation.first in inputs
+        and "value_range" in operation.implied
+    ):
+        implied["value_range"] = unless_default(main.value_range, main.pixels.dtype)
+        is_result = not isinstance(inputs[operation.first], Source) and not main.stack.lazy
+        if is_result and not main.value_range and arguments.get("value_range") == main.span():
+            implied["value_range"] = main.span()
+            inputs[operation.first] = with_metadata(inputs[operation.first], value_range="auto")
+    # Whatever agrees with the pictures is left out, so that it follows an edit.
+    for names in [{name} for name in implied.keys() - _SIZE] + [_SIZE & operation.implied]:
+        stored = {name: arguments.get(name, operation.defaults[name]) for name in names}
+        is_said = any(
+            arguments.get(name, True) is None or name == "interpolation" for name in names
+        )
+        arguments |= stored
+        if not is_said and all(np.array_equal(v, implied.get(n)) for n, v in stored.items()):  # type: ignore[arg-type]
+            arguments = {name: value for name, value in arguments.items() if name not in names}
+    return with_channels_as_before(replace(call, inputs=inputs, arguments=arguments), evaluator)

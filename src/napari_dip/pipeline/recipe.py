@@ -113,7 +113,7 @@ def graph_of(
     path = next((getattr(source.value, "path", None) for source in sources_of(start)), None)
 
     def follow(branch: Branch) -> Node:
-        node = reduce(Pick, branch.pick, named[branch.use]) if branch.use else start  # type: ignore[arg-type]
+        node = reduce(Pick, branch.pick, named[branch.use]) if branch.use else start
         if branch.path:
             node = Source(
                 branch.path.stem, sources.read_fixed(branch.path, branch.layout), not branch.frozen
@@ -128,8 +128,8 @@ def graph_of(
             )
         if branch.path and branch.frozen:
             warnings.warn(
-                f"The recipe takes the same {branch.path.name} for every file. If each has its own, "
-                "write `paired` in its place; if that is meant, delete `frozen: true`.",
+                f"The recipe takes the same {branch.path.name} for every file. If each has its "
+                "own, write `paired` in its place; if that is meant, delete `frozen: true`.",
                 InputWarning,
                 stacklevel=2,
             )

@@ -27,7 +27,7 @@ _STEP_FORM = "such as `- halftone.ordered: {size: 4}`"
 
 
 def parse_recipe(text: str, path: Path) -> tuple[tuple[Step, ...], Layout | None]:
-    """Read a recipe's steps and layout. ``path`` names it in errors, and its file names start there."""
+    """Read a recipe's steps and layout. ``path`` is for errors and for its file names."""
     with errors_in(path):
         top = parse(text)
         if not isinstance(top, Entries):

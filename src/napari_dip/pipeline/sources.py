@@ -30,7 +30,7 @@ def read_like(path: Path, layout: Layout | None, given: LayoutChoice = None) -> 
         return read_picture(path, layout)
     picture = read_picture(path)
     if picture.layout != layout:
-        text = f"{path.name} does not fit the recipe's layout, {layout}; it was read as {picture.layout}."
+        text = f"The recipe's layout is {layout}, but {path.name} was read as {picture.layout}."
         warnings.warn(text, InputWarning, stacklevel=2)
     return picture
 

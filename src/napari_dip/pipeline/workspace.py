@@ -1,7 +1,7 @@
 """The workspace file: a viewer's layers, as their sources, their steps and their settings.
 
-It is YAML with four keys. ``sources`` names files, each with a checksum of its pixels. ``steps`` are
-the nodes of a graph, which refer to sources and to earlier steps by ``id``.
+It is YAML with four keys. ``sources`` names files, each with a checksum of its pixels. ``steps``
+are the nodes of a graph, which refer to sources and to earlier steps by ``id``.
 ``layers`` gives each layer's step and settings, from the bottom up.
 """
 

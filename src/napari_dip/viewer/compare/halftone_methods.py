@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
@@ -52,7 +51,7 @@ def run_timed(picture: Traced, gamma: float, name: str) -> tuple[Traced, float]:
     leading = picture.data.shape[: picture.data.ndim - 2 - picture.rgb]
     with progress.portion(0, 0):  # on a corner first, so that compiling is not timed
         corner = np.asarray(picture.data[(slice(1),) * len(leading) + (slice(8),) * 2])
-        call(function, image=replace(picture, data=corner), **settings)
+        call(function, image=picture.with_data(corner), **settings)
     times: list[float] = []
     while len(times) < _MOST_TIMINGS and sum(times) < _QUICK_SECONDS:
         start = time.perf_counter()

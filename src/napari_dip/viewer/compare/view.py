@@ -35,7 +35,7 @@ _MODES = {
 }
 _FLICKER_MILLISECONDS = 500
 _GRIP = 10  # how near to the swipe's line a drag moves it
-_GROUND, _INK, _ACCENT = QColor(24, 26, 31), QColor(235, 235, 235), QColor(255, 196, 0)
+_BACKGROUND, _INK, _ACCENT = QColor(24, 26, 31), QColor(235, 235, 235), QColor(255, 196, 0)
 
 
 class ComparisonView(QWidget):
@@ -180,7 +180,7 @@ class Cells(QWidget):
 
     def paintEvent(self, event: Any) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), _GROUND)
+            painter.fillRect(self.rect(), _BACKGROUND)
             painter.setPen(_INK)
             if self._trouble or not self.tiles:
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self._trouble)

@@ -10,6 +10,7 @@ from napari.utils import history, notifications
 from qtpy.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from napari_dip._core.errors import InputError
+from napari_dip._core.files import replacing
 from napari_dip.files import fitting, write
 from napari_dip.files.formats import format_of
 from napari_dip.viewer.dock.notices import ask_and_save, notify_error, start_folder
@@ -27,7 +28,7 @@ def save_layer(parent: QWidget, layer: Any) -> None:
     data, state, kind = layer.as_layer_data_tuple()
     name = file_name(layer)
     if kind == "points":
-        ask_and_save(parent, f"{name}.csv", "CSV (*.csv)", lambda path: _save_points(path, layer))
+        ask_and_save(parent, f"{name}.csv", "CSV (*.csv)", lambda path: save_points(path, layer))
     else:
         filters = (_TIFF, _PNG) if layer.ndim > 2 else (_PNG, _TIFF)
         _Saving(parent, data, state).ask(start_folder() / name, (*filters, *_OTHERS))
@@ -120,6 +121,8 @@ def _suffix_of(name_filter: str) -> str:
     return name_filter.rpartition("*")[2].rstrip(")")
 
 
-def _save_points(path: Path, layer: Any) -> None:
-    if path.suffix != ".csv" or not layer.save(str(path)):
-        raise InputError(f"Cannot save points as {path.name}; choose a name that ends in .csv.")
+def save_points(path: Path, layer: Any) -> None:
+    """Save a Points layer as CSV, whole or not at all."""
+    with replacing(path) as draft:
+        if path.suffix != ".csv" or not layer.save(str(draft)):
+            raise InputError(f"Cannot save points as {path.name}; choose a name that ends in .csv.")

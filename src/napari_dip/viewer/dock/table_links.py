@@ -14,21 +14,24 @@ def link_to_labels(table: TableView, layer: Any, viewer: Any) -> Unlink:
     """Link the ``label`` column, and ``plane`` for a stack, to a Labels layer's selected label."""
     frame = table.frame.reset_index()
     labels = frame["label"].to_numpy()
-    leading = layer.data.shape[:-2] if "plane" in frame else ()
+    # A table of volumes does not count its planes along their depth.
+    axes = table.frame.attrs.get("plane_axes", range(layer.ndim - 2)) if "plane" in frame else ()
+    leading = [layer.data.shape[axis] for axis in axes]
 
     def to_layer(rows: list[int]) -> None:
         if not rows:
             return
         layer.selected_label = int(labels[rows[0]])
         if leading:
-            index = np.unravel_index(frame["plane"].iloc[rows[0]], leading)
-            axes = range(viewer.dims.ndim - layer.ndim, viewer.dims.ndim - 2)
-            viewer.dims.set_point(axes, layer.data_to_world((*index, 0, 0))[:-2])
+            pixel = np.zeros(layer.ndim)
+            pixel[[*axes]] = np.unravel_index(frame["plane"].iloc[rows[0]], leading)
+            for axis in axes:
+                viewer.dims.set_point(axis - layer.ndim, layer.data_to_world(pixel)[axis])
 
     def from_layer() -> Any:
         matches = labels == layer.selected_label
         if leading:
-            index = np.rint(layer.world_to_data(viewer.dims.point)[:-2]).astype(int)
+            index = np.rint(layer.world_to_data(viewer.dims.point))[[*axes]].astype(int)
             matches &= frame["plane"] == np.ravel_multi_index(tuple(index), leading, mode="clip")
         return np.flatnonzero(matches)
 

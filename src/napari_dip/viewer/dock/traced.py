@@ -17,7 +17,7 @@ from napari_dip._core.picture import Picture
 from napari_dip._core.placement import Placement
 from napari_dip._core.tones import Limits, unless_default
 from napari_dip.pipeline.evaluator import Evaluator
-from napari_dip.pipeline.graph import Call, Node, Pick, Source, kind_of, sources_of, with_metadata
+from napari_dip.pipeline.graph import Call, Node, Pick, kind_of, sources_of, with_metadata
 from napari_dip.viewer.files.layers import placement_of
 
 _OF_LABELS = (0.0, 1.0)  # every object is white
@@ -143,10 +143,8 @@ class Traced:
 
     def with_range(self, limits: Limits | None) -> "Traced":
         """Give it another black and white, in its history too."""
-        value, node = set_metadata(self.picture, value_range=limits), self.node
-        if isinstance(node, Source):
-            return replace(self, value=value, node=replace(node, value=value))
-        return replace(self, value=value, node=with_metadata(node, value_range=limits))
+        value = set_metadata(self.picture, value_range=limits)
+        return replace(self, value=value, node=with_metadata(self.node, value_range=limits))
 
     def moved(self, placement: Placement) -> "Traced":
         """Lay it elsewhere than its steps would."""
@@ -173,45 +171,33 @@ def call(function: Callable[..., Any], /, **arguments: Any) -> Traced:
     lends the result its source. Points layers are converted to its pixels.
     """
     operation = describe(function)
-    traced = {
-        name: [one for one in items_of(arguments.get(name)) if isinstance(one, Traced)]
-        for name in operation.parameters
-    }
-    pictures = {
-        n: found for n, found in traced.items() if found and found[0].source.role is not Role.POINTS
-    }
-    main = next((found[0] for found in pictures.values()), None)
+    names = [n for n in operation.parameters if any(map(_is_traced, items_of(arguments.get(n))))]
+    points = [name for name in names if items_of(arguments[name])[0].source.role is Role.POINTS]
+    traced = {name: arguments.pop(name) for name in names if name not in points}
+    main = next((items_of(given)[0] for given in traced.values()), None)
+    for name in points:
+        arguments[name] = arguments[name].in_pixels_of(main) if main else arguments[name].data
     if main and "interpolation" in operation.parameters:
-        *_, moved = pictures.values()  # of two, it is the second that is laid on the first
-        if all(one.source.role is Role.LABELS for one in moved):
+        *_, moved = traced.values()  # of two pictures, the second is laid on the first
+        if all(one.source.role is Role.LABELS for one in items_of(moved)):
             arguments["interpolation"] = "nearest"
+    uses_tones = "value_range" in operation.implied or operation.result.tones is Tones.KEPT
     known: dict[Node, Any] = {}
 
-    def linked(name: str, one: Traced) -> Node:
-        is_toned = {
-            "value_range",
-            f"{name}_range",
-        } & operation.implied or operation.result.tones is Tones.KEPT
-        if is_toned and one.role is Role.LABELS and one.picture.value_range != _OF_LABELS:
-            one = replace(
-                one,
-                value=replace(one.value, value_range=_OF_LABELS),
-                node=with_metadata(one.node, value_range=_OF_LABELS),
-            )
+    def node_of(one: Traced) -> Node:
+        if uses_tones and one.role is Role.LABELS and one.picture.value_range != _OF_LABELS:
+            one = one.with_range(_OF_LABELS)
         known[one.node] = one.value
         return one.node
 
-    inputs = {
-        name: map_items(lambda one, name=name: linked(name, one), arguments.pop(name))
-        for name in pictures
-    }  # type: ignore[misc]
-    for name in arguments.keys() & {name for name, found in traced.items() if found}:
-        arguments[name] = arguments[name].in_pixels_of(main) if main else arguments[name].data
-    return Traced.of(
-        Call(function, inputs, arguments), Evaluator(known), main.source if main else Origin()
-    )
+    node = Call(function, {name: map_items(node_of, v) for name, v in traced.items()}, arguments)
+    return Traced.of(node, Evaluator(known), main.source if main else Origin())
 
 
 def gray(image: Traced) -> Traced:
     """Convert to gray if need be, keeping black and white."""
     return call(to_gray, image=image) if image.rgb else image
+
+
+def _is_traced(value: object) -> bool:
+    return isinstance(value, Traced)

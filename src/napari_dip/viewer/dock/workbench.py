@@ -157,7 +157,7 @@ class Workbench:
                 self.cache.put(old, work.values.get(old))  # for a quick undo
                 if (edit.remove and old is step.node) or isinstance(node, Source):
                     return LayerChange(old, None), None
-                value = Traced.of(node, work, source and source.source)
+                value = Traced.of(node, work, source.source if source else None)
                 if old in pinned and pinned[old].ndim == value.placement.ndim:
                     work.values[node] = value.moved(pinned[old]).value  # for those that lie on it
                 if table in new:

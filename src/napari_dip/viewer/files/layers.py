@@ -74,7 +74,7 @@ def placement_from(count: int, settings: Mapping[str, Any]) -> Placement:
         given[name] = (
             tuple(value) if isinstance(getattr(plain, name), tuple) else np.array(value, float)
         )
-    if np.ndim(given.get("shear")) == 1:  # napari's short form of an upper triangle
+    if np.ndim(given.get("shear", 0)) == 1:  # napari's short form of an upper triangle
         upper, given["shear"] = given["shear"], np.eye(count)
         given["shear"][np.triu_indices(count, 1)] = upper
     return replace(plain, **given)
@@ -170,7 +170,7 @@ def picture_of(data: Any, state: Mapping[str, Any], **more: Any) -> Picture:
 
 
 def _in_one_unit(state: Mapping[str, Any], count: int) -> tuple[Any, Any, str | None, list[bool]]:
-    """Return scale, translate, the unit of the columns, and which axes are in that or in seconds."""
+    """Return scale, translate, the columns' unit, and which axes are in that or in seconds."""
     scale = np.abs(np.array(state.get("scale", np.ones(count)), float))
     translate = np.array(state.get("translate", np.zeros(count)), float)
     units = [_napari_unit(unit) for unit in state.get("units") or [None]]

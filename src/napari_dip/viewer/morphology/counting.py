@@ -12,6 +12,7 @@ from napari.utils import CyclicLabelColormap
 from qtpy.QtCore import Qt, QTimer
 
 from napari_dip import morphology
+from napari_dip._core.axes import find_axis
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Image, Parameter, Range
 from napari_dip.viewer.dock import (
@@ -53,7 +54,8 @@ _Limit = Annotated[float, Range(-1e15, 1e15)] | None
 
 
 def _filter_choices(table: pd.DataFrame) -> list[str]:
-    return [NO_FILTER, *table.select_dtypes("number"), *morphology.SHAPES * ("shape" in table)]
+    numbers = table.select_dtypes("number").columns.difference(["t", "z", "channel"], sort=False)
+    return [NO_FILTER, *numbers, *morphology.SHAPES * ("shape" in table)]
 
 
 @dataclass(eq=False)
@@ -95,7 +97,7 @@ class CountAndClassify(Dock):
                 "objects",
                 Literal["automatic", "bright", "dark"],
                 "automatic",
-                "Whether the objects are brighter or darker than their ground.",
+                "Whether the objects are brighter or darker than their background.",
             ),
             morphology.segment,
             morphology.binarize,
@@ -201,7 +203,7 @@ class CountAndClassify(Dock):
             )
         yield Message(report.summary(table))
         yield Message(count.how)
-        if "plane" in table and not volume:
+        if "plane" in table and not volume and find_axis(labels.picture, "Z") >= 0:
             yield Message("Each plane is counted alone; for a z-stack, tick volume under advanced.")
         if (unit := table.attrs.get("unit", "px")) != "px":
             sizes = f"volumes in {unit}³" if volume else f"areas in {unit}²"

@@ -108,7 +108,7 @@ def _most_varied_plane(image: Traced) -> Traced:
 
 
 def _is_drawing(image: Traced) -> bool:
-    """Say whether a picture has two tones, or is made of flat colors on a flat ground."""
+    """Say whether a picture has two tones, or is made of flat colors on a flat background."""
     stack = Stack(image.data, image.rgb)
     gray = stack.visible_gray(stack.plane())
     if not ((gray > gray.min()) & (gray < gray.max())).any():

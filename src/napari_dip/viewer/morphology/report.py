@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from napari_dip._core.wording import counted
-from napari_dip.morphology import SHAPES
+from napari_dip.morphology import SHAPES, summarize
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,6 +40,15 @@ def in_reading_order(table: pd.DataFrame) -> pd.DataFrame:
 
 def summary(table: pd.DataFrame) -> str:
     """Word a table, such as "15 objects, 9 holes: 7 circles, 8 squares"."""
+    if by := [name for name in ("t", "channel") if name in table]:  # a total would mean nothing
+        rows, parts = summarize(table, by=by), []
+        for name, counts in rows["objects"].groupby(
+            rows.get("channel", rows["objects"] * 0), sort=False
+        ):
+            least, most = int(counts.min()), int(counts.max())
+            where = f" in channel {name}" * ("channel" in by)
+            parts.append(f"{least:,} to " * (least < most) + counted(most, "object") + where)
+        return "In each frame: " * ("t" in by) + ", ".join(parts)
     if "shape" not in table:
         return f"{counted(len(table), 'object')} in 3-D"
     totals = f"{counted(len(table), 'object')}, {counted(int(table['holes'].sum()), 'hole')}"

@@ -7,7 +7,7 @@ from napari_dip.viewer.samples import LayerData
 
 _CELL, _COLUMNS, _ROWS = 120, 5, 4
 _OVERSAMPLING = 3
-_GROUND = (24, 28, 40)
+_BACKGROUND = (24, 28, 40)
 _INKS = [(250, 200, 90), (140, 210, 250), (160, 230, 160), (250, 170, 170), (225, 225, 235)]
 
 
@@ -39,13 +39,13 @@ def shapes() -> LayerData:
     """Return a color drawing of 20 shapes with 11 holes."""
     rng = np.random.default_rng(5)
     size = (_COLUMNS * _CELL * _OVERSAMPLING, _ROWS * _CELL * _OVERSAMPLING)
-    picture = Image.new("RGB", size, _GROUND)
+    picture = Image.new("RGB", size, _BACKGROUND)
     pen = ImageDraw.Draw(picture)
     for place, (shape, radius, holes) in enumerate(_BOARD):
         center = complex(place % _COLUMNS + 0.5, place // _COLUMNS + 0.5) * _CELL
         turn = radius * np.exp(2j * np.pi * rng.random())
         parts = [(_OUTLINES[shape], _INKS[rng.integers(len(_INKS))])]
-        parts += [(offset + 0.2 * _DISK, _GROUND) for offset in _HOLES[holes]]
+        parts += [(offset + 0.2 * _DISK, _BACKGROUND) for offset in _HOLES[holes]]
         for outline, color in parts:
             points = (center + turn * outline) * _OVERSAMPLING
             pen.polygon([(point.real, point.imag) for point in points], fill=color)
