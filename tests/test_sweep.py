@@ -50,7 +50,12 @@ def clean(name):
 
 
 def apply(name, image, /, value_range=(0, 127), **overrides):
-    """Call an operation on a picture, with something sensible for all else that it needs."""
+    arguments = arguments_for(name, image, value_range) | overrides
+    return dip.batch.operations()[name](image if FIRST[name].kind.role else [image], **arguments)
+
+
+def arguments_for(name, image, value_range):
+    """Give something sensible for all that an operation needs beside a picture."""
     shape = np.shape(image)
     plane_shape = shape[:2] if shape[-1:] in ((3,), (4,)) else shape[-2:]
 
@@ -103,8 +108,7 @@ def apply(name, image, /, value_range=(0, 127), **overrides):
         quick["fit"] = None
     if len(plane_shape) == 2 and 0 < np.prod(plane_shape, dtype=float) < 1e7:
         quick["camera"] = dip.geometry.Camera(density=50, shape=plane_shape)
-    arguments |= {n: value for n, value in quick.items() if n in parameters} | overrides
-    return dip.batch.operations()[name](image if FIRST[name].kind.role else [image], **arguments)
+    return arguments | {n: value for n, value in quick.items() if n in parameters}
 
 
 def numbers_in(result):

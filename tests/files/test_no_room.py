@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from napari.layers import Image
+from napari.layers import Image, Points
 
 import napari_dip as dip
 from napari_dip._core.tables import write_csv
 from napari_dip.files import Picture, write
 from napari_dip.viewer.dock.plot_view import PlotView
+from napari_dip.viewer.dock.saving import save_points
 from napari_dip.viewer.writer import write_layer
 
 resource = pytest.importorskip("resource")
@@ -50,6 +51,7 @@ WRITERS = {
     "plates": (lambda path: dip.halftone.write_plates(path, [GRAY > 99] * 4, 600), "tif"),
     "model": (lambda path: dip.edges.EdgeForest.load(MODEL).save(path), "npz"),
     "table": (lambda path: write_csv(pd.DataFrame(GRAY[:20]), path), "csv"),
+    "points": (lambda path: save_points(path, Points(GRAY[:, :2])), "csv"),
     "plot": (plot, "png svg"),
     "layer": (layer(COLOR), "tif png jpg bmp tga raw"),
     "mask-layer": (layer(GRAY > 99), "tif png"),

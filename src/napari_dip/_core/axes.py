@@ -20,25 +20,94 @@ def find_axis(picture: Picture, letter: str) -> int:
     return leading.find(letter) if letter in leading else max(unknown, default=-1)
 
 
-def order_for(picture: Picture, letters: str, *, is_volume: bool) -> list[int]:
-    """List a picture's axes with these just before the rows. -1 is a volume's depth of one."""
-    count = len(picture.axes)
-    found = [find_axis(picture, letter) for letter in letters]
-    if is_volume and count == 2:
-        return [0, 1]  # which the function refuses in its own words
-    if is_volume and found == [-1]:
-        warnings.warn(
-            f"The picture has the axes {picture.axes} and no Z, so each plane is a volume of its "
-            "own. Leave volume out, or name the axis Z if it holds slices.",
-            InputWarning,
-            stacklevel=5,
+class AxisOrder:
+    """A picture's axes with those that a function works along just before the rows, and back.
+
+    ``picture`` is in that order. A volume without Z gets a depth of one.
+    """
+
+    def __init__(self, main: Picture, letters: str, is_volume: bool) -> None:
+        count = len(main.axes)
+        # A single plane is left to the function, which refuses it as a volume in its own words.
+        along = [find_axis(main, axis) for axis in letters or "Z" * (is_volume and count > 2)]
+        if along == [-1] and not letters:
+            warnings.warn(
+                f"The picture has the axes {main.axes} and no Z, so each plane is a volume of its "
+                "own. Leave volume out, or name the axis Z if it holds slices.",
+                InputWarning,
+                stacklevel=4,
+            )
+        elif -1 in along or len(set(along)) < len(along):
+            raise InputError(
+                f"This works along {letters}, but the picture has the axes {main.axes}; give a "
+                "stack that has that, or correct its axes."
+            )
+        self._main, self._apart = main, [at for at in range(count - 2) if at not in along]
+        self._order = [*self._apart, *along, count - 2, count - 1]
+        self._back = [self._order.index(at) for at in range(count)]
+        self._is_same = self._order == list(range(count))
+        self.picture = main
+        if not self._is_same:
+            pixels = transposed(main.pixels, self._order)
+            self.picture = with_axes_of(main, self._order, pixels, main.rgb)
+
+    @property
+    def lacks_depth(self) -> bool:
+        """Whether pixels have a unit, but the step between slices is only a placeholder."""
+        picture = self.picture
+        is_unknown = picture.axes[:-2].endswith(tuple(picture.unknown_steps))
+        return bool(picture.unit and picture.spacing and is_unknown and picture.spacing[-3] == 1)
+
+    def of_other(self, other: Any, *, repeats_plane: bool) -> Any:
+        """Lay out a second picture as the first. Axes that only it has come in front."""
+        main, extra = self._main, []
+        if isinstance(other, Picture):
+            if (
+                (other.stack.leading or repeats_plane)
+                and main.stack.leading
+                and _can_match(main, other)
+            ):
+                extra = [pair for pair in _sizes(other) if pair[0] not in main.axes[:-2]]
+                other = _repeated(other, extra + _sizes(main))
+            else:
+                other = other.pixels
+        count = len(main.axes)
+        is_alike = getattr(other, "shape", ())[len(extra) :][:count] == main.pixels.shape[:count]
+        return transposed(other, self._order, len(extra)) if is_alike else other
+
+    def of_points(self, points: Any) -> Any:
+        """Reorder the coordinates of points that have one for each axis."""
+        if self._is_same or np.shape(points)[-1:] != (len(self._back),):
+            return points
+        return np.where(np.less(self._order, 0), 0, np.asarray(points)[..., self._order])
+
+    def points_back(self, points: Any) -> Any:
+        """Undo `of_points`."""
+        is_moved = not self._is_same and points.shape[1] == len(self._order)
+        return points[:, self._back] if is_moved else points
+
+    def pixels_back(self, pixels: Any) -> Any:
+        """Give a result the first picture's order again, if it has kept all axes."""
+        if self._is_same or pixels.shape[: len(self._order) - 2] != self.picture.stack.leading:
+            return pixels
+        return (
+            pixels.squeeze(len(self._apart))
+            if -1 in self._order
+            else transposed(pixels, self._back)
         )
-    elif -1 in found or len(set(found)) < len(found):
-        raise InputError(
-            f"This works along {letters}, but the picture has the axes {picture.axes}; give a "
-            "stack that has that, or correct its axes."
-        )
-    return [at for at in range(count - 2) if at not in found] + found + [count - 2, count - 1]
+
+    def with_columns(self, table: Any) -> Any:
+        """Spell out a table's ``plane``, which counts along the axes that were kept apart."""
+        sizes = [self._main.stack.leading[at] for at in self._apart]
+        if (
+            not sizes
+            or "plane" not in table
+            or not table["plane"].isin(range(np.prod(sizes))).all()
+        ):
+            return table
+        table.attrs["plane_axes"] = self._apart
+        indices = np.unravel_index(table["plane"].to_numpy(np.intp), sizes)
+        return with_axis_columns(table, self._main, indices, self._apart)
 
 
 def transposed(pixels: Any, order: Sequence[int], skip: int = 0) -> Any:
@@ -65,17 +134,6 @@ def spread(main: Picture, other: Picture, letters: str) -> Picture:
     unknown = main.unknown_steps + "".join(gained)
     channels = other.channels if "C" in gained else main.channels
     return replace(result, axes=axes, unknown_steps=unknown, channels=channels)
-
-
-def matched(other: Picture, main: Picture, *, repeats_plane: bool) -> tuple[Any, int]:
-    """Lay a second picture out as the first. Axes that only it has come first, and are counted."""
-    is_plane = not other.stack.leading
-    if (is_plane and not repeats_plane) or not _can_match(main, other):
-        return other.pixels, 0
-    extra = [pair for pair in _sizes(other) if pair[0] not in main.axes[:-2]]
-    return (_repeated(other, extra + _sizes(main)) if main.stack.leading else other.pixels), len(
-        extra
-    )
 
 
 def with_axis_columns(table: Any, picture: Picture, indices: Any, axes: Sequence[int]) -> Any:

@@ -140,14 +140,9 @@ def parse(text: str) -> Any:
 
 def dump(values: Any) -> str:
     """Write plain values as text that `parse` reads back."""
-    return yaml.dump(
-        values,
-        Dumper=_Dumper,
-        sort_keys=False,
-        default_flow_style=None,
-        width=96,
-        allow_unicode=True,
-    )
+    style: dict[str, Any] = {"default_flow_style": None, "width": 96, "allow_unicode": True}
+    text = yaml.dump(values, Dumper=_Dumper, sort_keys=False, **style)
+    return text.replace("\xa0", "\\_")  # a bare no-break space is read as a plain one
 
 
 def _build(node: yaml.Node, loader: _Loader, budget: list[int]) -> Any:

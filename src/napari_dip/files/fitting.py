@@ -16,7 +16,7 @@ from napari_dip._core.tones import Limits, default_range
 from napari_dip.files.formats import format_of
 
 HOLDS_ANYTHING = ("tiff", "raw", "npy")
-_SENSOR_RANGES = {(0, 2**bits - 1) for bits in range(9, 16)}  # which would be black in a PNG
+SENSOR_RANGES = {(0, 2**bits - 1) for bits in range(9, 16)}  # which would be black in a PNG
 _LONGEST_SIDES = {"jpeg": 65_500, "png": 1_000_000}  # those of libjpeg and libpng
 
 
@@ -59,7 +59,7 @@ def fitted(picture: Picture, path: Path) -> tuple[Picture, int]:
         picture = picture.with_pixels(stack.single_plane(""), picture.rgb)
     plane = picture.pixels
     dtypes: list[Any] = [np.uint8, np.uint16] if format in ("png", "pnm") else [np.uint8]
-    if format == "png" and plane.dtype == np.uint16 and picture.value_range in _SENSOR_RANGES:
+    if format == "png" and plane.dtype == np.uint16 and picture.value_range in SENSOR_RANGES:
         return as_shown(picture, stack.value_range, np.uint16), _count_clipped(stack, np.uint16)
     if plane.dtype in dtypes:
         return picture, 0

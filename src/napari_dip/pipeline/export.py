@@ -81,6 +81,12 @@ def changed_arguments(call: Call) -> dict[str, Any]:
     }
 
 
+def shown_arguments(call: Call) -> dict[str, Any]:
+    """Return `changed_arguments`, and those that the call's pictures implied."""
+    implied = {n: value for n, value in call.implied.items() if n in call.operation.parameters}
+    return implied | changed_arguments(call)
+
+
 def changed_fields(value: Any) -> dict[str, Any]:
     """Return the fields that a dataclass must be given to be built again."""
     return {

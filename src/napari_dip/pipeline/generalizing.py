@@ -13,6 +13,7 @@ from napari_dip._core.inheritance import implied_arguments
 from napari_dip._core.picture import Picture
 from napari_dip._core.tones import finite_extremes
 from napari_dip._core.work_warnings import collecting_warnings
+from napari_dip.files.fitting import SENSOR_RANGES
 from napari_dip.pipeline.evaluator import Evaluator
 from napari_dip.pipeline.export import Export
 from napari_dip.pipeline.graph import Call, Node, in_order, rewritten, sets_metadata, with_metadata
@@ -67,7 +68,8 @@ def generalized(export: Export) -> Node:
             leave_out(number, others, _spelled_out)
         if _RANGE not in arguments:
             continue
-        if not (kind := "auto" if arguments[_RANGE] == "auto" else automatic_range(picture)):
+        kind = "auto" if arguments[_RANGE] == "auto" else automatic_range(picture)
+        if not kind or arguments[_RANGE] in SENSOR_RANGES:  # a frame may reach its sensor's white
             leave_out(number, {_RANGE}, _spelled_out)
         elif not leave_out(number, {_RANGE}, _keeping_tones):
             automatic[number] = kind

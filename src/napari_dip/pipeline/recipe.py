@@ -1,14 +1,12 @@
 """Recipes: steps that run on any picture."""
 
 import sys
-import warnings
 from dataclasses import dataclass, field
 from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from napari_dip._core import fingerprint
-from napari_dip._core.errors import InputWarning
 from napari_dip._core.files import FilePath
 from napari_dip._core.inheritance import is_picture, items_of
 from napari_dip._core.operation import map_items, pixels_of
@@ -115,24 +113,11 @@ def graph_of(
     def follow(branch: Branch) -> Node:
         node = reduce(Pick, branch.pick, named[branch.use]) if branch.use else start
         if branch.path:
-            node = Source(
-                branch.path.stem, sources.read_fixed(branch.path, branch.layout), not branch.frozen
-            )
+            node = sources.fixed(branch.path, branch.layout, branch.frozen)
         elif branch.paired:
-            partner = sources.find_partner(
-                Path(path) if isinstance(path, str) else None, branch.paired
-            )
-            given = None if branch.layout else layout
-            node = Source(
-                partner.stem, sources.read_like(partner, branch.layout or recipe.layout, given)
-            )
-        if branch.path and branch.frozen:
-            warnings.warn(
-                f"The recipe takes the same {branch.path.name} for every file. If each has its "
-                "own, write `paired` in its place; if that is meant, delete `frozen: true`.",
-                InputWarning,
-                stacklevel=2,
-            )
+            partner = sources.find_partner(path, branch.paired)
+            layouts = (branch.layout, None) if branch.layout else (recipe.layout, layout)
+            node = Source(partner.stem, sources.read_like(partner, *layouts))
         for step in branch.steps:
             node = call(step, node)
             if step.name:

@@ -14,7 +14,13 @@ from napari_dip._core.operation import map_items, pixels_of
 from napari_dip._core.picture import Picture
 from napari_dip.pipeline.definitions import definitions, spelling
 from napari_dip.pipeline.evaluator import is_attribute
-from napari_dip.pipeline.export import Export, changed_arguments, changed_fields, save_beside
+from napari_dip.pipeline.export import (
+    Export,
+    changed_arguments,
+    changed_fields,
+    save_beside,
+    shown_arguments,
+)
 from napari_dip.pipeline.graph import (
     Call,
     Node,
@@ -78,15 +84,14 @@ def as_line(node: Node) -> str:
     for given in inputs_of(call):
         shown = inputs_of(given)[0] if sets_metadata(given) else given
         names[given] = as_line(shown) if isinstance(shown, Source) else selected
-    implied = {n: v for n, v in call.implied.items() if n in operation.parameters}
-    axes = call.implied.get("axes", "")
-    if needs_axes := call.arguments.get("volume") and axes.endswith(("TYX", "CYX")):
-        known = "".join(
-            f", {n}={literal(implied.pop(n))}" for n in ("spacing", "unit") if n in implied
-        )
+    plain, axes = shown_arguments(call), call.implied.get("axes", "")
+    if needs_axes := plain.get("volume") and axes.endswith(("TYX", "CYX")):
+        known = [
+            f"{name}={literal(plain.pop(name))}" for name in ("spacing", "unit") if name in plain
+        ]
         first = call.inputs[operation.first]
-        names[first] = f"dip.Picture({names[first]}, axes={axes!r}{known})"
-    arguments = _arguments(call, names, implied | changed_arguments(call))
+        names[first] = f"dip.Picture({', '.join([names[first], f'axes={axes!r}', *known])})"
+    arguments = _arguments(call, names, plain)
     line = f"result = {spelling(operation)}({', '.join(arguments)})"
     line += ".pixels" if needs_axes and operation.result.may_be_picture else ""
     line = f"import {operation.import_path[0]}; {line}" if operation.import_path else line
@@ -104,8 +109,7 @@ def summarize(node: Node) -> str:
         elif isinstance(step, Pick):
             lines = [f"part {step.part!r} of {names[step.of]}"]
         else:
-            implied = {n: v for n, v in step.implied.items() if n in step.operation.parameters}
-            arguments = _arguments(step, names, implied | changed_arguments(step))
+            arguments = _arguments(step, names, shown_arguments(step))
             lines = [step.operation.name, *(textwrap.shorten(text, 120) for text in arguments)]
         paragraphs.append(f"{name}: " + "\n    ".join(lines))
     return "\n\n".join(paragraphs)

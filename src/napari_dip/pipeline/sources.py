@@ -11,6 +11,7 @@ from napari_dip._core.errors import InputError, InputWarning
 from napari_dip._core.picture import Picture
 from napari_dip.files import is_picture, read_picture
 from napari_dip.files.reading import LayoutChoice
+from napari_dip.pipeline.graph import Source
 from napari_dip.raw import Layout, headers
 from napari_dip.raw.detect.hints import Hints
 
@@ -35,12 +36,19 @@ def read_like(path: Path, layout: Layout | None, given: LayoutChoice = None) -> 
     return picture
 
 
-def read_fixed(path: Path, layout: Layout | None) -> Picture:
+def fixed(path: Path, layout: Layout | None, is_frozen: bool) -> Source:
     """Read a file that serves every input, just once in each process while it stays the same."""
+    if is_frozen:
+        warnings.warn(
+            f"The recipe takes the same {path.name} for every file. If each has its own, write "
+            "`paired` in its place; if that is meant, delete `frozen: true`.",
+            InputWarning,
+            stacklevel=2,
+        )
     files = (path, headers.data_path_of(path), *headers.headers_beside(path))
     state = tuple((info.st_ino, info.st_size, info.st_mtime_ns) for info in map(Path.stat, files))
     with _reading:
-        return _read_once(path, layout, state)
+        return Source(path.stem, _read_once(path, layout, state), not is_frozen)
 
 
 @lru_cache(16)
@@ -57,14 +65,14 @@ def partner_of(path: Path, pair: Pair) -> Path | None:
     return path.parent / f"{head}{pair[1]}{tail}" if found else None
 
 
-def find_partner(path: Path | None, pair: Pair) -> Path:
+def find_partner(path: object, pair: Pair) -> Path:
     """Return an input's partner, or say why it has none."""
-    if path is None:
+    if not isinstance(path, str | Path):
         raise InputError(
             "This recipe pairs files by name, so it needs a picture from a file; read one with "
             "dip.files.read_picture, or open it in the viewer."
         )
-    if (partner := partner_of(path, pair)) is None:
+    if (partner := partner_of(path := Path(path), pair)) is None:
         raise InputError(
             f"{path.name} has no {pair[0]!r} in its name, so nothing is paired with it; rename it "
             "or leave it out."

@@ -1,8 +1,8 @@
 """Reading napari layers. Every widget input comes through here, on the GUI thread."""
 
-import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -51,21 +51,17 @@ def read_layer(layer: Any) -> Traced:
     picture = _read_picture(layer, placement, made if node else {})
     # A name that the user gave a result starts a new family of names.
     stem = made.get("stem", "") if layer.name.startswith(made.get("name", "")) else ""
-    origin = Origin(
-        layer.name, Role.LABELS if isinstance(layer, Labels) else Role.IMAGE, layer, stem
-    )
+    is_labels = isinstance(layer, Labels)
+    origin = Origin(layer.name, Role.LABELS if is_labels else Role.IMAGE, layer, stem)
     if node is None:
         return Traced(picture, Source(layer.name, picture), origin)
-    stated, limits = made.get("stated", {}), picture.value_range
+    stated, shown = made.get("stated", {}), picture.value_range
     changes = differences(picture, stated)
-    shown = limits
-    if isinstance(layer, Labels) or np.allclose(
-        layer.contrast_limits, made.get("limits", np.nan), 1e-6, 0
-    ):
+    if is_labels or np.allclose(layer.contrast_limits, made.get("limits", np.nan), 1e-6, 0):
         shown = made.get("range")
-        limits = made["limits"] if shown == "auto" else shown
+        picture = replace(picture, value_range=made["limits"] if shown == "auto" else shown)
     changes |= {"value_range": shown} if shown != stated.get("value_range") else {}
-    return Traced(replace(picture, value_range=limits), with_metadata(node, **changes), origin)
+    return Traced(picture, with_metadata(node, **changes), origin)
 
 
 def as_made(layer: Any) -> Picture:
@@ -112,15 +108,11 @@ def _read_picture(layer: Any, placement: Placement, made: dict[str, Any]) -> Pic
         more["value_range"] = unless_default((black, white), data.dtype)
         more["look"] = {"colormap": layer.colormap, "gamma": layer.gamma}
         data = data[..., 2:] if made.get("gray_alpha") else data
-        if (
-            not rgb and data.ndim > 2 and data.shape[-1] == 2 and not made
-        ):  # gray with alpha, as slivers
-            rgb, placement = True, placement.take(range(data.ndim - 1))
+        if not (rgb or made) and data.ndim > 2 and data.shape[-1] == 2:
+            rgb, placement = True, placement.take(range(data.ndim - 1))  # shown as slivers
     more["labels"] = made.get("labels", isinstance(layer, Labels))
-    if not made:
-        path = layer.metadata.get("path") or layer.source.path
-        is_stack = isinstance(path, list)
-        more["path"] = path if is_stack or not path else os.path.abspath(str(path))  # noqa: PTH100
+    if not made and (path := layer.metadata.get("path") or layer.source.path):
+        more["path"] = path if isinstance(path, list) else str(Path(str(path)).absolute())
         more["layout"] = layer.metadata.get("layout")
     state = vars(placement) | {"rgb": rgb, "metadata": layer.metadata}
     return picture_of(data, state, placement=placement, **more)

@@ -185,7 +185,7 @@ class Workbench:
 
         def compute() -> _Planned:
             # A run knows nothing of the contrast that napari has found for the layer.
-            source = shown.with_range(own) if automatic_range(shown.picture) else shown
+            source = shown.with_range(own) if automatic_range(shown.picture) == "auto" else shown
             work = Evaluator({source.node: source.value}, self.cache)
             last = graph_of(load(), source.node, work)
             work.value(last)
