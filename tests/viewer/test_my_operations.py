@@ -12,7 +12,7 @@ from skimage import data as pictures
 
 import napari_dip as dip
 from napari_dip._core import declaration
-from napari_dip.batch import catalog
+from napari_dip.pipeline import catalog
 from napari_dip.pipeline.recipe_writer import write_recipe
 from napari_dip.pipeline.script_writer import write_script
 
