@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from napari_dip._core import alpha
-from napari_dip._core._kernels.min_max_filters import open_or_close
+from napari_dip._core._kernels.min_max_filters import van_herk_open_or_close
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, Range, Rgb, TonesResult, ValueRange
 from napari_dip._core.stack import Stack
@@ -86,7 +86,7 @@ def subtract_background(
         light background:   g = white − max(closing − f, 0)
 
     The window is a square of side 2 × radius + 1. A 3×3 median first keeps noise and dead pixels
-    out of the background. Beyond a radius of 32, the time does not grow.
+    out of the background. The time is the same for any radius.
 
     Parameters
     ----------
@@ -109,8 +109,7 @@ def subtract_background(
     stack = Stack(image, rgb, value_range)
 
     def on_plane(plane: np.ndarray) -> np.ndarray:
-        square = np.ones([2 * min(radius, side) + 1 for side in plane.shape], bool)
-        result = open_or_close(median_plane(plane, 1), square, light)
+        result = van_herk_open_or_close(median_plane(plane, 1), radius, radius, light)
         background = stack.value_range[light]
         if background == 0 and not light:
             return np.subtract(plane, np.minimum(plane, result, out=result), out=result)

@@ -32,17 +32,20 @@ _STRIP_BYTES = 256  # of columns side by side, so that van Herk's loops vectoriz
 
 
 def open_or_close(plane: np.ndarray, cells: np.ndarray, close: bool) -> np.ndarray:
-    """Open or close by cells with odd sides. A writable plane may be overwritten."""
+    """Open or close by cells with odd sides, with the quickest method for them."""
     if min(cells.shape) > _LONGEST_IN_PIECES and plane.dtype.char in "BHfd" and cells.all():
-        down, across = (side // 2 for side in cells.shape)
-        plane = plane if plane.flags.writeable else plane.copy()
-        plane = turned(_filter_columns(plane, down, close), clockwise=True)
-        plane = turned(_filter_columns(plane, across, close, not close), clockwise=False)
-        return _filter_columns(plane, down, not close)
+        return van_herk_open_or_close(plane.copy(), len(cells) // 2, cells.shape[1] // 2, close)
     steps = [(cells, np.minimum), (cells[::-1, ::-1], np.maximum)]
     for step in steps[::-1] if close else steps:
         plane = min_or_max(plane, *step)
     return plane
+
+
+def van_herk_open_or_close(plane: np.ndarray, down: int, across: int, close: bool) -> np.ndarray:
+    """Open or close by a rectangle of these radii, in constant time. The plane is overwritten."""
+    plane = turned(_filter_columns(plane, down, close), clockwise=True)
+    plane = turned(_filter_columns(plane, across, close, not close), clockwise=False)
+    return _filter_columns(plane, down, not close)
 
 
 def min_or_max(plane: np.ndarray, cells: np.ndarray, pick: np.ufunc) -> np.ndarray:
