@@ -7,9 +7,9 @@ are rings around hot pixels, and where there is nothing to find, so both are che
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from napari_dip.edges._kernels.noise import mixed_differences
 from napari_dip.edges._kernels.ridge_histogram import BINS, histogram
 from napari_dip.edges._kernels.ridges import Ridges
 
@@ -116,8 +116,11 @@ def _noise(gray: np.ndarray, distance: int) -> float:
     if min(gray.shape) < 16:  # too few samples to tell noise from edges
         return 0.0
     down, across = (side // _SAMPLES | 1 for side in gray.shape)
-    sizes = mixed_differences(gray, distance, down, across)
-    sizes.sort()
+    windows = sliding_window_view(gray, (2 * distance + 1,) * 2)
+    samples = windows[::down, ::across, ::distance, ::distance].transpose(3, 2, 0, 1)
+    left, center, right = samples.astype(np.float32, order="C")
+    top, middle, bottom = left - center - center + right
+    sizes = np.sort(abs(top - 2 * middle + bottom), axis=None)
     return float((sizes[(sizes.size - 1) // 2] + sizes[sizes.size // 2]) / 2) / (6 * 0.6745)
 
 

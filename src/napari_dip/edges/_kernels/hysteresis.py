@@ -27,7 +27,7 @@ def follow_strong(classes: np.ndarray) -> np.ndarray:
     pool.parallel_map(lambda band: follow(*band, *band), bands)
     for seam, _ in bands[1:]:
         follow(0, height, seam - 1, seam + 1)
-    pool.for_light_bands(_keep_strong, height, classes.nbytes, classes)
+    classes //= STRONG
     return classes.view(bool)
 
 
@@ -80,14 +80,6 @@ def _follow(
                     flat[_index(pixel)] += is_weak
                     pending[_index(count)] = pixel
                     count += is_weak
-
-
-@kernel
-def _keep_strong(classes: np.ndarray, start: int, stop: int) -> None:
-    for row in range(start, stop):
-        level = classes[row]
-        for col in range(level.size):
-            level[col] = level[col] == STRONG
 
 
 @kernel

@@ -125,13 +125,13 @@ def _trace(
         first, last = left - 2 - radius, left + count + 2 + radius
         begin, end, slot = max(first, 0), min(last, width), 0
         for row in range(start - 4 - 2 * radius, stop):
-            at, ahead = _mirrored(row + 2 + radius, height) * width, row + 1
+            at, ahead = mirrored(row + 2 + radius, height) * width, row + 1
             prefetch_run(pixels, at + 4 * width + begin, end - begin)
             for col in range(_index(end - begin)):
                 line[_index(begin - origin) + col] = pixels[_index(at + begin) + col]
             for outer in ((first, begin), (end, last)):
                 for beyond in range(*outer):
-                    line[beyond - origin] = pixels[at + _mirrored(beyond, width)]
+                    line[beyond - origin] = pixels[at + mirrored(beyond, width)]
             slot = slot + 1 if slot < taps - 1 else 0
             smooth_across(line, margin, across, count + 4, rows, ring[slot])
             if row < start - 4:
@@ -177,7 +177,8 @@ def _classify(squares: np.ndarray, classes: np.ndarray, low: np.float32, high: n
 
 
 @kernel(inline=True)
-def _mirrored(index: int, size: int) -> int:
+def mirrored(index: int, size: int) -> int:
+    """Reflect an index into ``range(size)``, repeating the edge."""
     if not 0 <= index < size:
         index %= 2 * size
     return min(index, 2 * size - 1 - index)

@@ -40,12 +40,15 @@ def byte_channels(picture: np.ndarray) -> np.ndarray:
 
 
 def _oriented_gradients(colors: list[np.ndarray]) -> np.ndarray:
-    shape = colors[0].shape
+    """Return the size of the strongest color's gradient, and its share in each orientation."""
     down, across = derivatives(colors[0])
-    magnitude = np.empty(shape, f32)
-    for color in colors[1:]:
-        _keep_stronger(*(p.reshape(-1) for p in (*derivatives(color), down, across, magnitude)))
-    result = np.empty((1 + ORIENTATIONS, *shape), f32)
+    squares = down * down + across * across
+    for y, x in map(derivatives, colors[1:]):
+        new = y * y + x * x
+        is_stronger, squares = new > squares, np.maximum(new, squares)
+        down, across = np.where(is_stronger, y, down), np.where(is_stronger, x, across)
+    magnitude = np.sqrt(squares)
+    result = np.empty((1 + ORIENTATIONS, *magnitude.shape), f32)
     inputs = [plane.reshape(-1) for plane in (down, across, magnitude, triangle(magnitude, 4))]
     _share_by_angle(*inputs, result.reshape(len(result), -1))  # type: ignore[call-arg]
     return result
@@ -75,24 +78,6 @@ def _to_luv(rgb: np.ndarray, lightness: np.ndarray, u: np.ndarray, v: np.ndarray
         lightness[pixel] = light
         u[pixel] = f32(13) * light * (f32(4) * x * share - f32(0.197833)) + f32(88 / 270)
         v[pixel] = f32(13) * light * (f32(9) * y * share - f32(0.468331)) + f32(134 / 270)
-
-
-@kernel
-def _keep_stronger(
-    new_down: np.ndarray,
-    new_across: np.ndarray,
-    down: np.ndarray,
-    across: np.ndarray,
-    magnitude: np.ndarray,
-) -> None:
-    for pixel in range(magnitude.size):
-        y, x, new_y, new_x = down[pixel], across[pixel], new_down[pixel], new_across[pixel]
-        old, new = y * y + x * x, new_y * new_y + new_x * new_x
-        # Weights of 0 and 1, because a choice would become a masked store, which is slow.
-        take = f32(new > old)
-        down[pixel] = take * new_y + (f32(1) - take) * y
-        across[pixel] = take * new_x + (f32(1) - take) * x
-        magnitude[pixel] = np.sqrt(max(old, new))
 
 
 @kernel(fastmath={"contract"})

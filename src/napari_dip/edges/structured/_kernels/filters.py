@@ -4,8 +4,7 @@ import numpy as np
 from PIL import Image
 
 from napari_dip._core.jit import kernel
-
-HALF = np.float32(0.5)
+from napari_dip.edges._kernels.ridges import mirrored
 
 
 def triangle(plane: np.ndarray, radius: int) -> np.ndarray:
@@ -17,16 +16,16 @@ def triangle(plane: np.ndarray, radius: int) -> np.ndarray:
 
 def halve(plane: np.ndarray) -> np.ndarray:
     """Return the 2×2 means of a float32 plane whose sides are even."""
-    half = np.empty((plane.shape[0] // 2, plane.shape[1] // 2), np.float32)
-    _halve(plane, half)
-    return half
+    upper, lower = plane[::2], plane[1::2]
+    return (upper[:, ::2] + upper[:, 1::2] + lower[:, ::2] + lower[:, 1::2]) / 4
 
 
-def derivatives(plane: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def derivatives(plane: np.ndarray) -> list[np.ndarray]:
     """Return the central differences down and across a float32 plane, one-sided at the borders."""
-    down, across = np.empty(plane.shape, np.float32), np.empty(plane.shape, np.float32)
-    _derivatives(plane, down, across)
-    return down, across
+    return [
+        np.gradient(plane, axis=axis) if size > 1 else np.zeros_like(plane)
+        for axis, size in enumerate(plane.shape)
+    ]
 
 
 def scaled_shape(shape: tuple[int, ...], scale: float) -> tuple[int, int]:
@@ -43,14 +42,6 @@ def resize(picture: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
     return np.asarray(Image.fromarray(picture).resize(shape[::-1], method))
 
 
-@kernel(inline=True)
-def _mirror(index: int, size: int) -> int:
-    if 0 <= index < size:
-        return index
-    index %= 2 * size
-    return index if index < size else 2 * size - 1 - index
-
-
 @kernel(fastmath={"contract"})
 def _triangle(plane: np.ndarray, radius: int, smooth: np.ndarray) -> None:
     height, width = plane.shape
@@ -64,13 +55,13 @@ def _triangle(plane: np.ndarray, radius: int, smooth: np.ndarray) -> None:
             line[col] = peak * middle[col]
         for tap in range(1, radius + 1):
             weight = np.float32(radius + 1 - tap) * unit
-            above = plane[_mirror(row - tap, height)]
-            below = plane[_mirror(row + tap, height)]
+            above = plane[mirrored(row - tap, height)]
+            below = plane[mirrored(row + tap, height)]
             for col in range(width):
                 line[col] += weight * (above[col] + below[col])
         for beyond in range(radius):
-            padded[radius - 1 - beyond] = line[_mirror(-1 - beyond, width)]
-            line[width + beyond] = line[_mirror(width + beyond, width)]
+            padded[radius - 1 - beyond] = line[mirrored(-1 - beyond, width)]
+            line[width + beyond] = line[mirrored(width + beyond, width)]
         for col in range(width):
             out[col] = peak * line[col]
         for tap in range(1, radius + 1):
@@ -78,27 +69,3 @@ def _triangle(plane: np.ndarray, radius: int, smooth: np.ndarray) -> None:
             left, right = padded[radius - tap :], padded[radius + tap :]
             for col in range(width):
                 out[col] += weight * (left[col] + right[col])
-
-
-@kernel
-def _halve(plane: np.ndarray, half: np.ndarray) -> None:
-    for row in range(half.shape[0]):
-        upper, lower, out = plane[2 * row], plane[2 * row + 1], half[row]
-        for col in range(out.size):
-            left, right = np.uint64(2 * col), np.uint64(2 * col + 1)
-            out[col] = (upper[left] + upper[right] + lower[left] + lower[right]) * HALF * HALF
-
-
-@kernel
-def _derivatives(plane: np.ndarray, down: np.ndarray, across: np.ndarray) -> None:
-    height, width = plane.shape
-    for row in range(height):
-        above, below, out = plane[max(row - 1, 0)], plane[min(row + 1, height - 1)], down[row]
-        scale = HALF if 0 < row < height - 1 else np.float32(1)
-        for col in range(width):
-            out[col] = (below[col] - above[col]) * scale
-        line, out = plane[row], across[row]
-        for col in range(width - 2):
-            out[col + 1] = (line[col + 2] - line[col]) * HALF
-        out[0] = line[min(1, width - 1)] - line[0]
-        out[width - 1] = line[width - 1] - line[max(width - 2, 0)]

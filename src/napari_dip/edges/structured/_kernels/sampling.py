@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from napari_dip import morphology
 from napari_dip._core import progress
 from napari_dip._core.jit import kernel
 from napari_dip._core.stack import frozen
@@ -16,6 +17,7 @@ from napari_dip.edges.structured._kernels.filters import resize, scaled_shape
 CODE_WORDS = 8  # of 64 pixel pairs each
 _SCALES = (0.8, 1.25)  # the range of sizes for augmented copies
 _NEAR = PATCH // 4  # a patch is positive if a boundary is within this many half-size pixels
+_DISK = np.hypot(*np.ogrid[1 - _NEAR : _NEAR, 1 - _NEAR : _NEAR]) < _NEAR
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,8 @@ def draw_samples(
         progress.report(index, len(examples))
         example = _varied(example, shapes[index], rng) if augment else example
         planes = byte_channels(with_margin(example.picture))
-        _interleave(planes, bank[used:])
+        interleaved = planes.transpose(2, 0, 3, 1)  # row, blur, column, channel
+        bank[used : used + planes.size].reshape(interleaved.shape)[:] = interleaved
         line = planes.shape[3] * (CHANNELS + 1)
         for segmentation, quotas in zip(example.segmentations, all_quotas[index], strict=True):
             rows, cols = _choose_positions(segmentation, quotas, rng)
@@ -151,10 +154,13 @@ def _choose_positions(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return half-size coordinates: up to ``quotas`` near a boundary and away from all."""
     height, width = segmentation.shape
-    near = np.zeros((height // 2 + 1 + 2 * _NEAR, width // 2 + 1 + 2 * _NEAR), np.bool_)
-    _mark_near_boundaries(segmentation, near)
+    here = segmentation[1:, 1:]
+    rows, cols = np.nonzero((here != segmentation[1:, :-1]) | (here != segmentation[:-1, 1:]))
+    boundaries = np.zeros((height // 2 + 1, width // 2 + 1), bool)
+    boundaries[(rows + 1) // 2, (cols + 1) // 2] = True
+    near = morphology.dilate(boundaries, _DISK)
     first = PATCH // 4  # of the positions whose patch lies inside the picture
-    inside = near[_NEAR + first : -_NEAR - first, _NEAR + first : -_NEAR - first]
+    inside = near[first:-first, first:-first]
     kinds = (np.flatnonzero(inside), np.flatnonzero(~inside))
     chosen = [
         rng.choice(kind, min(quota, len(kind)), replace=False)
@@ -162,30 +168,6 @@ def _choose_positions(
     ]
     rows, cols = np.divmod(np.sort(np.concatenate(chosen)), inside.shape[1])
     return rows + first, cols + first
-
-
-@kernel
-def _mark_near_boundaries(segmentation: np.ndarray, near: np.ndarray) -> None:
-    for row in range(1, segmentation.shape[0]):
-        above, line = segmentation[row - 1], segmentation[row]
-        for col in range(line.size - 1):
-            if line[col + 1] != line[col] or line[col + 1] != above[col + 1]:
-                for down in range(1 - _NEAR, _NEAR):
-                    for across in range(1 - _NEAR, _NEAR):
-                        if down * down + across * across < _NEAR * _NEAR:
-                            near[row // 2 + _NEAR + down, (col + 1) // 2 + _NEAR + across] = True
-
-
-@kernel
-def _interleave(planes: np.ndarray, bank: np.ndarray) -> None:
-    blurs, depth, height, width = planes.shape
-    for row in range(height):
-        for blur in range(blurs):
-            out = bank[(row * blurs + blur) * width * depth :]
-            for channel in range(depth):
-                line = planes[blur, channel, row]
-                for col in range(width):
-                    out[np.uint64(col * depth + channel)] = line[col]
 
 
 @kernel

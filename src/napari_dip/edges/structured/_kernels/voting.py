@@ -54,8 +54,7 @@ def count_votes(
         assert MARGIN <= 2 * span.start < 2 * span.stop <= side - MARGIN
     planes = byte_channels(padded)
     offsets = PROBES @ np.array(planes.strides)
-    colors = np.empty((3, *padded.shape[:2]), np.uint8)
-    _smooth_colors(padded, colors)
+    colors = _smooth_colors(padded)
     width = 2 * len(cols) + PATCH - 2
 
     def vote(band: range) -> np.ndarray:
@@ -73,21 +72,12 @@ def count_votes(
     return total
 
 
-@kernel
-def _smooth_colors(picture: np.ndarray, colors: np.ndarray) -> None:
+def _smooth_colors(picture: np.ndarray) -> np.ndarray:
     """Split into planes, smoothed by [1, 2, 1]. The outermost pixels, never read, are left out."""
-    height, width = picture.shape[:2]
-    lines = picture.reshape(height, 3 * width)
-    sums = np.empty(3 * width, u16)
-    for row in range(1, height - 1):
-        above, middle, below = lines[row - 1], lines[row], lines[row + 1]
-        for index in range(sums.size):
-            sums[index] = above[index] + 2 * middle[index] + below[index]
-        for color in range(3):
-            out, line = colors[color, row], sums[color:]
-            for col in range(width - 2):
-                total = line[u64(3 * col)] + 2 * line[u64(3 * col + 3)] + line[u64(3 * col + 6)]
-                out[col + 1] = u16(total + 8) >> 4
+    colors = np.moveaxis(picture, 2, 0).copy()
+    sums = colors[:, :-2] + u16(2) * colors[:, 1:-1] + colors[:, 2:]
+    colors[:, 1:-1, 1:-1] = (sums[..., :-2] + 2 * sums[..., 1:-1] + sums[..., 2:] + 8) >> 4
+    return colors
 
 
 @kernel
