@@ -6,7 +6,7 @@ from napari_dip import morphology
 from napari_dip._core import pool
 from napari_dip._core.gray import with_colors
 from napari_dip._core.stack import Stack, frozen
-from napari_dip.geometry._kernels.keying import premultiply, unmix_edges
+from napari_dip.geometry._kernels.keying import unmix_edges
 from napari_dip.geometry.colors import alpha_tones, compact_tones, darkest_channel
 
 _SPECK, _INK = 40, 100  # tones under the key: a speck is within the first, ink beyond the second
@@ -22,7 +22,8 @@ def cut_out(top: Stack, key: float | None, defringe: bool, colors: int, dtype: t
     tones = frozen(compact_tones(top.visible_colors(plane), top.value_range))
     cutout: np.ndarray = np.empty((*top.plane_shape, top.colors + 1), np.result_type(tones, dtype))
     clear = _background(darkest_channel(tones), np.inf if key is None else key, defringe)
-    pool.for_bands(premultiply, *top.plane_shape, tones, clear, cutout)
+    for channel, values in enumerate([*np.moveaxis(tones, 2, 0), np.uint8(255)]):
+        np.multiply(values, ~clear, out=cutout[..., channel])
     if defringe:
         pool.for_bands(unmix_edges, *top.plane_shape, tones, clear, cutout)
     if top.has_alpha:

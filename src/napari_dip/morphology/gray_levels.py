@@ -1,6 +1,7 @@
 """Gray-level morphology with flat footprints."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -88,7 +89,7 @@ def gray_opening(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = No
     >>> gray_opening(np.array([[5, 5, 9, 5, 1, 5, 5]], np.uint8))
     array([[5, 5, 5, 5, 1, 5, 5]], dtype=uint8)
     """
-    return _filter(image, footprint, rgb, _opening)
+    return _filter(image, footprint, rgb, partial(open_or_close, close=False))
 
 
 @operation
@@ -114,7 +115,7 @@ def gray_closing(image: Image, footprint: Matrix | None = None, *, rgb: Rgb = No
     >>> gray_closing(np.array([[5, 5, 9, 5, 1, 5, 5]], np.uint8))
     array([[5, 5, 9, 5, 5, 5, 5]], dtype=uint8)
     """
-    return _filter(image, footprint, rgb, _closing)
+    return _filter(image, footprint, rgb, partial(open_or_close, close=True))
 
 
 @operation
@@ -152,7 +153,8 @@ def top_hat(
     dtype = np.dtype(np.float32) if stack.dtype.kind == "i" else stack.dtype
 
     def details(plane: np.ndarray) -> np.ndarray:
-        upper, lower = (_closing(plane, cells), plane) if dark else (plane, _opening(plane, cells))
+        leveled = open_or_close(plane, cells, close=dark)
+        upper, lower = (leveled, plane) if dark else (plane, leveled)
         if dtype.kind == "b":
             return upper > lower
         result = np.empty(plane.shape, dtype)
@@ -181,11 +183,3 @@ def _erode(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
 
 def _dilate(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
     return min_or_max(plane, cells[::-1, ::-1], np.maximum)
-
-
-def _opening(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
-    return open_or_close(plane, cells, close=False)
-
-
-def _closing(plane: np.ndarray, cells: np.ndarray) -> np.ndarray:
-    return open_or_close(plane, cells, close=True)

@@ -14,7 +14,7 @@ from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Image, MaskResult, Range, Rgb, Tone, ValueRange
 from napari_dip._core.stack import PlaneWork, Stack, frozen
 from napari_dip._core.tones import Limits, last_at_most, to_tones
-from napari_dip.morphology._kernels.fine_levels import fine_levels, most_in_level
+from napari_dip.morphology._kernels.fine_levels import fine_levels
 from napari_dip.morphology._kernels.local_statistics import above_local
 from napari_dip.morphology._kernels.splits import occupied
 from napari_dip.morphology.histogram_splits import SPLITS
@@ -306,7 +306,7 @@ class _Picture:
         last, few = _split_counts(*occupied(np.arange(65536.0), histogram(levels)), automatic)
 
         def tone() -> float:
-            return to_tones(most_in_level(gray, levels, int(last)), self._range).item()
+            return to_tones(gray[levels == int(last)].max(keepdims=True), self._range).item()
 
         def mask(values: np.ndarray) -> np.ndarray:
             return _exceeding(levels, int(last)) if values is gray else self.above(values, tone())

@@ -3,6 +3,7 @@
 import numpy as np
 
 from napari_dip._core import pool
+from napari_dip._core.bands import row_slices
 from napari_dip._core.intrinsics.simd import Array, Value, simd, span
 from napari_dip._core.jit import kernel
 
@@ -64,9 +65,7 @@ def _weighed(*colors: Value) -> Value:
 
 
 def _weigh_any(plane: np.ndarray, gray: np.ndarray, start: int, stop: int) -> None:
-    rows_at_once = max(1, (1 << 15) // gray.shape[1])
-    for first in range(start, stop, rows_at_once):
-        rows = slice(first, min(first + rows_at_once, stop))
+    for rows in row_slices(start, stop, gray.shape[1]):
         red, green, blue = (plane[rows, :, channel].astype(np.float64) for channel in range(3))
         # Whole weights keep a gray pixel's value exact, and round halves as the kernel does.
         with np.errstate(invalid="ignore"):

@@ -9,20 +9,6 @@ _MOST_TINT = 0.15  # of the ink's distance from white, by which a mix of the two
 
 
 @kernel
-def premultiply(
-    tones: np.ndarray, clear: np.ndarray, cutout: np.ndarray, start: int, stop: int
-) -> None:
-    """Write the colors and a full opacity, or zeros where a pixel is clear."""
-    _, width, colors = tones.shape
-    for row in range(start, stop):
-        for col in range(width):
-            is_kept = not clear[row, col]
-            for k in range(colors):
-                cutout[row, col, k] = tones[row, col, k] * is_kept
-            cutout[row, col, colors] = 255 * is_kept
-
-
-@kernel
 def unmix_edges(
     tones: np.ndarray, clear: np.ndarray, cutout: np.ndarray, start: int, stop: int
 ) -> None:

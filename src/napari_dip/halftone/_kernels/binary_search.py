@@ -40,20 +40,13 @@ def tables() -> tuple[np.ndarray, np.ndarray]:
     return moves, brightness
 
 
-@kernel
 def begin(state: State, toggle: np.ndarray, brightness: np.ndarray) -> None:
+    """Work out the light and the errors of the first dots."""
     dots, light, target, errors, _ = state
-    for row in range(MARGIN, len(dots) - MARGIN):
-        for col in range(MARGIN, dots.shape[1] - MARGIN):
-            if dots[row, col]:
-                for i in range(_BOX):
-                    for j in range(_BOX):
-                        light[row - eye_model.REACH + i, np.uintp(col - eye_model.REACH + j)] += (
-                            toggle[i, j]
-                        )
-    for row in range(len(dots)):
-        for col in range(dots.shape[1]):
-            errors[row, col] = (brightness[light[row, col]] - target[row, col]) ** 2
+    inside, first = dots[MARGIN:-MARGIN, MARGIN:-MARGIN], MARGIN - eye_model.REACH
+    for (i, j), share in np.ndenumerate(toggle.astype(light.dtype)):
+        light[first + i :, first + j :][: len(inside), : inside.shape[1]] += share * inside
+    np.square(brightness[light] - target, out=errors, dtype=errors.dtype)
 
 
 @kernel

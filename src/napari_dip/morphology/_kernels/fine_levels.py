@@ -14,12 +14,6 @@ def fine_levels(gray: np.ndarray, limits: Limits) -> np.ndarray:
     return result
 
 
-def most_in_level(gray: np.ndarray, levels: np.ndarray, level: int) -> np.ndarray:
-    """Return the greatest value that has a level, as an array of one."""
-    found = pool.for_light_bands(_most_in_level, len(gray), levels.nbytes, gray, levels, level)
-    return np.array([max(found)])
-
-
 @kernel(fastmath={"nnan", "nsz"})
 def _fill(
     gray: np.ndarray, low: float, high: float, result: np.ndarray, start: int, stop: int
@@ -29,18 +23,3 @@ def _fill(
         values, out = gray[row], result[row]
         for col in range(out.size):
             out[col] = np.int32(np.rint((min(max(values[col], low), high) - low) * scale))
-
-
-@kernel
-def _most_in_level(
-    gray: np.ndarray, levels: np.ndarray, level: int, start: int, stop: int
-) -> float:
-    most, wanted = -np.inf, np.uint16(level)
-    for row in range(start, stop):
-        has_it, line = False, levels[row]
-        for col in range(line.size):  # this is vectorized, and settles most rows
-            has_it |= line[col] == wanted
-        for col in range(line.size * has_it):
-            if line[col] == wanted:
-                most = max(most, gray[row, col])
-    return most
