@@ -69,26 +69,26 @@ def as_pairs(src: object, dst: object, least: int) -> tuple[np.ndarray, np.ndarr
     return first, second
 
 
-def as_quadrilateral(value: object, name: str = "corners") -> np.ndarray:
+def as_quadrilateral(value: object) -> np.ndarray:
     """Check four points that go around a convex quadrilateral, in either direction."""
-    corners = as_points(value, name)
+    corners = as_points(value, "corners")
     if len(corners) != 4:
         raise InputError(
-            f"{name} must be 4 points, not {len(corners)}: top-left first, then clockwise."
+            f"corners must be 4 points, not {len(corners)}: top-left first, then clockwise."
         )
     sides = np.roll(corners, -1, axis=0) - corners
     sides /= np.hypot(*sides.T)[:, None]
     turns = np.linalg.det(np.stack([sides, np.roll(sides, -1, axis=0)], axis=1))
     if np.abs(turns).min() < 1e-9:
-        raise InputError(f"Three of the {name} are collinear; move one off their line.")
+        raise InputError("Three of the corners are collinear; move one off their line.")
     if (left_turns := np.count_nonzero(turns > 0)) == 2:
         raise InputError(
-            f"The {name} make a crossed quadrilateral; give them in order, top-left first, then "
+            "The corners make a crossed quadrilateral; give them in order, top-left first, then "
             "clockwise."
         )
     if left_turns % 2:
         raise InputError(
-            f"The {name} make a concave quadrilateral, which no view of a rectangle is; move the "
+            "The corners make a concave quadrilateral, which no view of a rectangle is; move the "
             "inner one outward."
         )
     return corners

@@ -40,12 +40,12 @@ def data_path_of(path: Path) -> Path:
         return _FORMATS[path.suffix.lower()].data_file(path, read_lines(path), None)
 
 
-def headers_beside(data_path: Path, suffixes: Iterable[str] = _DETACHED) -> Iterator[Path]:
+def headers_beside(data_path: Path) -> Iterator[Path]:
     """Yield the headers that are named after a data file and point to it."""
     # Trying the likely spellings, and not listing the folder, keeps a folder of thousands quick.
     folder = f"{data_path.parent}{os.sep}"
     stems = dict.fromkeys((data_path.name, data_path.stem))
-    names = (name for suffix in suffixes for stem in stems for name in _spellings(stem, suffix))
+    names = (name for suffix in _DETACHED for stem in stems for name in _spellings(stem, suffix))
     for name in names:
         if os.access(folder + name, os.F_OK):
             described = described_file(Path(folder + name), data_path)
