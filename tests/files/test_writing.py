@@ -214,3 +214,10 @@ def test_a_read_only_file_is_not_replaced(tmp_path, name):
 def test_wrong_metadata_is_refused(facts):
     with pytest.raises(dip.InputError, match=next(iter(facts))):
         Picture(noise((5, 7)), **facts)
+
+
+@pytest.mark.parametrize("spacing", [None, (1, 2)])
+def test_a_stack_of_single_columns_stays_one(tmp_path, spacing):
+    pixels = np.arange(30, dtype=np.uint16).reshape(2, 3, 5, 1)
+    dip.files.write(tmp_path / "a.tif", dip.Picture(pixels, spacing=spacing))
+    np.testing.assert_array_equal(dip.files.read(tmp_path / "a.tif"), pixels, strict=True)

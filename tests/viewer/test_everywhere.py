@@ -103,8 +103,10 @@ def check(name, volume, source, folder, in_viewer, history):
     try:
         expected = function([source, source] if is_list else picture, **arguments)
     except dip.InputError as error:
+        expected = str(error)
+    if isinstance(expected, str):
         in_viewer()
-        assert [*report.failed.values(), history.status.value] == [str(error)] * 2
+        assert [*report.failed.values(), history.status.value] == [expected] * 2
         return False
     expected = expected if part is None else expected[0] if part == 0 else getattr(expected, part)
 
@@ -112,7 +114,7 @@ def check(name, volume, source, folder, in_viewer, history):
         assert_alike(read_layer(in_viewer()).picture, expected)
         if name != "halftone.plates" and name != "panel.render":  # they are saved for a device
             saved = dip.files.read_picture(folder / "out/in.tif")
-            is_bits = name == "halftone.screen"
+            is_bits = name == "halftone.screen" or (expected.rgb and expected.pixels.dtype == bool)
             assert_alike(saved.with_pixels(expected.pixels) if is_bits else saved, expected)
             np.testing.assert_array_equal(saved.pixels != 0, expected.pixels != 0)
         if name in PLANE_BY_PLANE and not volume:

@@ -27,7 +27,9 @@ def write_tiff(file: BinaryIO, picture: Picture, *, compress: bool = False) -> N
 
     planes = (plane(*numbered) for numbered in enumerate(np.ndindex(stack.leading)))
     is_big = math.prod(stack.data.shape) * dtype.itemsize > 2**32 - 2**26
-    options = (not is_big and _for_imagej(picture, dtype)) or _for_others(picture)
+    # Unless told that there are no further samples, tifffile takes a single column for one.
+    is_column = bool(stack.leading) and stack.data.shape[-1] == 1
+    options = (not (is_big or is_column) and _for_imagej(picture, dtype)) or _for_others(picture)
     if compress and dtype.kind != "b":
         options |= {"compression": "zlib", "compressionargs": {"level": 1}}
     elif dtype.kind != "b":  # tifffile copies each piece that it gets
@@ -37,8 +39,8 @@ def write_tiff(file: BinaryIO, picture: Picture, *, compress: bool = False) -> N
         planes,
         shape=stack.data.shape,
         dtype=dtype,
-        planarconfig="contig" if stack.rgb else None,
-        extrasamples=["unassalpha"] if stack.has_alpha else None,
+        planarconfig="contig" if stack.rgb or is_column else None,
+        extrasamples=["unassalpha"] if stack.has_alpha else () if is_column else None,
         iccprofile=picture.icc,
         bigtiff=is_big,
         **{"photometric": "rgb" if stack.colors == 3 else "minisblack"} | options,

@@ -1,14 +1,13 @@
 """Making the calls of recipes 1 and 2 and of workspace 1 give what they always gave."""
 
 from dataclasses import replace
-
-import numpy as np
+from typing import Any
 
 from napari_dip._core.inheritance import implied_arguments
 from napari_dip._core.picture import Picture
 from napari_dip._core.tones import unless_default
 from napari_dip.pipeline.evaluator import Evaluator
-from napari_dip.pipeline.graph import Call, Node, Source, with_metadata
+from napari_dip.pipeline.graph import Call, Node, with_metadata
 
 _SIZE = {"spacing", "unit"}
 
@@ -33,25 +32,25 @@ def from_workspace_1(call: Node, evaluator: Evaluator) -> Node:
     operation, arguments, inputs = call.operation, dict(call.arguments), dict(call.inputs)
     given = evaluator.arguments(replace(call, arguments={}))
     main, implied = given.get(operation.first), implied_arguments(operation, given)
+    # Whatever agrees with the pictures is left out, so that it follows an edit.
+    takes_range = "value_range" in operation.implied and arguments.get("value_range", True)
+    if isinstance(main, Picture) and takes_range:
+        implied.pop("value_range", None)
+        limits = arguments.pop("value_range", None)
+        if limits != unless_default(main.value_range, main.pixels.dtype):
+            is_span = main.quantity and not main.stack.lazy and limits == main.span()
+            first = with_metadata(
+                inputs[operation.first], value_range="auto" if is_span else limits
+            )
+            inputs[operation.first] = first
     if operation.name == "files.to_srgb" and getattr(main, "icc", None) == arguments["profile"]:
         return inputs["image"]  # the next step converts by itself
-    if (
-        isinstance(main, Picture)
-        and operation.first in inputs
-        and "value_range" in operation.implied
-    ):
-        implied["value_range"] = unless_default(main.value_range, main.pixels.dtype)
-        is_result = not isinstance(inputs[operation.first], Source) and not main.stack.lazy
-        if is_result and not main.value_range and arguments.get("value_range") == main.span():
-            implied["value_range"] = main.span()
-            inputs[operation.first] = with_metadata(inputs[operation.first], value_range="auto")
-    # Whatever agrees with the pictures is left out, so that it follows an edit.
     for names in [{name} for name in implied.keys() - _SIZE] + [_SIZE & operation.implied]:
-        stored = {name: arguments.get(name, operation.defaults[name]) for name in names}
+        stored: Any = {name: arguments.get(name, operation.defaults[name]) for name in names}
         is_said = any(
             arguments.get(name, True) is None or name == "interpolation" for name in names
         )
         arguments |= stored
-        if not is_said and all(np.array_equal(v, implied.get(n)) for n, v in stored.items()):  # type: ignore[arg-type]
+        if not is_said and all(stored[name] == implied.get(name) for name in names):
             arguments = {name: value for name, value in arguments.items() if name not in names}
     return with_channels_as_before(replace(call, inputs=inputs, arguments=arguments), evaluator)
