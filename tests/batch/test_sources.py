@@ -153,3 +153,9 @@ def test_old_recipes_still_measure_frames_as_columns():
     old, new = (steps("morphology.measure: {image: series.tif}", version=v) for v in (2, 3))
     assert old(SPOT).filter(like="mean_intensity").to_numpy().tolist() == [[5, 6]]
     assert new(SPOT)[["mean_intensity", "t"]].to_numpy().tolist() == [[5, 0], [6, 1]]
+
+
+def test_a_picked_number_is_no_picture_to_save():
+    write("in/a.png", SPOT)
+    report = run(steps("{edges.canny_thresholds: {}, pick: 0}"), "in", "out")
+    assert ("no picture" in causes(report.failed)["a.png"], report.tracebacks) == (True, {})

@@ -27,6 +27,7 @@ TESTED_ELSEWHERE = ("direct_binary_search", "measure_chart")
 GRAY = pictures.camera()[::8, ::6]
 
 
+@pytest.mark.filterwarnings("ignore:The recipe takes")
 @pytest.mark.parametrize("name", SAMPLE_FOR)
 def test_every_widget_works_on_its_sample_and_exports_exactly(
     viewer, open_widget, run, qtbot, notices, tmp_path, name

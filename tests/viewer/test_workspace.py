@@ -68,6 +68,19 @@ def test_version_1_opens_and_stays_editable(sample, reopen, history, model, wait
     assert tuple(layers[2].scale) == (2, 3)
 
 
+def test_version_2_opens_and_stays_editable(sample, reopen, history, model, wait):
+    _, _, mask, tag = reopen(sample.with_name("workspace_v2.yaml"))
+    panel = sample.with_name("workspace_v2_panel.yaml")
+    np.testing.assert_array_equal(tag.data, dip.panel.render(PICTURE, panel))
+    np.testing.assert_array_equal(mask.data, dip.enhance.gaussian(PICTURE, 2) > 100)
+    model.layers.selection.active = mask
+    history.step_list.setCurrentRow(1)
+    history.form.sigma.value = 5
+    wait(history)
+    np.testing.assert_array_equal(mask.data, dip.enhance.gaussian(PICTURE, 5) > 100)
+    assert (tuple(mask.scale), str(mask.units[0])) == ((2, 3), "micrometer")
+
+
 @pytest.mark.parametrize(
     "save",
     [

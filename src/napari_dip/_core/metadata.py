@@ -1,5 +1,6 @@
 """Correcting what a picture says of itself, as a step like any other."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -10,7 +11,7 @@ from napari_dip._core.parameters import Rgb, Role, Spacing, TonesResult, ValueRa
 from napari_dip._core.picture import Picture
 
 _SAME: Any = ...
-STATED = ("rgb", "axes", "spacing", "unit", "unknown_steps", "channels", "labels", "icc")
+_COMPARED = ("rgb", "axes", "spacing", "unit", "unknown_steps", "channels", "labels", "icc")
 
 
 @operation
@@ -70,15 +71,8 @@ def set_metadata(
     return result  # type: ignore[return-value]
 
 
-def differences(picture: Picture, other: dict[str, Any]) -> dict[str, Any]:
-    """Return the arguments of `set_metadata` that make a picture of one that states ``other``."""
-    own = stated(picture)
-    names = [name for name in own if name in other and own[name] != other[name]]
+def differences(picture: Picture, other: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the arguments of `set_metadata` that make a picture of one with ``other`` fields."""
+    names = [name for name in _COMPARED if name in other and getattr(picture, name) != other[name]]
     names += ["unknown_steps"] * ("spacing" in names and bool(picture.unknown_steps))
     return {name: getattr(picture, name) for name in names}
-
-
-def stated(picture: Picture, names: tuple[str, ...] = STATED) -> dict[str, Any]:
-    """Return some of a picture's metadata, without the dust that converting units leaves."""
-    spacing = picture.spacing and tuple(float(f"{step:.12g}") for step in picture.spacing)
-    return {name: spacing if name == "spacing" else getattr(picture, name) for name in names}

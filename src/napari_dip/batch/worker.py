@@ -12,6 +12,7 @@ from napari_dip._core import progress
 from napari_dip._core.errors import USER_ERRORS, InputError, explain
 from napari_dip._core.files import move_into_place, require_writable
 from napari_dip._core.parameters import Role
+from napari_dip._core.picture import Picture
 from napari_dip._core.work_warnings import collecting_warnings
 from napari_dip.batch import names, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
@@ -121,8 +122,10 @@ class Worker:
                 write_parts(
                     written[0], written[1], result, picture, self.recipe.steps[-1], job.output
                 )
-            else:
+            elif isinstance(result, Picture):
                 written = self.outputs.write(draft, target, result, picture)
+            else:
+                raise InputError("The recipe's last `pick` takes no picture; pick another part.")
         for path in written:
             require_writable(target.with_name(path.name))
         stamps.write(stamp, key, written, notes)

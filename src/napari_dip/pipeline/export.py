@@ -13,7 +13,7 @@ import numpy as np
 from napari_dip._core import progress
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import replacing
-from napari_dip._core.metadata import differences, stated
+from napari_dip._core.metadata import differences
 from napari_dip._core.operation import pixels_of
 from napari_dip._core.picture import Picture
 from napari_dip._core.stack import has_channels, is_lazy
@@ -50,7 +50,7 @@ def _as_stored(node: Any) -> Node:
     if not isinstance(node, Source) or not isinstance(seen := node.value, Picture):
         return node
     stored = file_of(seen) or Picture(seen.pixels)
-    changes = differences(seen, stated(stored))
+    changes = differences(seen, vars(stored))
     own, shown = (unless_default(one.value_range, one.pixels.dtype) for one in (stored, seen))
     changes |= {"value_range": seen.value_range} if own != shown else {}
     return with_metadata(replace(node, value=stored), **changes)

@@ -92,6 +92,10 @@ class _Writer:
             return {"from": INPUT}
         path, own = _path_of(source), _path_of(main)
         if path and own and not source.is_fixed and (pair := pair_between(own, path)):
+            text = (
+                f"It pairs each file with the one that has {pair[1]!r} for {pair[0]!r} in its name."
+            )
+            warnings.warn(text, InputWarning, stacklevel=2)
             return {"paired": list(pair)} | _layout_of(source)
         if not path:
             self.saved.append(save_beside(self._path, pixels))

@@ -10,7 +10,6 @@ import pandas as pd
 from napari.layers import Points
 from napari.utils import notifications
 
-from napari_dip._core.metadata import stated
 from napari_dip._core.parameters import Role
 from napari_dip._core.picture import Picture
 from napari_dip._core.tones import unless_default
@@ -113,7 +112,7 @@ class NewLayer:
             "gray_alpha": stack.channel_shape == (2,),
             "labels": picture.labels,
             "quantity": picture.quantity,
-            "stated": stated(picture, _CHANGEABLE),
+            "stated": {name: getattr(picture, name) for name in _CHANGEABLE},
             "range": picture.value_range,  # what its first contrast limits stand for
         }
         if self.layer_type == "image":

@@ -52,6 +52,8 @@ _SETTINGS = {
         *(*_COMMON, "size", "symbol", "face_color", "border_color", "border_width", "features"),
     ),
 }
+# Under `MADE_KEY`; all else there follows from computing the step again.
+_OF_THE_LAYER = ("stem", "name", "place", "color")
 _SOURCE_SETTINGS = (*PLACE, "role", "value_range", "file")
 
 Opened = list[tuple[SavedLayer, Any]]  # each layer with its pixels
@@ -118,8 +120,7 @@ def compute_workspace(path: Path, found: Mapping[Path, Path]) -> Opened:
         result = layer_for(value, layer.type)
         made, metadata = result.options["metadata"][MADE_KEY], layer.settings.get("metadata", {})
         if isinstance(metadata, dict) and isinstance(kept := metadata.get(MADE_KEY, {}), dict):
-            # What the step gives is known anew; the rest tells what the user had changed.
-            made = kept | {key: made[key] for key in made.keys() - {"stem", "place"}}
+            made = kept | {key: v for key, v in made.items() if key not in ("stem", "place")}
             layer = replace(
                 layer, settings={**layer.settings, "metadata": metadata | {MADE_KEY: made}}
             )
@@ -153,6 +154,8 @@ def _read(layer: Any) -> tuple[SavedLayer, Traced]:
         for key, item in layer.metadata.items()
         if isinstance(key, str) and key not in own and _can_store(item)
     }
+    if made := settings["metadata"].get(MADE_KEY):
+        settings["metadata"][MADE_KEY] = {key: v for key, v in made.items() if key in _OF_THE_LAYER}
     settings = {name: v for name, v in settings.items() if not _is_empty(v)}
     return SavedLayer(
         layer.name,

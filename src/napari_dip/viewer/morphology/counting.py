@@ -15,6 +15,7 @@ from napari_dip import morphology
 from napari_dip._core.axes import find_axis
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Image, Parameter, Range
+from napari_dip._core.work_warnings import collecting_warnings
 from napari_dip.viewer.dock import (
     Dock,
     Message,
@@ -310,7 +311,9 @@ class CountAndClassify(Dock):
                     **in_volume(count.request),
                 )
                 outputs.append(NewLayer(labels, _OBJECTS))
-            return [*outputs, *self._describe(count, labels, labels)]
+            with collecting_warnings() as texts:
+                outputs += self._describe(count, labels, labels)
+            return [*outputs, *map(Message, texts)]
 
         def show(outputs: list[Output]) -> None:
             if correction:  # a layer that was painted on has no node, and undo needs one
