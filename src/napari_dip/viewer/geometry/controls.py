@@ -9,7 +9,7 @@ from magicgui import widgets
 from napari_dip._core.parameters import Parameter, Range
 from napari_dip.geometry.arguments import Side
 from napari_dip.viewer.dock.controls.factory import make_control
-from napari_dip.viewer.dock.controls.values import Composite, TupleControl
+from napari_dip.viewer.dock.controls.values import Composite, PresetControl, TupleControl
 from napari_dip.viewer.dock.form import ControlFactory
 
 _Factor = Annotated[float, Range(0, above=True, slider=(0.1, 4), step=0.01)]
@@ -37,11 +37,9 @@ class FactorControl(Composite):
     def get_value(self) -> Any:
         return (self.each if self.by_axis.value else self.common).value
 
-    def set_value(self, value: Any) -> None:
-        with self.changed.blocked():
-            self.by_axis.value = bool(np.ndim(value))
-            (self.each if np.ndim(value) else self.common).value = value
-        self.announce()
+    def assign(self, value: Any) -> None:
+        self.by_axis.value = bool(np.ndim(value))
+        (self.each if np.ndim(value) else self.common).value = value
 
     def announce(self) -> None:
         self.common.visible, self.each.visible = not self.by_axis.value, self.by_axis.value
@@ -54,32 +52,10 @@ class FactorControl(Composite):
             self.announce()
 
 
-class CanvasControl(Composite):
+class CanvasControl(PresetControl):
     """The picture's own canvas (None), "fit", or rows and columns."""
 
     def __init__(self, _parameter: Parameter) -> None:
-        self.kind = widgets.ComboBox(choices=_CANVASES)
-        self.sides = make_control(Parameter("", tuple[Side, Side], (512, 512)), None)
-        super().__init__([self.kind, self.sides], "vertical")
-        self.kind.changed.connect(self.announce)
-        self.sides.changed.connect(self.announce)
-        self.announce()
-
-    @property
-    def choices(self) -> tuple[Any, ...]:
-        """The values that need no numbers."""
-        return self.kind.choices[:2]
-
-    def get_value(self) -> Any:
-        return self.sides.value if self.kind.value == "size" else self.kind.value
-
-    def set_value(self, value: Any) -> None:
-        with self.changed.blocked():
-            if np.ndim(value):
-                self.sides.value = value
-            self.kind.value = "size" if np.ndim(value) else value
-        self.announce()
-
-    def announce(self) -> None:
-        self.sides.visible = self.kind.value == "size"
-        super().announce()
+        sides = make_control(Parameter("", tuple[Side, Side], (512, 512)), None)
+        super().__init__(_CANVASES, sides)
+        self.kind, self.sides = self.preset, self.editor

@@ -13,6 +13,7 @@ from napari_dip._core.limits import MAX_MATRIX_SIDE, as_matrix
 from napari_dip._core.parameters import Parameter
 from napari_dip.morphology.footprints import FootprintShape, centered
 from napari_dip.viewer.dock.controls.values import Composite
+from napari_dip.viewer.dock.run_bar import row
 
 _CUSTOM = "custom"
 _SMALLEST_SIDE, _LARGEST_SIDE = 96, 180  # of the grid on screen
@@ -69,8 +70,8 @@ class CellGrid(QWidget):
 
     def _cell_under(self, event: Any) -> tuple[int, int] | None:
         point, count = event.position(), len(self.cells)
-        row, col = (int(at * count // self.width()) for at in (point.y(), point.x()))
-        return (row, col) if 0 <= row < count and 0 <= col < count else None
+        y, x = (int(at * count // self.width()) for at in (point.y(), point.x()))
+        return (y, x) if 0 <= y < count and 0 <= x < count else None
 
 
 class FootprintControl(Composite):
@@ -88,12 +89,7 @@ class FootprintControl(Composite):
         )
         self.radius.native.setFixedWidth(88)
         self.grid = CellGrid()
-        choosers = widgets.Container(
-            widgets=[self.preset, widgets.Label(value="radius"), self.radius],
-            layout="horizontal",
-            labels=False,
-        )
-        choosers.margins = (0, 0, 0, 0)
+        choosers = row(self.preset, widgets.Label(value="radius"), self.radius)
         super().__init__([choosers], "vertical")
         self.native.layout().addWidget(self.grid)
         self.preset.changed.connect(self._redraw)

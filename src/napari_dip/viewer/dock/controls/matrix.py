@@ -9,13 +9,13 @@ from magicgui import widgets
 
 from napari_dip._core.errors import InputError
 from napari_dip._core.limits import as_matrix
-from napari_dip.viewer.dock.controls.values import Composite
+from napari_dip.viewer.dock.controls.values import PresetControl
 
 _CUSTOM = "custom"
 _HELP = "One row a line, with spaces between numbers. A divisor may follow, such as / 16."
 
 
-class MatrixControl(Composite):
+class MatrixControl(PresetControl):
     """Holds a preset's name, None, or an array. ``example`` is the editor's first text."""
 
     def __init__(
@@ -27,16 +27,11 @@ class MatrixControl(Composite):
         example: str = "0 0 0\n0 1 0\n0 0 0",
     ) -> None:
         choices = [("default", None)] * optional + [(str(p), p) for p in (*presets, _CUSTOM)]
-        self.preset = widgets.ComboBox(choices=choices)
-        self.editor = widgets.TextEdit(value=example, tooltip=_HELP)
+        super().__init__(choices, widgets.TextEdit(value=example, tooltip=_HELP))
         self.editor.native.setAcceptRichText(False)
         self.editor.native.setFixedHeight(90)
-        super().__init__([self.preset, self.editor], "vertical")
-        self.preset.changed.connect(self.announce)
-        self.editor.changed.connect(self.announce)
         if value is not None:
             self.value = value
-        self.announce()
 
     @property
     def choices(self) -> tuple[Any, ...]:
@@ -45,20 +40,17 @@ class MatrixControl(Composite):
 
     def get_value(self) -> Any:
         """Return the preset or the typed matrix; a text that is none raises ValueError."""
-        if self.preset.value == _CUSTOM:
+        if self.is_custom:
             return parse_matrix(self.editor.value, self.name or "matrix")
         return self.preset.value
 
-    def set_value(self, value: Any) -> None:
-        with self.changed.blocked():
-            if np.ndim(value):
-                rows = (as_matrix(value, self.name or "matrix") * 1).tolist()
-                self.editor.value = "\n".join(" ".join(map(str, row)) for row in rows)
-            self.preset.value = _CUSTOM if np.ndim(value) else value
-        self.announce()
+    def assign(self, value: Any) -> None:
+        if np.ndim(value):
+            rows = (as_matrix(value, self.name or "matrix") * 1).tolist()
+            self.editor.value = "\n".join(" ".join(map(str, row)) for row in rows)
+        self.preset.value = _CUSTOM if np.ndim(value) else value
 
     def announce(self) -> None:
-        self.editor.visible = self.preset.value == _CUSTOM
         self.changed.emit(self.preset.value)  # half-typed text has no value yet
 
 

@@ -47,14 +47,12 @@ class TickList(Composite):
             if self._view.item(row).checkState() == Qt.CheckState.Checked
         ]
 
-    def set_value(self, value: Iterable[Any]) -> None:
+    def assign(self, value: Iterable[Any]) -> None:
         ticked = list(value)
         if unknown := [choice for choice in ticked if choice not in self.choices]:
             raise InputError(f"{unknown[0]!r} is not one of {self.choices}.")
-        with self.changed.blocked():
-            for row, choice in enumerate(self.choices):
-                self._view.item(row).setCheckState(_state(choice in ticked))
-        self.announce()
+        for row, choice in enumerate(self.choices):
+            self._view.item(row).setCheckState(_state(choice in ticked))
 
 
 def _state(ticked: bool) -> Qt.CheckState:

@@ -5,6 +5,7 @@ import math
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 from magicgui import widgets
 from magicgui.widgets.bases import ValuedContainerWidget
 from qtpy.QtWidgets import QAbstractSpinBox, QLabel, QSizePolicy
@@ -19,11 +20,16 @@ _AXES = {2: ("row", "col"), 3: ("x", "y", "z")}
 
 
 class Composite(ValuedContainerWidget):
-    """Several controls that hold one value. Subclasses give `get_value` and `set_value`."""
+    """Several controls that hold one value. A subclass has `get_value`, and `assign` to set it."""
 
     def __init__(self, parts: list[Any], layout: str = "horizontal") -> None:
         super().__init__(widgets=parts, layout=layout, labels=False)
         self.margins = (0, 0, 0, 0)
+
+    def set_value(self, value: Any) -> None:
+        with self.changed.blocked():  # one announcement, however many parts change
+            self.assign(value)
+        self.announce()
 
     def announce(self) -> None:
         """Tell listeners the new value."""
@@ -31,6 +37,41 @@ class Composite(ValuedContainerWidget):
         with suppress(InputError):  # half-typed text has none yet, and whoever reads it is told
             value = self.value
         self.changed.emit(value)
+
+
+class PresetControl(Composite):
+    """A chooser of presets, whose last entry shows an editor for any other value."""
+
+    def __init__(self, presets: Any, editor: Any) -> None:
+        self.preset, self.editor = widgets.ComboBox(choices=presets), editor
+        super().__init__([self.preset, editor], "vertical")
+        self.preset.changed.connect(self._on_preset)
+        editor.changed.connect(self.announce)
+        self._on_preset()
+
+    @property
+    def choices(self) -> tuple[Any, ...]:
+        """The values that need no editor."""
+        return self.preset.choices[:-1]
+
+    @property
+    def is_custom(self) -> bool:
+        """Whether the editor holds the value."""
+        return self.preset.value == self.preset.choices[-1]
+
+    def get_value(self) -> Any:
+        return self.editor.value if self.is_custom else self.preset.value
+
+    def assign(self, value: Any) -> None:
+        """Choose a preset, or put another value in the editor."""
+        is_preset = np.ndim(value) == 0 and value in self.preset.choices
+        if not is_preset:
+            self.editor.value = value
+        self.preset.value = value if is_preset else self.preset.choices[-1]
+
+    def _on_preset(self) -> None:
+        self.editor.visible = self.is_custom
+        self.announce()
 
 
 class NumberControl(Composite):
@@ -171,11 +212,9 @@ class TupleControl(Composite):
     def get_value(self) -> tuple[float, ...]:
         return tuple(part.value for part in self)
 
-    def set_value(self, value: tuple[float, ...]) -> None:
-        with self.changed.blocked():
-            for part, number in zip(self, value, strict=True):
-                part.value = number
-        self.announce()
+    def assign(self, value: tuple[float, ...]) -> None:
+        for part, number in zip(self, value, strict=True):
+            part.value = number
 
 
 class TypedControl(Composite):
@@ -201,11 +240,10 @@ class TypedControl(Composite):
             ) from None
         return (value,) if self._is_tuple and not isinstance(value, tuple | list) else value
 
-    def set_value(self, value: Any) -> None:
+    def assign(self, value: Any) -> None:
         text = ", ".join(map(str, value)) if isinstance(value, tuple) else str(value)
         self._given = ("" if value is None else text, value)
         self._line.value = self._given[0]
-        self.announce()
 
     def _on_typed(self) -> None:
         if self._line.native.isModified():
@@ -234,12 +272,10 @@ class OptionalControl(Composite):
     def get_value(self) -> Any:
         return None if self.auto.value else self.inner.value
 
-    def set_value(self, value: Any) -> None:
-        with self.changed.blocked():
-            if value is not None:
-                self.inner.value = value
-            self.auto.value = value is None
-        self.announce()
+    def assign(self, value: Any) -> None:
+        if value is not None:
+            self.inner.value = value
+        self.auto.value = value is None
 
     def show_automatic(self, value: Any) -> None:
         """Show what auto stood for, or with None that this is not known."""
