@@ -6,8 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from magicgui import widgets
-
 from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 from napari_dip.viewer.compare.captioned_pictures import Tile
@@ -16,6 +14,7 @@ from napari_dip.viewer.compare.report import render_plot, write_report
 from napari_dip.viewer.compare.view import ComparisonView
 from napari_dip.viewer.dock import Dock, Message, NewLayer, Output, Plot, Request, Stage, Table
 from napari_dip.viewer.dock.notices import ask_and_save
+from napari_dip.viewer.dock.run_bar import button
 from napari_dip.viewer.dock.sources import visible_index
 from napari_dip.viewer.private import canvas_widget
 
@@ -41,18 +40,14 @@ class ComparingDock(Dock):
         self._index: tuple[int, ...] = ()
         self._view: ComparisonView | None = None
         super().__init__(napari_viewer)
-        self.show_view = widgets.PushButton(text="Show", tooltip="Show the comparison again.")
-        self.keep = widgets.PushButton(
-            text="Keep best", tooltip="Add the selected result as a layer, with its history."
+        self.show_view = button("Show", "Show the comparison again.", lambda: self.view.cover())
+        self.keep = button(
+            "Keep best", "Add the selected result as a layer, with its history.", self._keep
         )
-        self.export = widgets.PushButton(
-            text="Export report…",
-            tooltip="Save one web page with everything, a sheet of the pictures, and the tables.",
-        )
-        self.show_view.changed.connect(lambda: self.view.cover())
-        self.keep.changed.connect(self._keep)
-        self.export.changed.connect(
-            lambda: ask_and_save(self.native, "report.html", "HTML (*.html)", self.export_report)
+        self.export = button(
+            "Export report…",
+            "Save one web page with everything, a sheet of the pictures, and the tables.",
+            lambda: ask_and_save(self.native, "report.html", "HTML (*.html)", self.export_report),
         )
         self.add_buttons(self.show_view, self.keep, self.export)
         self._enable_buttons()

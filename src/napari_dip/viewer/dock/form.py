@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -105,13 +106,7 @@ class Form:
 
     def request(self, method: str, *, preview: bool) -> Request:
         """Read the controls. A preview gets only the plane on view."""
-
-        def read(layer: Any) -> Traced:
-            traced = read_layer(layer)
-            if preview and traced.role is not Role.POINTS:
-                return traced.plane(visible_index(self._viewer, traced))
-            return traced
-
+        read = partial(read_plane_on_view, self._viewer) if preview else read_layer
         if method not in self._methods:
             raise InputError("This widget has no method to run yet.")
         values = {}
@@ -143,6 +138,12 @@ class Form:
     @staticmethod
     def _holds_layers(control: Any) -> bool:
         return isinstance(control, LayerChooser | LayerTicks)
+
+
+def read_plane_on_view(viewer: Any, layer: Any) -> Traced:
+    """Read a layer; of a stack, only the plane on view."""
+    traced = read_layer(layer)
+    return traced if traced.role is Role.POINTS else traced.plane(visible_index(viewer, traced))
 
 
 def same_value(first: Any, second: Any) -> bool:

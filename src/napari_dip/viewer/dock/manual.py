@@ -5,9 +5,10 @@ from typing import Any
 
 from qtpy.QtCore import Qt, QUrl
 from qtpy.QtGui import QPixmap
-from qtpy.QtWidgets import QDialog, QTextBrowser, QVBoxLayout
+from qtpy.QtWidgets import QTextBrowser
 
 import napari_dip
+from napari_dip.viewer.dock.notices import show_window
 
 _PAGE_WIDTH = 760
 # Where a topic's page is not named as its module.
@@ -35,15 +36,11 @@ def page_of(widget: type) -> str:
 
 def show_page(parent: Any, page: str) -> None:
     """Open a page in a window of its own."""
-    window = QDialog(parent, windowTitle="napari-dip manual")
-    window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     browser = _Browser(openExternalLinks=True)
     browser.setStyleSheet("QTextBrowser { color: black; background: white; }")  # for its links
     browser.document().setDocumentMargin(12)
     browser.setSource(QUrl.fromLocalFile(str(folder() / page)))
-    QVBoxLayout(window).addWidget(browser)
-    window.resize(_PAGE_WIDTH + 80, 640)
-    window.show()
+    show_window(parent, "napari-dip manual", browser, (_PAGE_WIDTH + 80, 640))
 
 
 class _Browser(QTextBrowser):

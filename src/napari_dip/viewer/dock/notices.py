@@ -6,7 +6,7 @@ from pathlib import Path
 import napari
 from napari.utils import history, notifications
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QDialog, QFileDialog, QPlainTextEdit, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QDialog, QFileDialog, QVBoxLayout, QWidget
 
 from napari_dip._core.errors import USER_ERRORS, explain
 from napari_dip.viewer.files.layers import FILE_KEY
@@ -20,14 +20,12 @@ def notify_error(error: Exception) -> None:
         notifications.notification_manager.receive_error(type(error), error, error.__traceback__)
 
 
-def show_traceback(parent: QWidget, text: str) -> None:
-    """Open a window with a bug's traceback, ready to be copied."""
-    window = QDialog(parent, windowTitle="A bug in napari-dip")
+def show_window(parent: QWidget, title: str, view: QWidget, size: tuple[int, int]) -> None:
+    """Open a view in a window of its own."""
+    window = QDialog(parent, windowTitle=title)
     window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    view = QPlainTextEdit(text, readOnly=True)
-    view.setStyleSheet("font-family: monospace;")
     QVBoxLayout(window).addWidget(view)
-    window.resize(820, 480)
+    window.resize(*size)
     window.show()
 
 
@@ -41,6 +39,11 @@ def start_folder() -> Path:
     return Path(metadata.get(FILE_KEY, {}).get("folder") or history.get_open_history()[0])
 
 
+def suffix_of(name_filter: str) -> str:
+    """Return the suffix in a file dialog's filter, such as ``"CSV (*.csv)"``."""
+    return name_filter.rpartition("*")[2].rstrip(")")
+
+
 def ask_and_save(parent: QWidget, name: str, filters: str, save: Callable[[Path], object]) -> None:
     """Ask where to save, offering ``name`` and ``filters`` such as ``"CSV (*.csv)"``, and save."""
     start = str(start_folder() / name)
@@ -50,7 +53,7 @@ def ask_and_save(parent: QWidget, name: str, filters: str, save: Callable[[Path]
     target = Path(path)
     try:
         if not target.suffix:
-            target = target.with_suffix(chosen_filter.rpartition("*")[2].rstrip(")"))
+            target = target.with_suffix(suffix_of(chosen_filter))
             if target.exists():  # the dialog did not ask about this name
                 raise FileExistsError(f"{target} exists; choose it by its full name to replace it.")
         save(target)

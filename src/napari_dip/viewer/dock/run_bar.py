@@ -1,15 +1,16 @@
 """The run button, with the preview box, progress, cancel and a status line."""
 
 import traceback
+from collections.abc import Callable
 from typing import Any
 
 from magicgui import widgets
 from qtpy.QtCore import Qt, QTimer
-from qtpy.QtWidgets import QSizePolicy
+from qtpy.QtWidgets import QPlainTextEdit, QSizePolicy
 
 from napari_dip._core import jit
 from napari_dip._core.errors import USER_ERRORS, explain
-from napari_dip.viewer.dock.notices import notify_error, show_traceback
+from napari_dip.viewer.dock.notices import notify_error, show_window
 from napari_dip.viewer.dock.runner import Runner
 
 _POLL_MILLISECONDS = 200  # quicker work never shows a bar
@@ -26,31 +27,29 @@ class RunBar(widgets.Container):
         )
         self.run = widgets.PushButton(text=run_text, tooltip="Run with these settings.")
         self.progress = widgets.ProgressBar(max=100, tooltip="How far the work is.")
-        self.cancel = widgets.PushButton(text="Cancel", tooltip="Stop the work.")
+        self.cancel = button("Cancel", "Stop the work.", self._on_cancel)
         self.status = wrapping_label(visible=False)
         self.compiling = widgets.Label(value="Compiling; this happens once.")
         self._busy_row = row(self.progress, self.compiling, self.cancel)
         self._busy_row.hide()
         self.manual = widgets.PushButton(text="?", tooltip="Open this widget's page in the manual.")
         self.manual.native.setFixedWidth(26)
-        self.traceback = widgets.PushButton(
-            text="Traceback…", tooltip="Show where the bug is, to copy into a report."
+        self.traceback = button(
+            "Traceback…", "Show where the bug is, to copy into a report.", self._show_traceback
         )
         self.traceback.hide()
         self._traceback_text = ""
         self._first_row = row(self.preview, self.run, self.manual)
         self._first_row.native.layout().setStretch(1, 1)
         self.extend([self._first_row, self._busy_row, self.status, self.traceback])
-        self.traceback.changed.connect(lambda: show_traceback(self.native, self._traceback_text))
         self.margins = (0, 0, 0, 0)
-        self.cancel.changed.connect(self._on_cancel)
         self._timer = QTimer(self.native, interval=_POLL_MILLISECONDS)
         self._timer.timeout.connect(self.refresh)
 
-    def add_tools(self, *buttons: Any) -> None:
+    def add_tools(self, *tools: Any) -> None:
         """Put small buttons beside ``run``."""
-        for button in buttons:
-            self._first_row.insert(len(self._first_row) - 1, button)
+        for tool in tools:
+            self._first_row.insert(len(self._first_row) - 1, tool)
 
     def watch(self) -> None:
         """Show progress from now until the runner is idle."""
@@ -86,6 +85,18 @@ class RunBar(widgets.Container):
     def _on_cancel(self) -> None:
         self._runner.cancel()
         self.say("Canceled.")
+
+    def _show_traceback(self) -> None:
+        view = QPlainTextEdit(self._traceback_text, readOnly=True)
+        view.setStyleSheet("font-family: monospace;")
+        show_window(self.native, "A bug in napari-dip", view, (820, 480))
+
+
+def button(text: str, tooltip: str, action: Callable[[], object]) -> Any:
+    """Make a button that calls ``action``."""
+    made = widgets.PushButton(text=text, tooltip=tooltip)
+    made.changed.connect(action, max_args=0)
+    return made
 
 
 def wrapping_label(**options: Any) -> Any:

@@ -13,7 +13,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.files import replacing
 from napari_dip.files import fitting, write
 from napari_dip.files.formats import format_of
-from napari_dip.viewer.dock.notices import ask_and_save, notify_error, start_folder
+from napari_dip.viewer.dock.notices import ask_and_save, notify_error, start_folder, suffix_of
 from napari_dip.viewer.dock.runner import Job, Runner
 from napari_dip.viewer.files import shown
 from napari_dip.viewer.files.layers import picture_of
@@ -73,7 +73,7 @@ class _Saving:
         path = Path(name)
         # A layer's name may hold a dot, as in "sigma 1.5".
         if not re.fullmatch(r"\.[A-Za-z]\w{0,3}", path.suffix):
-            self._save_unasked(Path(name + _suffix_of(chosen or filters[0])), chosen or filters[0])
+            self._save_unasked(Path(name + suffix_of(chosen or filters[0])), chosen or filters[0])
         else:
             self._save(path, as_shown=chosen == RAW_AS_SHOWN)
 
@@ -115,10 +115,6 @@ class _Saving:
         box.addButton(QMessageBox.StandardButton.Cancel)
         box.finished.connect(box.deleteLater)
         box.open()
-
-
-def _suffix_of(name_filter: str) -> str:
-    return name_filter.rpartition("*")[2].rstrip(")")
 
 
 def save_points(path: Path, layer: Any) -> None:

@@ -1,9 +1,10 @@
 """The widget that is built from a list of methods."""
 
 import weakref
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any, ClassVar
 
 from magicgui import widgets
@@ -15,16 +16,16 @@ from napari_dip.viewer.dock import reopening, saving
 from napari_dip.viewer.dock.base import WIDTH, BaseDock
 from napari_dip.viewer.dock.controls.factory import finish_control
 from napari_dip.viewer.dock.controls.fold import Fold
-from napari_dip.viewer.dock.form import ControlFactory, Form, align_labels
+from napari_dip.viewer.dock.form import ControlFactory, Form, align_labels, read_plane_on_view
 from napari_dip.viewer.dock.grid_view import end_grid
 from napari_dip.viewer.dock.layer_list import bring_into_view
 from napari_dip.viewer.dock.method import Method, Request
-from napari_dip.viewer.dock.notices import notify_error
+from napari_dip.viewer.dock.notices import ask_and_save, notify_error
 from napari_dip.viewer.dock.outputs import Message, NewLayer, Output, Stage
 from napari_dip.viewer.dock.plain import plain_outputs
 from napari_dip.viewer.dock.previews import Previews
 from napari_dip.viewer.dock.result_tabs import ResultTabs
-from napari_dip.viewer.dock.run_bar import row
+from napari_dip.viewer.dock.run_bar import button, row
 from napari_dip.viewer.dock.runner import Job, Runner
 from napari_dip.viewer.dock.sources import unseen_settings
 from napari_dip.viewer.dock.wheel import guard_from_wheel
@@ -82,6 +83,17 @@ class Dock(BaseDock):
     def save_result(self, layer: Any) -> None:
         """Ask where and how to save a layer that this widget made, and save it."""
         saving.save_layer(self.native, layer)
+
+    def save_plane(
+        self, layer: Any, suffix: str, filters: str, write: Callable[[Path, Any], object]
+    ) -> None:
+        """Ask where to save a layer's plane on view, and have ``write`` save its pixels."""
+
+        def save(path: Path) -> None:
+            write(path, read_plane_on_view(self.viewer, layer).data)
+            self.bar.say(f"Saved {path.name}.")
+
+        ask_and_save(self.native, saving.file_name(layer, suffix), filters, save)
 
     def add_buttons(self, *buttons: Any) -> None:
         """Add a row of the widget's own buttons under ``run``."""
@@ -174,9 +186,9 @@ class Dock(BaseDock):
         return super().__getattr__(name)
 
     def _lay_out(self) -> None:
-        self.save = widgets.PushButton(text="Save…", tooltip="Save the last result to a file.")
-        self.reset = widgets.PushButton(
-            text="Reset", tooltip="Set the controls back, and follow the selected layer again."
+        self.save = button("Save…", "Save the last result to a file.", self._on_save)
+        self.reset = button(
+            "Reset", "Set the controls back, and follow the selected layer again.", self._on_reset
         )
         self.bar.add_tools(*[self.save] * self.makes_layers, self.reset)
         self.bar.preview.visible = self.has_preview
@@ -210,8 +222,6 @@ class Dock(BaseDock):
         self.changed.connect(self._refresh_preview)
         self.preview.changed.connect(self._on_preview)
         self.run.changed.connect(lambda: self.start())
-        self.save.changed.connect(self._on_save)
-        self.reset.changed.connect(self._on_reset)
         self.tab.front_changed.connect(self._on_front)
 
     def _restore(self, method: str, values: Any) -> None:

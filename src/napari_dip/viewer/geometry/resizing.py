@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from magicgui import widgets
-
 from napari_dip import geometry
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter
@@ -21,6 +19,7 @@ from napari_dip.viewer.dock import (
     Stage,
     Traced,
 )
+from napari_dip.viewer.dock.run_bar import button
 from napari_dip.viewer.geometry.controls import FactorControl, control_for
 from napari_dip.viewer.geometry.crop_box import Box, CropBox
 from napari_dip.viewer.private import unwrap
@@ -58,11 +57,10 @@ class ResizeAndCrop(Dock):
         self._box = CropBox(unwrap(napari_viewer), self._take_box)
         super().__init__(napari_viewer)
         self._numbers = [self._form.find(part.name, "crop") for part in _BOX]
-        self.drag = widgets.PushButton(
-            text="Drag a rectangle", tooltip="Mark the part to keep on the canvas."
+        self.drag = button(
+            "Drag a rectangle", "Mark the part to keep on the canvas.", self._open_box
         )
         self.add_buttons(self.drag)
-        self.drag.changed.connect(self._open_box)
         self.method.changed.connect(self._close_box)
         self.method.native.activated.connect(self._on_chosen)
         self._form.find("image", "crop").changed.connect(self._close_box)

@@ -1,9 +1,7 @@
 """What the halftoning widgets share: linear light, gray output, the views and 1-bit files."""
 
-from pathlib import Path
 from typing import Any
 
-from magicgui import widgets
 from napari.layers import Image, Labels
 
 from napari_dip import halftone
@@ -11,9 +9,8 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter
 from napari_dip.halftone.tone import DISPLAY_GAMMA
 from napari_dip.viewer.dock import Dock, Request, Traced, gray
-from napari_dip.viewer.dock.notices import ask_and_save, notify_error
-from napari_dip.viewer.dock.saving import file_name
-from napari_dip.viewer.dock.sources import read_layer, visible_index
+from napari_dip.viewer.dock.notices import notify_error
+from napari_dip.viewer.dock.run_bar import button
 from napari_dip.viewer.halftone.views import one_to_one_button
 
 LINEAR_LIGHT = Parameter(
@@ -48,11 +45,11 @@ class HalftoneDock(Dock):
         self._linear.changed.connect(self._on_linear_light)
         self._gamma.changed.connect(self._on_gamma)
         self.one_to_one = one_to_one_button(self)
-        self.save_one_bit = widgets.PushButton(
-            text="Save 1-bit PNG…",
-            tooltip="Save the selected black and white layer; of a stack, the plane on view.",
+        self.save_one_bit = button(
+            "Save 1-bit PNG…",
+            "Save the selected black and white layer; of a stack, the plane on view.",
+            self._on_save_one_bit,
         )
-        self.save_one_bit.changed.connect(self._on_save_one_bit)
         self.add_buttons(self.one_to_one, *[self.save_one_bit] * self.saves_one_bit)
 
     def _move_to_end(self, control: Any) -> None:
@@ -73,13 +70,7 @@ class HalftoneDock(Dock):
         if not isinstance(layer, Image | Labels):
             notify_error(InputError("Select one halftone in the layer list, then save it."))
             return
-
-        def save(path: Path) -> None:
-            picture = read_layer(layer)
-            halftone.write_1bit_png(path, picture.plane(visible_index(self.viewer, picture)).data)
-            self.bar.say(f"Saved {path.name}.")
-
-        ask_and_save(self.native, file_name(layer, ".png"), "PNG (*.png)", save)
+        self.save_plane(layer, ".png", "PNG (*.png)", halftone.write_1bit_png)
 
 
 def picture_of(request: Request) -> Traced:

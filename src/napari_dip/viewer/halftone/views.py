@@ -5,13 +5,13 @@ import weakref
 from typing import Any
 
 import numpy as np
-from magicgui import widgets
 from napari.layers import Image
 from qtpy.QtWidgets import QApplication
 
 from napari_dip import halftone
 from napari_dip.viewer.dock import NewLayer, Stage, Traced, call
 from napari_dip.viewer.dock.layer_list import keeping_selection
+from napari_dip.viewer.dock.run_bar import button
 from napari_dip.viewer.dock.sources import VIEW_ONLY_KEY
 
 _SMALLEST_SIDE = 128
@@ -66,11 +66,7 @@ def one_to_one_button(dock: Any) -> Any:
         layers = [*views[-1:] * dock.preview.value, dock.result, dock.image.value]
         _zoom_to_pixels(dock.viewer, next((layer for layer in layers if layer is not None), None))
 
-    button = widgets.PushButton(
-        text="View 1:1", tooltip="Zoom so that each dot is one pixel of the screen."
-    )
-    button.changed.connect(zoom)
-    return button
+    return button("View 1:1", "Zoom so that each dot is one pixel of the screen.", zoom)
 
 
 def is_in_view(viewer: Any, layer: Any) -> bool:

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-from magicgui import widgets
 
 from napari_dip import panel
 from napari_dip._core.declaration import describe
@@ -25,10 +24,11 @@ from napari_dip.viewer.dock import (
     Traced,
     call,
 )
+from napari_dip.viewer.dock.form import read_plane_on_view
 from napari_dip.viewer.dock.layer_list import add_layer
 from napari_dip.viewer.dock.notices import ask_and_save
-from napari_dip.viewer.dock.saving import file_name
-from napari_dip.viewer.dock.sources import RECORD_KEY, read_layer, visible_index
+from napari_dip.viewer.dock.run_bar import button
+from napari_dip.viewer.dock.sources import RECORD_KEY, read_layer
 from napari_dip.viewer.halftone.making import KERNEL_EDITOR
 from napari_dip.viewer.halftone.views import TrueTones, is_in_view, one_to_one_button
 from napari_dip.viewer.panel.controls import PanelControl
@@ -61,11 +61,11 @@ class PrepareForPanel(Dock):
         self._frame = CropFrame(self)
         super().__init__(napari_viewer)
         self.one_to_one = one_to_one_button(self)
-        self.measure = widgets.PushButton(
-            text="Measure chart…",
-            tooltip="With a photo of the test chart as the image, make a panel file of its colors.",
+        self.measure = button(
+            "Measure chart…",
+            "With a photo of the test chart as the image, make a panel file of its colors.",
+            self._on_measure,
         )
-        self.measure.changed.connect(self._on_measure)
         self.add_buttons(self.one_to_one, self.measure)
         self.bar.say("Tick preview to see the panel, and to drag the crop.")
 
@@ -102,13 +102,10 @@ class PrepareForPanel(Dock):
     def save_result(self, layer: Any) -> None:
         chosen = getattr(layer.metadata.get(RECORD_KEY), "arguments", {}).get("panel")
 
-        def save(path: Path) -> None:
-            picture = read_layer(layer)
-            plane = picture.plane(visible_index(self.viewer, picture)).data
+        def write(path: Path, plane: np.ndarray) -> None:
             panel.write(path, plane, chosen or self.device.value)
-            self.bar.say(f"Saved {path.name}.")
 
-        ask_and_save(self.native, file_name(layer, ".bin"), _FORMATS, save)
+        self.save_plane(layer, ".bin", _FORMATS, write)
 
     def _on_measure(self) -> None:
         self.method.value = "render"  # which shows the image
@@ -122,17 +119,13 @@ class PrepareForPanel(Dock):
             add_layer(self.viewer, "points", None, options | {"size": size}).mode = "add"
             self.bar.say("Click the chart's four corners, then Measure chart again.")
         else:
-            photo = read_layer(self.image.value)
-            photo = photo.plane(visible_index(self.viewer, photo))
+            photo = read_plane_on_view(self.viewer, self.image.value)
             try:
-                inputs = {
-                    "photo": photo,
-                    "corners": read_layer(corners[0]),
-                    "panel": self.device.value,
-                }
+                device = self.device.value
             except InputError as error:
                 self.bar.fail(error)
             else:
+                inputs = {"photo": photo, "corners": read_layer(corners[0]), "panel": device}
                 self.submit(lambda: call(panel.measure_chart, **inputs).data, self._save_measured)
 
     def _save_measured(self, measured: panel.Panel) -> None:

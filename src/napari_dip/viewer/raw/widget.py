@@ -7,6 +7,7 @@ from typing import Any
 
 from magicgui import widgets
 from napari.utils import history
+from qtpy.QtCore import QSignalBlocker
 from qtpy.QtWidgets import QFileDialog
 
 from napari_dip._core.errors import USER_ERRORS, InputError
@@ -18,7 +19,7 @@ from napari_dip.raw.thumbnails import bytes_at, thumbnail
 from napari_dip.viewer.dock.base import BaseDock
 from napari_dip.viewer.dock.controls.factory import finish_control
 from napari_dip.viewer.dock.layer_list import remove_layer
-from napari_dip.viewer.dock.run_bar import row, wrapping_label
+from napari_dip.viewer.dock.run_bar import button, row, wrapping_label
 from napari_dip.viewer.files.layers import LayerData, add_layer
 from napari_dip.viewer.raw import preference
 from napari_dip.viewer.raw.fields import LayoutFields, arithmetic
@@ -61,9 +62,7 @@ class ImportRawImage(BaseDock):
             self._waiting.append(source)
         self.layer.value = None
         self._follow()
-        if (dock := self.native.parent()) is not None:
-            dock.show()
-            dock.raise_()
+        self.tab.bring_to_front()
 
     def viewer_events(self) -> list[tuple[Any, Any]]:
         return [(self.viewer.layers.selection.events.active, self._on_select)]
@@ -82,7 +81,7 @@ class ImportRawImage(BaseDock):
             self._follow()
 
     def _make_controls(self) -> None:
-        self.browse = widgets.PushButton(text="Choose files…", tooltip="Choose raw files to open.")
+        self.browse = button("Choose files…", "Choose raw files to open.", self._on_browse)
         self.layer = finish_control(widgets.ComboBox(choices=self._layer_choices), _LAYER)
         self.file, self.reason, self.arithmetic, self.pointed = (wrapping_label() for _ in range(4))
         self.gallery, self.preview = Gallery(), Preview(self._on_point)
@@ -91,27 +90,25 @@ class ImportRawImage(BaseDock):
             text="use for the other files",
             tooltip="Open every waiting file that this layout fits, and ask about the rest.",
         )
-        self.prefer = widgets.PushButton(
-            text="Always open .raw with napari-dip",
-            tooltip="Set napari's preference, so that a dropped .raw file opens without a dialog.",
+        self.prefer = button(
+            "Always open .raw with napari-dip",
+            "Set napari's preference, so that a dropped .raw file opens without a dialog.",
+            self._on_prefer,
         )
-        self.swap = widgets.PushButton(tooltip="Bytes seldom tell which of the two comes first.")
-        self.demosaic = widgets.PushButton(
-            text="Demosaic…", tooltip="This is a Bayer mosaic. Make a color picture of it."
+        self.swap = button("", "Bytes seldom tell which of the two comes first.", self._on_swap)
+        self.demosaic = button(
+            "Demosaic…", "This is a Bayer mosaic. Make a color picture of it.", self._on_demosaic
         )
-        self.reload = widgets.PushButton(
-            text="Reload", tooltip="Read the layer's file again, after a program has rewritten it."
+        self.reload = button(
+            "Reload",
+            "Read the layer's file again, after a program has rewritten it.",
+            self._on_reload,
         )
         self.bar.add_tools(self.swap, self.demosaic, self.reload)
-        self.swap.changed.connect(self._on_swap)
-        self.demosaic.changed.connect(self._on_demosaic)
-        self.reload.changed.connect(self._on_reload)
         self.run.tooltip = "Read the file with this layout."
-        self.browse.changed.connect(self._on_browse)
         self.layer.native.currentIndexChanged.connect(self._follow)  # `changed` skips None
         self.gallery.currentRowChanged.connect(self._on_candidate)
         self.run.changed.connect(self._on_run)
-        self.prefer.changed.connect(self._on_prefer)
 
     def _lay_out(self) -> None:
         self._top = row(self.browse, self.layer)
@@ -202,9 +199,8 @@ class ImportRawImage(BaseDock):
         self.arithmetic.value = arithmetic(layout, survey.size)
         index = next((i for i, c in enumerate(survey.candidates) if c.layout == layout), -1)
         self.reason.value = survey.candidates[index].reason if index >= 0 else "Your own layout."
-        self.gallery.blockSignals(True)
-        self.gallery.setCurrentRow(index)
-        self.gallery.blockSignals(False)
+        with QSignalBlocker(self.gallery):
+            self.gallery.setCurrentRow(index)
         path = survey.data_path
         self.submit(
             lambda: (thumbnail(path, layout, _PREVIEW_SIDE), bayer_pattern(path, layout)),
@@ -238,10 +234,9 @@ class ImportRawImage(BaseDock):
 
         def hand_over(mosaic: Any) -> None:
             self.viewer.layers.selection.active = mosaic
-            dock, widget = self.viewer.window.add_plugin_dock_widget("napari-dip", "Demosaic")
+            _, widget = self.viewer.window.add_plugin_dock_widget("napari-dip", "Demosaic")
             widget.mosaic.value, widget.pattern.value = mosaic, pattern
-            dock.show()
-            dock.raise_()
+            widget.tab.bring_to_front()
 
         if layer is not None and layer.metadata["layout"] == self._previewed:
             hand_over(layer)
