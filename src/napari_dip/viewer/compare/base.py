@@ -1,7 +1,6 @@
 """What the comparing widgets share: the view, the selected result, keeping it, and the report."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,18 +11,21 @@ from napari_dip.viewer.compare.captioned_pictures import Tile
 from napari_dip.viewer.compare.comparison import Comparison
 from napari_dip.viewer.compare.report import render_plot, write_report
 from napari_dip.viewer.compare.view import ComparisonView
-from napari_dip.viewer.dock import Dock, Message, NewLayer, Output, Plot, Request, Stage, Table
+from napari_dip.viewer.dock import (
+    Dock,
+    Message,
+    NewLayer,
+    Output,
+    Plot,
+    Request,
+    Stage,
+    Table,
+    Then,
+)
 from napari_dip.viewer.dock.notices import ask_and_save
 from napari_dip.viewer.dock.run_bar import button
 from napari_dip.viewer.dock.sources import visible_index
 from napari_dip.viewer.private import canvas_widget
-
-
-@dataclass
-class _Then:
-    """An output that is just something to do on the GUI thread."""
-
-    show: Any
 
 
 class ComparingDock(Dock):
@@ -65,7 +67,7 @@ class ComparingDock(Dock):
         yield from [stack] if stack else []
         yield from (Table(title, table) for title, table in comparison.tables.items())
         yield from (Plot(title, draw) for title, draw in comparison.plots.items())
-        yield _Then(partial(self._present, comparison, stack))
+        yield Then(partial(self._present, comparison, stack))
         if (best := comparison.best) is not None:
             note = comparison.note(best).removesuffix(" (best)")
             yield Message(f"Best: {comparison.entries[best].name}, with {note}.")
@@ -194,7 +196,7 @@ class ComparingDock(Dock):
         def show(layer: NewLayer) -> None:
             if self._stack is not None:
                 self._stack.visible = False
-            keep_tabs = _Then(lambda stage: stage.titles.extend(stage.panel.views))
+            keep_tabs = Then(lambda stage: stage.titles.extend(stage.panel.views))
             self.show_outputs(request, [layer, keep_tabs, Message(f"Kept {entry.name}.")])
 
         self.submit(as_layer, show)

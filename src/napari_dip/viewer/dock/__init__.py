@@ -1,10 +1,10 @@
 """What every widget shares. A widget module lists its methods and says what they produce."""
 
-from napari_dip.viewer.dock.grid import Grid
+from napari_dip.viewer.dock.grid_view import Grid
 from napari_dip.viewer.dock.method import Method, Request
 from napari_dip.viewer.dock.outputs import Automatic, Message, NewLayer, Output, Plot, Stage, Table
 from napari_dip.viewer.dock.traced import Traced, call, gray
-from napari_dip.viewer.dock.widget import Dock
+from napari_dip.viewer.dock.widget import Dock, Then
 
 __all__ = [
     "Automatic",
@@ -18,6 +18,7 @@ __all__ = [
     "Request",
     "Stage",
     "Table",
+    "Then",
     "Traced",
     "call",
     "gray",

@@ -2,10 +2,13 @@
 
 import weakref
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from napari_dip.viewer.dock.outputs import NewLayer, Stage
+from napari_dip.viewer.dock.traced import Traced
 from napari_dip.viewer.private import frame_cells
 
 _CAPTION = {"visible": True, "font_size": 9, "box": True}
@@ -13,21 +16,27 @@ _REARRANGING = ("inserted", "removed", "reordered", "visible", "scale", "transla
 _grids: "weakref.WeakKeyDictionary[Any, _GridView]" = weakref.WeakKeyDictionary()
 
 
-def start_grid(viewer: Any, layers: Sequence[Any], *, fit: bool) -> None:
-    """Show only these layers, in the grid. Unless ``fit``, one that is on keeps its camera."""
-    if viewer not in _grids:
-        _grids[viewer] = _GridView(viewer)
-    view = _grids[viewer]
-    for layer in viewer.layers:
-        if layer.visible != (layer in layers):  # napari redraws even for the same value
-            layer.visible = layer in layers
-    for layer in layers:
-        layer.name_overlay.update(_CAPTION)
-    view.is_ours = True
-    view.layers.update(layers)
-    if fit or not viewer.canvas.grid.enabled:
-        viewer.canvas.grid.update({"enabled": True, "stride": 1, "spacing": 4})
-        viewer.reset_view()
+@dataclass
+class Grid:
+    """Lays these layers side by side under their names, and hides the others."""
+
+    items: Sequence[NewLayer | Traced]
+
+    def show(self, stage: Stage) -> None:
+        viewer, layers = stage.viewer, [stage.layer_of(item) for item in self.items]
+        if viewer not in _grids:
+            _grids[viewer] = _GridView(viewer)
+        view = _grids[viewer]
+        for layer in viewer.layers:
+            if layer.visible != (layer in layers):  # napari redraws even for the same value
+                layer.visible = layer in layers
+        for layer in layers:
+            layer.name_overlay.update(_CAPTION)
+        view.is_ours = True
+        view.layers.update(layers)
+        if not (stage.request.preview and viewer.canvas.grid.enabled):  # a preview keeps the camera
+            viewer.canvas.grid.update({"enabled": True, "stride": 1, "spacing": 4})
+            viewer.reset_view()
 
 
 def end_grid(viewer: Any, result: Any, sources: Sequence[Any]) -> None:

@@ -1,6 +1,6 @@
 """Adding, updating and removing layers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -40,6 +40,15 @@ def keeping_selection(viewer: Any) -> Iterator[None]:
     if remaining and remaining != set(selection):
         selection.clear()
         selection.update(remaining)
+
+
+def raise_above(viewer: Any, layer: Any, others: Iterable[Any]) -> None:
+    """Move a layer above any of the others that cover it."""
+    layers = viewer.layers
+    top = max(map(layers.index, others), default=0)
+    if layer in layers and layers.index(layer) < top:
+        with keeping_selection(viewer):
+            layers.move(layers.index(layer), top + 1)
 
 
 def bring_into_view(viewer: Any, layer: Any) -> None:

@@ -5,7 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from napari_dip.viewer.dock.layer_list import add_layer, assign, keeping_selection, remove_layer
+from napari_dip.viewer.dock.layer_list import (
+    add_layer,
+    assign,
+    keeping_selection,
+    raise_above,
+    remove_layer,
+)
 from napari_dip.viewer.dock.sources import RECORD_KEY, VIEW_ONLY_KEY
 
 # Assigning these is slow, and they follow from the data anyway.
@@ -52,15 +58,9 @@ class Previews:
 
     def _raise(self, layer: Any) -> None:
         """Move a preview above the pictures that were added since, which would hide it."""
-        layers = self._viewer.layers
-        covers = [
-            index
-            for index, other in enumerate(layers)
-            if hasattr(other, "rgb") and other.metadata.get(VIEW_ONLY_KEY) != PREVIEW
-        ]
-        if covers and covers[-1] > layers.index(layer):
-            with keeping_selection(self._viewer):
-                layers.move(layers.index(layer), covers[-1] + 1)
+        pictures = [other for other in self._viewer.layers if hasattr(other, "rgb")]
+        covers = [other for other in pictures if other.metadata.get(VIEW_ONLY_KEY) != PREVIEW]
+        raise_above(self._viewer, layer, covers)
 
     def _remove(self, slot: int) -> None:
         if slot in self._slots:

@@ -3,6 +3,7 @@
 import weakref
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
@@ -39,6 +40,13 @@ _SOURCE_EVENTS = (
 )
 # For each viewer and kind of widget, the method and the values that it was closed with.
 _settings: weakref.WeakKeyDictionary[Any, dict[type, tuple[str, Any]]] = weakref.WeakKeyDictionary()
+
+
+@dataclass
+class Then:
+    """An output that is just something to do on the GUI thread."""
+
+    show: Any  # a function of the `Stage`
 
 
 class Dock(BaseDock):

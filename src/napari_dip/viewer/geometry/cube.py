@@ -1,7 +1,6 @@
 """The pinhole camera widget."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -19,8 +18,8 @@ from napari_dip.viewer.dock import (
     NewLayer,
     Output,
     Request,
-    Stage,
     Table,
+    Then,
     Traced,
 )
 from napari_dip.viewer.geometry.controls import FactorControl, control_for
@@ -95,18 +94,6 @@ class CubeCamera(Dock):
         return _unproject(request)
 
 
-@dataclass
-class _OfferToUnproject:
-    """Chooses a new rendering as the picture that "unproject" reads."""
-
-    widget: CubeCamera
-    rendering: NewLayer
-
-    def show(self, stage: Stage) -> None:
-        if not stage.request.preview:
-            self.widget.image.value = stage.layer_of(self.rendering)
-
-
 def _camera(request: Request, shape: tuple[int, int]) -> geometry.Camera:
     settings = {part.name: request[part.name] for part in _CAMERA}
     is_vertical = settings["position"][:2] == settings["target"][:2]  # then z cannot be up
@@ -153,7 +140,8 @@ def _render(request: Request, widget: CubeCamera) -> Iterator[Output]:
         ]
     yield from layers
     yield Grid(layers)
-    yield _OfferToUnproject(widget, layers[0])
+    if not request.preview:  # the rendering becomes the picture that "unproject" reads
+        yield Then(lambda stage: widget.image.set_value(stage.layer_of(layers[0])))
     yield from _matrices(camera, pose)
     if request["texels"]:
         yield Table("Texels", _texels(faces, pose))

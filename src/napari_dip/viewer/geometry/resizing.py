@@ -1,7 +1,6 @@
 """The Resize and Crop widget."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any, Literal
 
 from napari_dip import geometry
@@ -17,7 +16,7 @@ from napari_dip.viewer.dock import (
     Output,
     Request,
     Stage,
-    Traced,
+    Then,
 )
 from napari_dip.viewer.dock.run_bar import button
 from napari_dip.viewer.geometry.controls import FactorControl, control_for
@@ -80,13 +79,22 @@ class ResizeAndCrop(Dock):
         yield Message(f"{old_cols}×{old_rows} pixels became {cols}×{rows}.")
         if request.name == "crop":
             yield Automatic(**settings)
-        if request.name in ("crop", "rotate90") or request.values.get("fit") == "cover":
-            yield _HideSource(image, self._box)
+        is_cut = request.name in ("crop", "rotate90") or request.values.get("fit") == "cover"
+        if is_cut and not request.preview:
+            yield Then(self._hide_source)
 
     def on_close(self, viewer_lives: bool) -> None:
         super().on_close(viewer_lives)
         if viewer_lives:
             self._box.close()
+
+    def _hide_source(self, stage: Stage) -> None:
+        """It would show around its result, as if nothing had been cut off."""
+        source = stage.request["image"].source
+        source.layer.visible = False
+        stage.lines.append(f'"{source.name}" is hidden, and unchanged.')
+        self._box.close()
+        stage.viewer.layers.selection.active = stage.result
 
     def _on_chosen(self) -> None:
         if self.method.value == "crop" and self.image.value is not None:
@@ -120,18 +128,3 @@ def _to_the_end(numbers: list[Any], shape: tuple[int, int]) -> Box:
         shape[0] - top if height is None else height,
         shape[1] - left if width is None else width,
     )
-
-
-@dataclass
-class _HideSource:
-    """Hides a source that would show around its result, as if nothing had been cut off."""
-
-    image: Traced
-    box: CropBox
-
-    def show(self, stage: Stage) -> None:
-        if not stage.request.preview:
-            stage.layer_of(self.image).visible = False
-            stage.lines.append(f'"{self.image.source.name}" is hidden, and unchanged.')
-            self.box.close()
-            stage.viewer.layers.selection.active = stage.result

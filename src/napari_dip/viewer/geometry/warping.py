@@ -19,14 +19,16 @@ from napari_dip.viewer.dock import (
     NewLayer,
     Output,
     Request,
+    Stage,
     Table,
+    Then,
     Traced,
     call,
 )
+from napari_dip.viewer.dock.layer_list import raise_above
 from napari_dip.viewer.dock.sources import VIEW_ONLY_KEY
 from napari_dip.viewer.geometry.controls import CanvasControl, FactorControl, control_for
 from napari_dip.viewer.geometry.matrix_table import MatrixTable
-from napari_dip.viewer.geometry.points_in_front import PointsInFront
 
 _SMOOTH = {"antialias": True}
 
@@ -141,7 +143,14 @@ class WarpByPoints(Dock):
             ]
         yield NewLayer(result.moved(onto.placement.last(image.placement.ndim)) if onto else result)
         yield from report
-        yield PointsInFront([request["src"], request["dst"]])
+        yield Then(_points_in_front)
+
+
+def _points_in_front(stage: Stage) -> None:
+    """Keep Points layers above a preview, which would hide the points that steer it."""
+    for name in ("src", "dst", "corners"):
+        if stage.request.preview and (points := stage.request.values.get(name)):
+            raise_above(stage.viewer, stage.layer_of(points), stage.layers.values())
 
 
 def _report_fit(
@@ -195,4 +204,4 @@ class Overlay(Dock):
 
     def compute(self, request: Request) -> Iterator[Output]:
         yield NewLayer(request.call())
-        yield PointsInFront([request["corners"]])
+        yield Then(_points_in_front)
