@@ -53,14 +53,12 @@ class DenoiseAndSharpen(Dock):
         "poisson_noise": _adding("poisson", "Poisson noise"),
     }
     alternatives = ("denoise", "non_local_means", "bilateral", "median", "gaussian", "mean")
-    tailored = (
-        *alternatives,
-        *("sharpen", "subtract_background"),
-        *("gaussian_noise", "uniform_noise", "salt_and_pepper", "poisson_noise"),
-    )
     advanced = ("seed",)
 
     def compute(self, request: Request) -> Iterator[Output]:
+        if _CLEAN.name not in request.values:
+            yield from super().compute(request)
+            return
         image, result = request["image"], request.call()
         yield NewLayer(result)
         where = " in the first plane" * image.is_stack

@@ -43,7 +43,6 @@ class Transform(Dock):
         "diamond_rows": Method("diamond by rows", geometry.diamond, fixed={"method": "rows"}),
         "deskew": Method("deskew", geometry.deskew),
     }
-    tailored = ("affine", "swirl", "diamond", "diamond_rows", "deskew")
     advanced = ("limit",)
     controls = {
         "scale": FactorControl,
@@ -52,13 +51,12 @@ class Transform(Dock):
     }
 
     def compute(self, request: Request) -> Iterator[Output]:
-        image = request["image"]
-        yield NewLayer(request.call())
+        yield from super().compute(request)
         if request.name == "affine":
-            matrix = request.call(geometry.affine_matrix, shape=image.plane_shape)
+            matrix = request.call(geometry.affine_matrix, shape=request["image"].plane_shape)
             yield MatrixTable("Matrix", matrix.data)
         elif request.name == "deskew" and request["angle"] is None:
-            yield from _report_skew(image, request["limit"])
+            yield from _report_skew(request["image"], request["limit"])
 
 
 def _report_skew(image: Traced, limit: float) -> Iterator[Output]:
@@ -196,12 +194,11 @@ class Overlay(Dock):
         "overlay": Method("overlay", geometry.overlay, defaults={"defringe": True} | _SMOOTH),
         "rectify": Method("rectify", geometry.rectify, defaults=_SMOOTH),
     }
-    tailored = ("overlay", "rectify")
     controls = {
         "key": control_for(Annotated[float, Range(slider=(0, 256), step=1)]),
         "fill": control_for(float),
     }
 
     def compute(self, request: Request) -> Iterator[Output]:
-        yield NewLayer(request.call())
+        yield from super().compute(request)
         yield Then(_points_in_front)

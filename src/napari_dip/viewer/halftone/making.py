@@ -81,6 +81,9 @@ class _Maker(HalftoneDock):
     }
 
     def compute(self, request: Request) -> Iterator[Output]:
+        if TRUE_TONES.name not in request.values:
+            yield from super().compute(request)
+            return
         chosen = {"palette": request["colors"]} if _COLORS.name in request.values else {}
         made = _made(request, **chosen)
         if not (request["true_tones"] and request.preview):
@@ -120,17 +123,6 @@ class Halftone(_Maker):
         "threshold": Method("threshold", halftone.threshold, *_GRAY_EXTRAS),
         "random_threshold": Method("random threshold", halftone.random_threshold, *_GRAY_EXTRAS),
     }
-    tailored = (
-        "error_diffusion",
-        "adaptive_diffusion",
-        "direct_binary_search",
-        "ordered",
-        "blue_noise",
-        "screen",
-        "dots",
-        "threshold",
-        "random_threshold",
-    )
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
@@ -172,7 +164,6 @@ class ColorHalftone(_Maker):
             "CMYK plates", *_press(halftone.plates), halftone.plates, without=["cell"]
         ),
     }
-    tailored = ("mbvq", "separable", "palette_diffusion", "own_colors", "plates")
     advanced = ("angles", "profile")
 
     def compute(self, request: Request) -> Iterator[Output]:
