@@ -29,10 +29,8 @@ def after_step(
     Pixel size, origin and dpi follow a change of the grid. A profile and colormaps stay only with
     ``keeps_tones``. Calling an operation on the `Picture` itself does all this.
     """
-    pixels, declared = (
-        Picture(pixels).pixels,
-        describe(function) if is_operation(function) else None,
-    )
+    pixels = Picture(pixels).pixels
+    declared = describe(function) if is_operation(function) else None
     changes = {"value_range": value_range, "quantity": quantity, "labels": labels}
     changes |= {} if keeps_tones else OF_THE_TONES
     return inherit(picture, pixels, declared, arguments, has_channels(pixels.shape, rgb), **changes)

@@ -11,7 +11,6 @@ from qtpy.QtGui import QImage, QPainter
 from napari_dip import halftone
 from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Role
-from napari_dip._core.stack import Stack
 from napari_dip._core.tones import to_bytes
 from napari_dip.viewer.dock import Traced
 
@@ -75,7 +74,7 @@ def as_shown(picture: Traced, index: tuple[int, ...]) -> np.ndarray:
 
     Masks on further axes, such as annotators', are merged.
     """
-    stack = Stack(picture.data, picture.rgb, picture.limits, finite=False)
+    stack = picture.picture.stack
     extra = max(len(stack.leading) - len(index), 0)
     given = zip(
         index[len(index) + extra - len(stack.leading) :], stack.leading[extra:], strict=True
@@ -89,7 +88,7 @@ def as_shown(picture: Traced, index: tuple[int, ...]) -> np.ndarray:
             _LABEL_COLORS[labels.astype(np.int64) % len(_LABEL_COLORS)] * (labels != 0)[..., None]
         )
     plane = stack.plane((0,) * extra + index)
-    tones = to_bytes(stack.without_alpha(plane), stack.value_range)
+    tones = to_bytes(stack.without_alpha(plane), picture.limits)
     if (opacity := stack.opacity(plane)) is not None:
         alpha = np.rint(255 * opacity).astype(np.uint8)
         return np.dstack([np.broadcast_to(tones, (*stack.plane_shape, 3)), alpha])

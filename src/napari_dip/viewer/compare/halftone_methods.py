@@ -48,7 +48,7 @@ def run_timed(picture: Traced, gamma: float, name: str) -> tuple[Traced, float]:
     """Make one halftone, and say how many milliseconds a plane took."""
     function, settings = METHODS[name]
     settings = {"gamma": gamma} | settings
-    leading = picture.data.shape[: picture.data.ndim - 2 - picture.rgb]
+    leading = picture.picture.stack.leading
     with progress.portion(0, 0):  # on a corner first, so that compiling is not timed
         corner = np.asarray(picture.data[(slice(1),) * len(leading) + (slice(8),) * 2])
         call(function, image=picture.with_data(corner), **settings)

@@ -24,7 +24,6 @@ _SAVE_AS = Parameter(
     Path,
     description="The model file to write, for the Edges widget. Left empty, it is a temporary one.",
 )
-_OPTIONS = ("trees", "samples", "min_leaf", "augment", "seed")
 
 
 class TrainEdgeModel(Dock):
@@ -43,13 +42,9 @@ class TrainEdgeModel(Dock):
         path = _destination(request["save_as"])
         # A folder that cannot be written fails before the work.
         with replacing(path) as draft, progress.portion(0, 0.95):
-            forest = train_structured_edges(
-                [_as_seen(image) for image, _ in pairs],
-                [regions.data for _, regions in pairs],
-                rgb=True,
-                **{name: request[name] for name in _OPTIONS},
-            )
-            forest.save(draft)
+            images = [_as_seen(image) for image, _ in pairs]
+            regions = [segmentation.data for _, segmentation in pairs]
+            request.call(images=images, segmentations=regions, rgb=True).data.save(draft)
         with progress.portion(0.95, 1):
             edges = call(structured_edges, image=pairs[0][0], model=str(path))
         yield NewLayer(edges, contrast_limits=(0, 1))

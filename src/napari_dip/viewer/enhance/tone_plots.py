@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from napari_dip import enhance
-from napari_dip._core.stack import Stack
 from napari_dip.viewer.dock import Plot, Traced
 
 if TYPE_CHECKING:
@@ -50,8 +49,7 @@ def tone_plots(before: Traced, after: Traced) -> Iterator[Plot]:
 
 def _levels(picture: Traced) -> np.ndarray:
     """Return the visible pixels as 8-bit tones, in a row for each color."""
-    plane = picture.first_plane()
-    stack = Stack(plane.data, plane.rgb, finite=False)
+    stack = picture.first_plane().picture.stack
     values = stack.plane()
     colors = np.nan_to_num(stack.without_alpha(values))
     levels = enhance.convert(colors.reshape(-1, stack.colors).T, value_range=picture.limits)

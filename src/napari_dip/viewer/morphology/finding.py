@@ -99,7 +99,7 @@ def _has_several_numbers(labels: Traced) -> bool:
 
 
 def _most_varied_plane(image: Traced) -> Traced:
-    stack = Stack(image.data, image.rgb)
+    stack = image.picture.stack
     indices = list(np.ndindex(stack.leading))
     if len(indices) == 1:
         return image.first_plane()
