@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from napari_dip.edges.truth_files import holds_ground_truth, read_ground_truth
 from napari_dip.viewer.dock.sources import MEANT_FOR_KEY
-
-LayerData = tuple[Any, dict[str, Any], str]
+from napari_dip.viewer.files.layers import LayerData
 
 
 def get_reader(path: str | list[str]) -> Callable[..., list[LayerData]] | None:

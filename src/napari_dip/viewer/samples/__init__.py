@@ -4,14 +4,23 @@ from typing import Any
 
 from skimage import data
 
+from napari_dip.viewer.dock.sources import MEANT_FOR_KEY
+
 LayerData = list[tuple[Any, dict[str, Any], str]]
+
+
+def layer(values: Any, name: str, *controls: str, kind: str = "image", **options: Any) -> Any:
+    """Describe a sample's layer, which the ``controls`` of these names take unasked."""
+    options |= {"rgb": True} if values.ndim == 3 else {}
+    options |= {"metadata": {MEANT_FOR_KEY: controls}} if controls else {}
+    return values, {"name": name} | options, kind
 
 
 def camera() -> LayerData:
     """Return a gray photograph (Lav Varshney, CC0)."""
-    return [(data.camera(), {"name": "camera"}, "image")]
+    return [layer(data.camera(), "camera")]
 
 
 def astronaut() -> LayerData:
     """Return a color photograph (NASA, public domain)."""
-    return [(data.astronaut(), {"name": "astronaut", "rgb": True}, "image")]
+    return [layer(data.astronaut(), "astronaut")]

@@ -1,11 +1,12 @@
 """A drawn scene whose true edges are known, for trying detectors and scoring them."""
 
+from typing import Any
+
 import numpy as np
 from scipy import ndimage
 
 from napari_dip import edges
-from napari_dip.viewer.dock.sources import MEANT_FOR_KEY
-from napari_dip.viewer.samples import LayerData
+from napari_dip.viewer.samples import LayerData, layer
 from napari_dip.viewer.truth_reader import truth_layer
 
 _SHAPE = (321, 481)
@@ -22,27 +23,18 @@ def boundaries() -> LayerData:
         regions[detail:, area] = label
     scene = ndimage.gaussian_filter(scene, (0.7, 0.7, 0)) + random.normal(0, 2, scene.shape)
     picture = np.rint(scene).clip(0, 255).astype(np.uint8)
-
-    def edge_map(values: np.ndarray, name: str) -> tuple[np.ndarray, dict[str, object], str]:
-        options = {"name": name, "visible": False, "contrast_limits": (0, 1)}
-        return values, options | {"metadata": {MEANT_FOR_KEY: ("edge_maps",)}}, "image"
-
     outlines = [
         (np.diff(regions, axis=axis, append=regions.take([-1], axis)) != 0) for axis in (1, 2)
     ]
     truth = truth_layer(edges.threshold_edges(outlines[0] | outlines[1]), "true edges")
     truth[1]["visible"] = False
-    for_training = {"metadata": {MEANT_FOR_KEY: ("segmentations",)}, "visible": False}
+    as_map: dict[str, Any] = {"visible": False, "contrast_limits": (0, 1)}
     return [
-        (regions[-1] + 1, {"name": "regions"} | for_training, "labels"),
+        layer(regions[-1] + 1, "regions", "segmentations", kind="labels", visible=False),
         truth,
-        edge_map(edges.sobel(picture), "Sobel map"),
-        edge_map(edges.soft_canny(picture), "Canny map"),
-        (
-            picture,
-            {"name": "scene", "rgb": True, "metadata": {MEANT_FOR_KEY: ("images",)}},
-            "image",
-        ),
+        layer(edges.sobel(picture), "Sobel map", "edge_maps", **as_map),
+        layer(edges.soft_canny(picture), "Canny map", "edge_maps", **as_map),
+        layer(picture, "scene", "images"),
     ]
 
 

@@ -6,8 +6,7 @@ import numpy as np
 from skimage import data, transform
 
 from napari_dip import geometry
-from napari_dip.viewer.dock.sources import MEANT_FOR_KEY
-from napari_dip.viewer.samples import LayerData
+from napari_dip.viewer.samples import LayerData, layer
 
 _PITCH_CORNERS = np.array([(170.0, 200), (180, 500), (400, 590), (360, 50)])
 
@@ -18,12 +17,13 @@ def perspective() -> LayerData:
     emblem = np.where(
         np.pad(data.horse(), 60, constant_values=True)[..., None], 255, (255, 170, 40)
     )
+    as_points: dict[str, Any] = {"kind": "points", "size": 14}
     return [
         # napari zooms to the first layer, so that is the one on which results lie.
-        _picture(_pitch(), "pitch", "base", "image"),
-        _picture(emblem.astype(np.uint8), "emblem", "top", translate=(130, 660), scale=(0.5, 0.5)),
-        _points(upright, "upright", "cyan", "dst"),
-        _points(_PITCH_CORNERS.copy(), "corners", "yellow", "corners", "src"),
+        layer(_pitch(), "pitch", "base", "image"),
+        layer(emblem.astype(np.uint8), "emblem", "top", translate=(130, 660), scale=(0.5, 0.5)),
+        layer(upright, "upright", "dst", face_color="cyan", **as_points),
+        layer(_PITCH_CORNERS.copy(), "corners", "corners", "src", face_color="yellow", **as_points),
     ]
 
 
@@ -42,8 +42,8 @@ def puzzle() -> LayerData:
     for hole in holes:
         picture[hole] = 255
     return [
-        _picture(picture, "puzzle", "image"),
-        _picture(sheet, "pieces", "pieces", translate=(0, 532)),
+        layer(picture, "puzzle", "image"),
+        layer(sheet, "pieces", "pieces", translate=(0, 532)),
     ]
 
 
@@ -57,23 +57,7 @@ def cube() -> LayerData:
         "galaxies": data.hubble_deep_field(),
         "tissue": data.immunohistochemistry(),
     }
-    return [_picture(_square(photo, 200), name, "faces") for name, photo in photos.items()]
-
-
-def _picture(pixels: np.ndarray, name: str, *controls: str, **options: Any) -> Any:
-    return (
-        pixels,
-        {"name": name, "rgb": True, "metadata": {MEANT_FOR_KEY: controls}} | options,
-        "image",
-    )
-
-
-def _points(points: np.ndarray, name: str, color: str, *controls: str) -> Any:
-    return (
-        points,
-        {"name": name, "face_color": color, "size": 14, "metadata": {MEANT_FOR_KEY: controls}},
-        "points",
-    )
+    return [layer(_square(photo, 200), name, "faces") for name, photo in photos.items()]
 
 
 def _square(photo: np.ndarray, side: int) -> np.ndarray:

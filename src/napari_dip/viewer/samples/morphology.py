@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image, ImageDraw
 
-from napari_dip.viewer.samples import LayerData
+from napari_dip.viewer.samples import LayerData, layer
 
 _CELL, _COLUMNS, _ROWS = 120, 5, 4
 _OVERSAMPLING = 3
@@ -49,4 +49,4 @@ def shapes() -> LayerData:
         for outline, color in parts:
             points = (center + turn * outline) * _OVERSAMPLING
             pen.polygon([(point.real, point.imag) for point in points], fill=color)
-    return [(np.array(picture.reduce(_OVERSAMPLING)), {"name": "shapes", "rgb": True}, "image")]
+    return [layer(np.array(picture.reduce(_OVERSAMPLING)), "shapes")]
