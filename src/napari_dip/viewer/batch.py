@@ -12,7 +12,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter
 from napari_dip.batch.outputs import Dots, Format
 from napari_dip.viewer.dock import Dock, Message, Method, Output, Request, Table
-from napari_dip.viewer.raw.fields import FIELDS
+from napari_dip.viewer.raw.fields import FIELDS, UNSET
 
 _SAVING = [
     Parameter("stretch_to_8_bits", bool, False, "Save each result's least to most as 0 to 255."),
@@ -21,7 +21,6 @@ _SAVING = [
 ]
 # Those left at automatic come from each raw file's header, or are guessed.
 _LAYOUT = [replace(field, annotation=field.annotation | None, default=None) for field in FIELDS]
-_UNSET = {("pixel_format", "plain"), ("bayer", "none"), ("stride", 0)}
 _NEEDED = {
     "recipe": "a recipe file (the History widget exports one)",
     "inputs": "the folder with the pictures",
@@ -57,13 +56,13 @@ class Batch(Dock):
         for name, what in _NEEDED.items():
             if request[name] == Path():
                 raise InputError(f'Choose {what} under "{name}".')
-        fields = {field.name: request[field.name] for field in _LAYOUT}
+        fields = {f.name: request[f.name] for f in _LAYOUT if request[f.name] is not None}
         report = batch.run(
             request["recipe"],
             request["inputs"],
             request["out"],
             format=request["format"],
-            layout={n: v for n, v in fields.items() if v is not None and (n, v) not in _UNSET},
+            layout={n: v for n, v in fields.items() if v != UNSET.get(n)},
             scheduler=request["scheduler"].strip() or None,
             value_range="auto" if request["stretch_to_8_bits"] else None,
             compact=request["compact"],

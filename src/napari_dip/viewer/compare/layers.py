@@ -67,7 +67,6 @@ class CompareLayers(ComparingDock):
     }
 
     def __init__(self, napari_viewer: Any) -> None:
-        self._is_wired = False
         super().__init__(napari_viewer)
         self.column.insertWidget(
             self.column.indexOf(self.bar.native), self.settings.controls.native
@@ -80,7 +79,6 @@ class CompareLayers(ComparingDock):
         for control in (self.method, self.image, self.settings.shown):
             control.changed.connect(self._show_sweep_controls)
         self.reset.changed.connect(self._on_operation)
-        self._is_wired = True
         if len(chosen := [x for x in self.layers.choices if x in self.viewer.layers.selection]) > 1:
             self.layers.value = chosen
 
@@ -116,7 +114,7 @@ class CompareLayers(ComparingDock):
 
     def reset_choices(self, *_: Any) -> None:
         super().reset_choices()
-        if self._is_wired:
+        if "_form" in vars(self):
             self.settings.follow_layers()
 
     def _offer_operations(self) -> None:

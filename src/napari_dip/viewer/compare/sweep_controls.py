@@ -58,7 +58,7 @@ class SettingsControl(Composite):
         self.shown = widgets.CheckBox(text="show the other parameters")
         self.controls = widgets.Container(visible=False)
         self.controls.margins = (0, 0, 0, 0)
-        self._form: Form | None = None
+        self._form = Form(None, {"": Method("")}, {})
         self._operation = ""
         super().__init__([self.shown])
 
@@ -66,7 +66,7 @@ class SettingsControl(Composite):
         """Make the controls of an operation. If it is the same, they keep their values."""
         function = find_operation(operation)
         hidden = [next(iter(describe(function).parameters)), *filter(None, without)]
-        kept = self._form.changed_values() if self._form and operation == self._operation else {}
+        kept = self._form.changed_values() if operation == self._operation else {}
         self._operation = operation
         self._form = Form(viewer, {"": Method("", function, without=hidden)}, {})
         self._form.set_values(kept)
@@ -77,22 +77,19 @@ class SettingsControl(Composite):
 
     def follow_layers(self) -> None:
         """Bring the layer choosers up to date."""
-        for control in self._form.layer_controls if self._form else ():
+        for control in self._form.layer_controls:
             control.reset_choices()
 
     def show_controls(self, is_wanted: bool, limits: Any) -> None:
         """Show them if wanted, and ticked or in need of a layer; tones in units of ``limits``."""
-        needs_layer = bool(self._form and self._form.layer_controls)
+        needs_layer = bool(self._form.layer_controls)
         self.controls.visible = is_wanted and (self.shown.value or needs_layer)
         show_in_units(self.controls, limits)
         align_labels(self.controls)
 
     def get_value(self) -> Settings:
-        if self._form is None:
-            return Settings({}, {})
         return Settings(self._form.request("", preview=False).values, self._form.changed_values())
 
     def set_value(self, value: Settings) -> None:
-        if self._form is not None:
-            self._form.reset()
-            self._form.set_values(value.changed)
+        self._form.reset()
+        self._form.set_values(value.changed)

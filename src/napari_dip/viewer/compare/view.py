@@ -6,7 +6,7 @@ napari's own grid needs a layer for each cell, and picks pixels where this avera
 import math
 from typing import Any
 
-from qtpy.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
+from qtpy.QtCore import QEvent, QPointF, QRectF, QSignalBlocker, Qt, QTimer, Signal
 from qtpy.QtGui import QColor, QPainter, QPen
 from qtpy.QtWidgets import (
     QButtonGroup,
@@ -89,11 +89,10 @@ class ComparisonView(QWidget):
             self.cells.fit()
         self.cells.tiles = tiles
         for box, index in ((self.first, first), (self.second, second)):
-            box.blockSignals(True)
-            box.clear()
-            box.addItems([tile.name for tile in tiles])
-            box.setCurrentIndex(index)
-            box.blockSignals(False)
+            with QSignalBlocker(box):
+                box.clear()
+                box.addItems([tile.name for tile in tiles])
+                box.setCurrentIndex(index)
         self._on_choice()
 
     def cover(self) -> None:
