@@ -4,15 +4,14 @@ from typing import Any
 
 from skimage import data
 
-from napari_dip.viewer.dock.sources import MEANT_FOR_KEY
-
 LayerData = list[tuple[Any, dict[str, Any], str]]
 
 
 def layer(values: Any, name: str, *controls: str, kind: str = "image", **options: Any) -> Any:
     """Describe a sample's layer, which the ``controls`` of these names take unasked."""
     options |= {"rgb": True} if values.ndim == 3 else {}
-    options |= {"metadata": {MEANT_FOR_KEY: controls}} if controls else {}
+    # `MEANT_FOR_KEY`, spelled out since its module would load Qt.
+    options |= {"metadata": {"dip_for": controls}} if controls else {}
     return values, {"name": name} | options, kind
 
 
