@@ -10,16 +10,18 @@ from napari_dip import frequency
 from napari_dip._core.parameters import Image, Parameter, Points
 from napari_dip._core.wording import counted
 from napari_dip.viewer.dock import (
+    Grid,
     Message,
     Method,
     NewLayer,
     Output,
     Request,
+    Stage,
+    Then,
     Traced,
     call,
 )
 from napari_dip.viewer.frequency.base import FrequencyDock, in_frequency_plane, spectrum_limits
-from napari_dip.viewer.frequency.peak_view import FoundPeaks, PeakView
 
 _INPUTS = (
     Parameter("image", Image, description="The picture with stripes."),
@@ -45,10 +47,11 @@ class RemovePeriodicNoise(FrequencyDock):
     tailored = ("remove_periodic_noise", "notch")
 
     def __init__(self, napari_viewer: Any) -> None:
-        self._found = FoundPeaks()  # first, since opening starts a warm-up
         super().__init__(napari_viewer)
-        self._found.chooser = self.frequencies
-        self.image.changed.connect(self._found.forget)
+        # The layers of the peaks that a run found, and of their spectrum.
+        self._peaks: Any = None
+        self._spectrum: Any = None
+        self.image.changed.connect(self._forget_peaks)
 
     def outputs(self, request: Request) -> Iterator[Output]:
         image, points = request["image"], request["frequencies"]
@@ -64,16 +67,58 @@ class RemovePeriodicNoise(FrequencyDock):
             isolate = partial(call, frequency.periodic_noise, image=image, **chosen)
         cleaned = NewLayer(clean(), "cleaned")
         yield cleaned
-        spectrum = call(frequency.spectrum, image=plane)
-        limits = spectrum_limits(np.asarray(spectrum.data), log=True)
-        yield PeakView(
-            self._found,
-            cleaned,
-            in_frequency_plane(spectrum, plane, "spectrum", contrast_limits=limits),
-            _circles(found, plane, max(spectrum.data.shape)) if found else points,
-            NewLayer(isolate(), "removed"),
-        )
+        magnitudes = call(frequency.spectrum, image=plane)
+        limits = spectrum_limits(np.asarray(magnitudes.data), log=True)
+        spectrum = in_frequency_plane(magnitudes, plane, "spectrum", contrast_limits=limits)
+        marks = _circles(found, plane, max(magnitudes.data.shape)) if found else points
+        removed = NewLayer(isolate(), "removed")
+        yield removed
+        yield Then(partial(self._lay_out_cells, [cleaned, spectrum, marks, removed]))
         yield Message(_report(peaks, was_searched=bool(found), is_stack=plane is not image))
+
+    def _lay_out_cells(self, items: list[Any], stage: Stage) -> None:
+        """Show three cells: the cleaned picture, the spectrum under its peaks, and the stripes."""
+        _, new_spectrum, marks, _ = items
+        given = stage.layer_of(marks) if isinstance(marks, Traced) else None
+        if given is self._peaks and self._spectrum in stage.viewer.layers:
+            stage.layers[new_spectrum] = self._spectrum
+        else:
+            new_spectrum.show(stage)
+        if isinstance(marks, NewLayer):
+            marks.show(stage)
+        cleaned, spectrum, peaks, _ = four = [stage.layer_of(item) for item in items]
+        # Laying the grid out is too slow to repeat while a point is being dragged.
+        visible = [layer for layer in stage.viewer.layers if layer.visible]
+        if visible != four or not stage.request.preview:
+            Grid(items).show(stage)
+            _pair_the_middle(stage.viewer, four)
+            peaks.name_overlay.visible = False
+        if not stage.request.preview:
+            stage.viewer.reset_view()
+            stage.viewer.layers.selection.active = cleaned if given is None else peaks
+            if given is None:  # the peaks that were just found are the next run's input
+                self._peaks, self._spectrum = peaks, spectrum
+                self.frequencies.value = peaks
+
+    def _forget_peaks(self) -> None:
+        """Stop using them, since they belong to another picture."""
+        if self.frequencies.value is self._peaks:
+            self.frequencies.value = None
+        self._peaks = self._spectrum = None
+
+
+def _pair_the_middle(viewer: Any, four: list[Any]) -> None:
+    """Put the second and third of four layers in one cell of the grid.
+
+    With a stride of 2, napari pairs layers by their place in the list, hidden ones included.
+    """
+    layers = viewer.layers
+    others = [layer for layer in layers if layer not in four]
+    start = len(others) - 1 + len(others) % 2
+    for place, layer in enumerate(others[:start] + four + others[start:]):
+        if layers[place] is not layer:
+            layers.move(layers.index(layer), place)
+    viewer.canvas.grid.stride = 2
 
 
 def _circles(found: Traced, plane: Traced, side: int) -> NewLayer:

@@ -1,6 +1,6 @@
 """The widgets that move pixels by sliders or by points."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any
 
 import numpy as np
@@ -82,26 +82,16 @@ _MOST_LISTED = 8
 _WORKED_OUT = ("matrix", "output_shape", "front")
 
 
+def _fitted(label: str, estimate: Callable[..., Any]) -> Method:
+    return Method(label, geometry.warp, estimate, _ONTO, defaults=_SMOOTH, without=_WORKED_OUT)
+
+
 class WarpByPoints(Dock):
     """Takes the points of one layer to those of another, and the picture with them."""
 
     methods = {
-        "homography": Method(
-            "homography",
-            geometry.warp,
-            geometry.estimate_homography,
-            _ONTO,
-            defaults=_SMOOTH,
-            without=_WORKED_OUT,
-        ),
-        "affine": Method(
-            "affine",
-            geometry.warp,
-            geometry.estimate_affine,
-            _ONTO,
-            defaults=_SMOOTH,
-            without=_WORKED_OUT,
-        ),
+        "homography": _fitted("homography", geometry.estimate_homography),
+        "affine": _fitted("affine", geometry.estimate_affine),
         "piecewise_affine": Method(
             "piecewise",
             geometry.piecewise_affine,
