@@ -10,6 +10,7 @@ from skimage import data as pictures
 
 from napari_dip import geometry
 from napari_dip.pipeline.script_writer import write_script
+from napari_dip.viewer.geometry.controls import CanvasControl
 from tests.geometry.test_skew import page
 from tests.naive.geometry import psnr
 
@@ -234,3 +235,12 @@ def test_the_first_result_is_in_view(viewer, open_widget, run, name, sample):
     viewer.open_sample("napari-dip", sample)
     low, high = run(open_widget(name))[0].extent.world
     np.testing.assert_allclose(viewer.scene.camera.center[-2:], (low + high) / 2, atol=1)
+
+
+def test_the_canvas_shows_its_sides_only_for_a_size(qtbot):
+    control = CanvasControl(None)
+    qtbot.addWidget(control.native)
+    for value in ((3, 4), None, (5, 6), "fit"):
+        control.value = value
+        assert control.value == value
+        assert control.sides.native.isHidden() != isinstance(value, tuple)

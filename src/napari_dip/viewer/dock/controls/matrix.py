@@ -51,6 +51,7 @@ class MatrixControl(PresetControl):
         self.preset.value = _CUSTOM if np.ndim(value) else value
 
     def announce(self) -> None:
+        self.editor.visible = self.is_custom
         self.changed.emit(self.preset.value)  # half-typed text has no value yet
 
 

@@ -45,9 +45,9 @@ class PresetControl(Composite):
     def __init__(self, presets: Any, editor: Any) -> None:
         self.preset, self.editor = widgets.ComboBox(choices=presets), editor
         super().__init__([self.preset, editor], "vertical")
-        self.preset.changed.connect(self._on_preset)
+        self.preset.changed.connect(self.announce)
         editor.changed.connect(self.announce)
-        self._on_preset()
+        self.announce()
 
     @property
     def choices(self) -> tuple[Any, ...]:
@@ -69,9 +69,9 @@ class PresetControl(Composite):
             self.editor.value = value
         self.preset.value = value if is_preset else self.preset.choices[-1]
 
-    def _on_preset(self) -> None:
+    def announce(self) -> None:
         self.editor.visible = self.is_custom
-        self.announce()
+        super().announce()
 
 
 class NumberControl(Composite):
