@@ -132,6 +132,8 @@ def test_a_recipes_layout_yields_to_a_header_a_name_and_a_flag():
     assert list(causes(report.warnings)) == ["named_48x64.raw"]
     run(recipe, "in/plain.raw", "out", format="png", layout={"width": 96, "height": 32})
     assert read_picture("out/plain.png").pixels.shape == (32, 96)
+    run(steps("to_gray", top="layout: {width: 64, height: 6, depth: 2}"), "in/plain.raw", "out")
+    assert read_picture("out/plain.raw").pixels.shape == (8, 6, 64)
 
 
 @pytest.mark.parametrize(

@@ -127,11 +127,19 @@ def test_labels_serve_all_channels_and_a_plane_serves_a_stack():
         morphology.watershed(picture(TONES), picture(markers[:2], "TZYX", "TZYX"))
 
 
+def test_one_figure_for_several_channels_says_so():
+    with pytest.warns(dip.InputWarning, match="along T and C together"):
+        found = dip.enhance.psnr(Picture(TONES[0, 0, 0]), picture(TONES))
+    assert found == dip.enhance.psnr(np.broadcast_to(TONES[0, 0, 0], TONES.shape), TONES)
+
+
 def test_a_new_axis_takes_no_old_letter():
     series = Picture(np.zeros((4, 8, 9, 3), np.uint8), axes="TYX", spacing=(30, 1, 2))
     inks = dip.halftone.separate(series)
     assert (inks.axes, inks.spacing, inks.rgb) == ("TQYX", (30, 1, 1, 2), False)
-    assert dip.stack_pictures([series] * 4).axes == "QTYX"
+    printed = dip.halftone.overprint(dip.halftone.plates(Picture(series.pixels[0])))
+    assert (printed.axes, printed.rgb) == ("YX", True)
+    assert dip.stack_pictures((series,) * 4).axes == "QTYX"
     assert dip.stack_pictures([series, Picture(series.pixels)]).spacing is None
 
 
@@ -147,6 +155,10 @@ def test_outside_operations():
     def halve(image: Image) -> TonesResult:
         return image[..., ::2, ::2]
 
+    @operation
+    def along_y(image: Image) -> TonesResult:
+        return image.max(axis=-2)
+
     stack = picture(TONES)
     blind = operation(project)(stack)
     assert (blind.axes, blind.spacing, blind.channels) == ("QQYX", (1, 1, 0.25, 0.5), None)
@@ -159,6 +171,8 @@ def test_outside_operations():
     np.testing.assert_array_equal(subtract(stack, flat), TONES - TONES.max(axis=1, keepdims=True))
     with pytest.warns(dip.InputWarning, match="pixel size is kept"):
         halve(stack)
+    assert operation(project)(picture(TONES[0, 0], "CYX", "CYX")).spacing == (0.25, 0.5)
+    assert along_y(stack).spacing is None
     assert type(subtract(TONES, stack)) is np.ndarray
 
 
@@ -193,6 +207,11 @@ def test_before_and_after_step_do_as_the_operation_does():
     small = dip.files.after_step(photo, dip.geometry.rescale, {"factor": 0.5}, pixels)
     assert (small.spacing, small.origin, small.dpi) == ((1, 4, 6), (0, 1, 1.5), (300, 300))
     assert dip.files.after_step(photo, np.negative, {}, -photo.pixels).channels == NAMES
+
+
+def test_channels_are_never_taken_for_columns():
+    with pytest.raises(dip.InputError, match="move C"):
+        morphology.label(Picture(BLOBS[0, 0].T, False, "YXC"))
 
 
 @pytest.mark.parametrize("channels", [("a", "b"), "abc"])

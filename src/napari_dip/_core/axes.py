@@ -28,6 +28,11 @@ class AxisOrder:
 
     def __init__(self, main: Picture, letters: str, is_volume: bool) -> None:
         count = len(main.axes)
+        if "C" in main.axes[-2:]:
+            raise InputError(
+                f"The last two axes are rows and columns, but the picture has {main.axes}; move C "
+                "in front of them."
+            )
         # A single plane is left to the function, which refuses it as a volume in its own words.
         along = [find_axis(main, axis) for axis in letters or "Z" * (is_volume and count > 2)]
         if along == [-1] and not letters:
@@ -57,6 +62,11 @@ class AxisOrder:
         picture = self.picture
         is_unknown = picture.axes[:-2].endswith(tuple(picture.unknown_steps))
         return bool(picture.unit and picture.spacing and is_unknown and picture.spacing[-3] == 1)
+
+    @property
+    def pooled(self) -> str:
+        """Name those of C and T that have several planes."""
+        return " and ".join(axis for axis, size in _sizes(self._main) if axis in "CT" and size > 1)
 
     def of_other(self, other: Any, *, repeats_plane: bool) -> Any:
         """Lay out a second picture as the first. Axes that only it has come in front."""

@@ -22,13 +22,9 @@ _UNLESS_SHARED |= {"channels": None, "labels": False, "quantity": False, "axes":
 
 def items_of(value: Any) -> list[Any]:
     """List an argument's items if it is a list or a dict, and else the argument itself."""
-    return (
-        list(value.values())
-        if isinstance(value, dict)
-        else value
-        if isinstance(value, list)
-        else [value]
-    )
+    if isinstance(value, dict):
+        return list(value.values())
+    return value if isinstance(value, list) else [value]
 
 
 def main_picture(value: Any) -> Picture | None:
@@ -96,15 +92,20 @@ def inherit(
     if declared.adds:
         kept.insert(0 if declared.adds == "first" else len(kept), -1)
     # A gray stack of narrow planes looks like color, unless it has just the axes that are due.
-    if rgb is None and pixels.ndim == len(kept) + 2 and pixels.shape[-3:] != main.pixels.shape[-3:]:
+    is_color = pixels.shape[-3:-1] == before != pixels.shape[-2:]
+    if rgb is None and pixels.shape == main.pixels.shape:
+        rgb = main.rgb
+    elif rgb is None and pixels.ndim == len(kept) + 2 and not is_color:
         rgb = False
-    stack = Stack(pixels, main.rgb if rgb is None and pixels.shape == main.pixels.shape else rgb)
+    stack = Stack(pixels, rgb)
     sizes = zip(kept, stack.leading, strict=False)
     if len(kept) != len(stack.leading) or any(
         main.stack.leading[a] != n for a, n in sizes if a >= 0
     ):
         kept = [-1] * len(stack.leading)  # nothing says which axes these are
-    changes = ({} if declared.placed else _UNPLACED) | changes
+    # An undeclared change of both, as by a projection along Y, leaves nothing of the old place.
+    is_lost = not declared.grid and stack.plane_shape != before and len(kept) < count - 2
+    changes = ({} if declared.placed and not is_lost else _UNPLACED) | changes
     result = with_axes_of(main, [*kept, count - 2, count - 1], pixels, stack.rgb, **changes)
     if operation and declared.grid:
         given = operation.defaults | dict(arguments)

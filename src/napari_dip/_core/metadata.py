@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from napari_dip._core.errors import InputError
 from napari_dip._core.operation import operation
 from napari_dip._core.parameters import Rgb, Role, Spacing, TonesResult, ValueRange
 from napari_dip._core.picture import Picture
@@ -47,6 +48,9 @@ def set_metadata(
     changes = {name: value for name, value in locals().items() if value is not _SAME}
     picture = changes.pop("image")
     picture = picture if isinstance(picture, Picture) else Picture(picture)
+    for name in changes.keys() & {"axes", "unit", "unknown_steps"}:
+        if not isinstance(changes[name], str | None):
+            raise InputError(f"{name} must be text, not {changes[name]!r}.")
     if rgb is not _SAME:
         picture = picture.with_pixels(picture.pixels, changes.pop("rgb"))
     if isinstance(value_range, str):
@@ -55,7 +59,8 @@ def set_metadata(
     if value_range is not _SAME and picture.look is None:
         changes["look"] = {}  # a quantity that has been given a range is shown in it
     if spacing is not _SAME:  # a recipe that was made on a stack also suits a plane
-        changes["spacing"] = spacing and tuple(spacing)[-len(picture.axes) :]
+        sides: Any = (spacing,) * 2 if np.isscalar(spacing) else spacing
+        changes["spacing"] = None if sides is None else tuple(sides)[-len(picture.axes) :]
         changes.setdefault("unknown_steps", "")
     if axes is not _SAME and "C" not in axes.upper():
         changes.setdefault("channels", None)

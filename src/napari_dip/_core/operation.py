@@ -92,11 +92,14 @@ def _on_pictures(operation: Operation, given: dict[str, Any]) -> Any:
     lay_out = functools.partial(order.of_other, repeats_plane=bool(declared.spreads))
     for name, value in given.items():
         if (kind := operation.parameters[name].kind).role is Role.POINTS:
-            arguments[name] = order.of_points(value)
+            arguments[name] = order.of_points(pixels_of(value))
         else:
             arguments[name] = map_items(lay_out if kind.holds_pictures else pixels_of, value)
     result = operation.function(**{operation.first: order.picture.pixels}, **arguments)
 
+    if isinstance(result, float) and (pooled := order.pooled):
+        text = f"This figure is that of all planes along {pooled} together; give one for its own."
+        warnings.warn(text, InputWarning, stacklevel=3)
     if hasattr(result, "columns"):
         return order.with_columns(result)
     if operation.result.role is Role.POINTS:

@@ -180,6 +180,8 @@ class Parameter:
             if kind.optional:
                 return None
             raise InputError(f"{self.name} needs a value, not None.")
+        if isinstance(value, tuple) and get_origin(kind.base) is list and kind.holds_pictures:
+            return list(value)
         takes_file = isinstance(value, str) and Path in get_args(kind.base)
         if takes_file and Path(value).suffix[1:].isalpha():  # a file, and not a misspelled choice
             return value

@@ -3,6 +3,7 @@
 import re
 import threading
 import warnings
+from dataclasses import replace
 from functools import lru_cache
 from itertools import takewhile
 from pathlib import Path
@@ -27,7 +28,11 @@ def read_like(path: Path, layout: Layout | None, given: LayoutChoice = None) -> 
         return read_picture(path, given)
     named = [sides[:2] for sides in Hints.of(path.name).sides]
     is_other = named and (layout.width, layout.height) not in named
-    if layout.fits(path.stat().st_size) and not is_other:
+    size = path.stat().st_size
+    if layout.depth > 1 and not layout.stack_shape:  # a series may have any length
+        frames = (size - layout.offset + layout.gap) // (layout.frame_bytes + layout.gap)
+        layout = replace(layout, depth=max(frames, 1))
+    if layout.fits(size) and not is_other:
         return read_picture(path, layout)
     picture = read_picture(path)
     if picture.layout != layout:

@@ -24,7 +24,7 @@ from napari_dip.viewer.dock.base import BaseDock
 from napari_dip.viewer.dock.controls.factory import finish_control
 from napari_dip.viewer.dock.controls.fold import Fold
 from napari_dip.viewer.dock.notices import ask_and_save, start_folder
-from napari_dip.viewer.dock.run_bar import row, wrapping_label
+from napari_dip.viewer.dock.run_bar import button, row, wrapping_label
 from napari_dip.viewer.dock.sources import (
     LAYER_TYPES,
     RECORD_KEY,
@@ -139,11 +139,6 @@ class History(BaseDock):
             self.form.align()  # only now is the theme's font known
 
     def _make_controls(self) -> None:
-        def button(text: str, tooltip: str, action: Callable[[], object]) -> Any:
-            made = widgets.PushButton(text=text, tooltip=tooltip)
-            made.changed.connect(lambda: action())
-            return made
-
         def saving(name: str, filters: str, save: Callable[[Path], None]) -> Callable[[], None]:
             return lambda: ask_and_save(self.native, name, filters, save)
 

@@ -1,6 +1,6 @@
 """The Count and Classify widget."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
@@ -26,6 +26,7 @@ from napari_dip.viewer.dock import (
     Request,
     Stage,
     Table,
+    Then,
     Traced,
     call,
 )
@@ -156,7 +157,7 @@ class CountAndClassify(Dock):
         )
         yield components
         yield from self._describe(count, labels, components)
-        yield _Then(lambda stage: self._adopt(count, stage))
+        yield Then(lambda stage: self._adopt(count, stage))
 
     def viewer_events(self) -> list[tuple[Any, Any]]:
         return [
@@ -211,7 +212,7 @@ class CountAndClassify(Dock):
             yield Message(f"Lengths are in {unit}, and {sizes}.")
         yield Table("Objects", measured.with_data(report.in_reading_order(table)), link)
         yield Plot("Sizes", report.size_histogram(table))
-        yield _Then(lambda stage: self._annotate(stage.layer_of(link), measured, request))
+        yield Then(lambda stage: self._annotate(stage.layer_of(link), measured, request))
 
     def _annotate(self, layer: Any, measured: Traced, request: Request) -> None:
         table = measured.data
@@ -340,16 +341,6 @@ class CountAndClassify(Dock):
             LayerChange(old, old if is_current else new.result.node, options=options),
             new,
         )
-
-
-@dataclass
-class _Then:
-    """An output that is just something to do on the GUI thread."""
-
-    action: Callable[[Stage], object]
-
-    def show(self, stage: Stage) -> None:
-        self.action(stage)
 
 
 def _is_corrected(layer: Any) -> bool:
