@@ -8,7 +8,6 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from napari_dip._core import progress
-from napari_dip._core.bands import bands
 from napari_dip._core.picture import Picture
 from napari_dip.files import metadata
 
@@ -32,11 +31,13 @@ def write_tiff(file: BinaryIO, picture: Picture, *, compress: bool = False) -> N
     options = (not (is_big or is_column) and _for_imagej(picture, dtype)) or _for_others(picture)
     if compress and dtype.kind != "b":
         options |= {"compression": "zlib", "compressionargs": {"level": 1}}
-    elif dtype.kind != "b":  # tifffile copies each piece that it gets
-        planes = (whole[rows] for whole in planes for rows in bands(stack.plane_shape))
-    tifffile.imwrite(
+    is_plain = (
+        not compress and dtype.kind != "b"
+    )  # we fill it in, as tifffile would copy each plane
+    room = tifffile.imwrite(
         file,
-        planes,
+        None if is_plain else planes,
+        returnoffset=is_plain,
         shape=stack.data.shape,
         dtype=dtype,
         planarconfig="contig" if stack.rgb or is_column else None,
@@ -45,6 +46,9 @@ def write_tiff(file: BinaryIO, picture: Picture, *, compress: bool = False) -> N
         bigtiff=is_big,
         **{"photometric": "rgb" if stack.colors == 3 else "minisblack"} | options,
     )
+    if is_plain:
+        file.seek(room[0])
+        file.writelines(one.data for one in planes)
 
 
 def _for_imagej(picture: Picture, dtype: np.dtype) -> dict[str, Any] | None:
