@@ -4,6 +4,7 @@ import os
 from contextlib import contextmanager
 from pathlib import Path
 
+import npe2
 import numpy as np
 import pandas as pd
 import pytest
@@ -32,6 +33,11 @@ def layer(pixels):
     return lambda path: write_layer(str(path), *Image(pixels).as_layer_data_tuple()[:2])
 
 
+def points(path):
+    npe2.PluginManager.instance().discover()  # napari's own writer is a plugin
+    save_points(path, Points(GRAY[:, :2]))
+
+
 def plot(path):
     PlotView(lambda figure: figure.add_subplot().plot([1, 2]), "plot", "dark").save(path)
 
@@ -51,7 +57,7 @@ WRITERS = {
     "plates": (lambda path: dip.halftone.write_plates(path, [GRAY > 99] * 4, 600), "tif"),
     "model": (lambda path: dip.edges.EdgeForest.load(MODEL).save(path), "npz"),
     "table": (lambda path: write_csv(pd.DataFrame(GRAY[:20]), path), "csv"),
-    "points": (lambda path: save_points(path, Points(GRAY[:, :2])), "csv"),
+    "points": (points, "csv"),
     "plot": (plot, "png svg"),
     "layer": (layer(COLOR), "tif png jpg bmp tga raw"),
     "mask-layer": (layer(GRAY > 99), "tif png"),

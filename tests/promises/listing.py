@@ -12,7 +12,7 @@ import typer.main
 from npe2.manifest.utils import import_python_name
 
 import napari_dip as dip
-from napari_dip._core.declaration import describe, is_operation
+from napari_dip._core.operation import describe, is_operation
 from napari_dip.cli import app
 
 PROMISED = Path(__file__).with_name("promised.txt")

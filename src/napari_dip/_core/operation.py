@@ -8,6 +8,8 @@ from typing import Any, ParamSpec, TypeVar, get_args
 
 from napari_dip._core import axes, icc
 from napari_dip._core.declaration import Operation, declared_elsewhere, listeners
+from napari_dip._core.declaration import describe as describe
+from napari_dip._core.declaration import is_operation as is_operation
 from napari_dip._core.errors import InputWarning
 from napari_dip._core.inheritance import (
     implied_arguments,
