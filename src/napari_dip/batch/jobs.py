@@ -12,7 +12,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath, is_same
 from napari_dip.batch import names
 from napari_dip.batch.outputs import Outputs
-from napari_dip.pipeline.sources import Pair, partner_of
+from napari_dip.pipeline.sources import Pair, data_file, files_of, partner_of
 from napari_dip.raw.headers import is_header
 
 STATE_FOLDER = ".napari-dip"
@@ -38,7 +38,7 @@ def find_inputs(inputs: Iterable[FilePath]) -> tuple[list[str], list[str]]:
     # A header wins over its data file: it may be the only way to the layout.
     by_pixels: dict[str, str] = {}
     for path in map(Path.absolute, found):
-        data_path = names.data_file(path)
+        data_path = data_file(path)
         if (key := _place(data_path)) not in by_pixels or data_path != path:
             by_pixels[key] = str(path)
     left_out = dict.fromkeys(str(p.absolute()) for p in others if _place(p) not in by_pixels)
@@ -48,9 +48,9 @@ def find_inputs(inputs: Iterable[FilePath]) -> tuple[list[str], list[str]]:
 def without_partners(sources: list[str], pairs: list[Pair]) -> tuple[list[str], list[Path]]:
     """Return the inputs that are not paired with another, and all partners."""
     partners = [p for source in sources for pair in pairs if (p := partner_of(Path(source), pair))]
-    taken = {_place(names.data_file(partner)) for partner in partners}
+    taken = {_place(data_file(partner)) for partner in partners}
     if taken:
-        sources = [one for one in sources if _place(names.data_file(Path(one))) not in taken]
+        sources = [one for one in sources if _place(data_file(Path(one))) not in taken]
     return sources, partners
 
 
@@ -95,7 +95,7 @@ def paths_read_in(out: Path, sources: Iterable[FilePath]) -> set[str]:
         # A plain file in another folder, the usual case, needs no look at its header.
         if not is_out(source.parent) and not is_header(source) and not source.is_symlink():
             continue
-        for path in names.files_of(source):
+        for path in files_of(source):
             places = (path, Path(os.path.realpath(path)))
             used |= {place.name.casefold() for place in places if is_out(place.parent)}
     return used

@@ -11,10 +11,10 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.parameters import Parameter, Range
 from napari_dip._core.picture import Picture
 from napari_dip._core.tones import BYTE_RANGE, Limits, as_limits
-from napari_dip.batch import names
 from napari_dip.files import fitting, writing
 from napari_dip.files.formats import PLAIN_SUFFIXES, SUFFIXES, WRITABLE, format_of
 from napari_dip.pipeline.recipe import Recipe
+from napari_dip.pipeline.sources import data_file
 from napari_dip.raw import headers
 from napari_dip.raw.signatures import RAW_SUFFIXES
 from napari_dip.raw.writing import free_header_path, write_drafts
@@ -65,7 +65,7 @@ class Outputs:
 
     def name_for(self, source: Path) -> str:
         """Name an input's result: as the input, if we write that format without loss."""
-        source = names.data_file(source)
+        source = data_file(source)
         own, format = format_of(source), self.format
         if format is None and own == "raw":
             format = "raw" if source.suffix.lower() in _NOT_FOR_PLAIN_PIXELS else None

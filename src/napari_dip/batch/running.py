@@ -18,7 +18,7 @@ from napari_dip._core.errors import InputError
 from napari_dip._core.files import FilePath
 from napari_dip._core.wording import counted
 from napari_dip.batch import jobs as planning
-from napari_dip.batch import names, scheduling, stamps
+from napari_dip.batch import scheduling, stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
 from napari_dip.batch.outputs import Format, Outputs
 from napari_dip.batch.processes import Dispatcher
@@ -26,7 +26,7 @@ from napari_dip.batch.worker import Outcome, Worker
 from napari_dip.files.reading import LayoutChoice
 from napari_dip.files.writing import Scaling
 from napari_dip.pipeline.recipe import Recipe, pairs_of
-from napari_dip.pipeline.sources import forget_fixed
+from napari_dip.pipeline.sources import files_of, forget_fixed
 
 _MOST_NAMED = 5
 _MOST_FILES_A_TASK = 16  # a task costs dask about as much as a small file costs us
@@ -182,7 +182,7 @@ def _save_tracebacks(report: Report, path: Path) -> None:
 
 def _key_of(recipe: Recipe, outputs: Outputs) -> str:
     """Sum up all that an output depends on, beside its input."""
-    read = stamps.state_of(path for named in recipe.files() for path in names.files_of(named))
+    read = stamps.state_of(path for named in recipe.files() for path in files_of(named))
     with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
         return stamps.digest(recipe.code_key(), recipe.steps, recipe.layout, outputs, read)
 

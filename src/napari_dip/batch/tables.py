@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import napari_dip as dip
-from napari_dip._core.axes import COLUMNS, with_axis_columns
+from napari_dip._core.axes import with_axis_columns
 from napari_dip._core.files import move_into_place, require_writable
 from napari_dip._core.parameters import Role
 from napari_dip._core.picture import Picture
@@ -23,11 +23,9 @@ def write_parts(
     """Save a file's rows, and those that sum them up, with its name in front."""
     table = _as_table(result, last.declared.result.role, picture)
     table = table.reset_index(drop=table.index.names == [None])
-    by = [
-        column
-        for column in (COLUMNS.values() if last.version > 2 else ["channel"])
-        if column in table
-    ]
+    by = None
+    if last.version < 3:  # those recipes pool frames and slices
+        by = ["channel"] if "channel" in table else []
     if "label" in table.columns:
         total = dip.morphology.summarize(table, by=by)
     else:

@@ -14,14 +14,14 @@ from napari_dip._core.files import move_into_place, require_writable
 from napari_dip._core.parameters import Role
 from napari_dip._core.picture import Picture
 from napari_dip._core.work_warnings import collecting_warnings
-from napari_dip.batch import names, stamps
+from napari_dip.batch import stamps
 from napari_dip.batch.jobs import STATE_FOLDER, Job
 from napari_dip.batch.outputs import Outputs
 from napari_dip.files.reading import LayoutChoice
 from napari_dip.pipeline.evaluator import Evaluator
 from napari_dip.pipeline.graph import Source, inputs_of
 from napari_dip.pipeline.recipe import Recipe, graph_of, pairs_of, result_of
-from napari_dip.pipeline.sources import find_partner, read_like
+from napari_dip.pipeline.sources import files_of, find_partner, read_like
 from napari_dip.raw import AmbiguousLayoutError
 
 Status = Literal["done", "skipped", "failed"]
@@ -76,10 +76,8 @@ class Worker:
 
     def _compute(self, source: Path) -> tuple[Any, Any]:
         """Return the input and the result. Points come with the picture that they lie in."""
-        picture, evaluator = (
-            read_like(source, self.recipe.layout, self.layout),
-            Evaluator(keep=False),
-        )
+        picture = read_like(source, self.recipe.layout, self.layout)
+        evaluator = Evaluator(keep=False)
         node = graph_of(self.recipe, Source(source.stem, picture), evaluator, self.layout)
         if self.recipe.steps[-1].declared.result.role is Role.POINTS:
             return evaluator.picture(inputs_of(node)[0]), result_of(self.recipe, node, evaluator)
@@ -107,7 +105,7 @@ class Worker:
         target = self.rows_path(job) if is_table else self.out / job.output
         stamp = self.out / STATE_FOLDER / f"{stamps.digest(target.name)}.json"
         partners = [find_partner(source, pair) for pair in pairs_of(self.recipe)]
-        read = stamps.state_of(file for one in (source, *partners) for file in names.files_of(one))
+        read = stamps.state_of(file for one in (source, *partners) for file in files_of(one))
         key = stamps.digest(self.recipe_key, self.layout, job.source, read)
         if (notes := stamps.read_if_current(stamp, key, target.parent)) is not None:
             return Outcome("skipped", notes)

@@ -18,7 +18,7 @@ def with_channels_as_before(call: Call, evaluator: Evaluator) -> Call:
         return call
     labels, image = (evaluator.value(call.inputs[name]) for name in ("labels", "image"))
     if isinstance(labels, Picture) and isinstance(image, Picture):
-        for letter in set(image.axes) - set(labels.axes) & set("TZ"):
+        for letter in (set(image.axes) - set(labels.axes)) & set("TZ"):
             if image.axes.replace(letter, "") == labels.axes:
                 node = with_metadata(call.inputs["image"], axes=image.axes.replace(letter, "C"))
                 return replace(call, inputs={**call.inputs, "image": node})

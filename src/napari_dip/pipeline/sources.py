@@ -3,9 +3,10 @@
 import re
 import threading
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from itertools import takewhile
+from itertools import islice, takewhile
 from pathlib import Path
 
 from napari_dip._core.errors import InputError, InputWarning
@@ -20,6 +21,20 @@ Pair = tuple[str, str]  # a part of the input's name, and what its partner has i
 
 _PARTS = re.compile(r"[^\W\d_]+|\d+|.")
 _reading = threading.Lock()
+
+
+def data_file(path: Path) -> Path:
+    """Return the file with an input's pixels. A broken header stands for itself."""
+    with suppress(ValueError, OSError):
+        return headers.data_path_of(path)
+    return path
+
+
+def files_of(path: Path) -> list[Path]:
+    """List the files that reading an input touches."""
+    if headers.is_header(path):
+        return [path, data_file(path)]
+    return [path] if is_picture(path) else [path, *islice(headers.headers_beside(path), 1)]
 
 
 def read_like(path: Path, layout: Layout | None, given: LayoutChoice = None) -> Picture:
@@ -50,8 +65,8 @@ def fixed(path: Path, layout: Layout | None, is_frozen: bool) -> Source:
             InputWarning,
             stacklevel=2,
         )
-    files = (path, headers.data_path_of(path), *headers.headers_beside(path))
-    state = tuple((info.st_ino, info.st_size, info.st_mtime_ns) for info in map(Path.stat, files))
+    infos = map(Path.stat, files_of(path))
+    state = tuple((info.st_ino, info.st_size, info.st_mtime_ns) for info in infos)
     with _reading:
         return Source(path.stem, _read_once(path, layout, state), not is_frozen)
 
