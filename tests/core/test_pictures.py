@@ -176,6 +176,16 @@ def test_outside_operations():
     assert type(subtract(TONES, stack)) is np.ndarray
 
 
+def test_an_outside_operation_finds_the_axis_that_it_joins_before_the_rows():
+    def accumulate(image: Image) -> TonesResult:
+        return np.maximum.accumulate(image, axis=-3)
+
+    stack = picture(TONES)
+    result = declares(joins="T")(operation(accumulate))(stack)
+    np.testing.assert_array_equal(result, np.maximum.accumulate(TONES, axis=0))
+    assert (result.axes, result.spacing, result.channels) == (stack.axes, stack.spacing, NAMES)
+
+
 def test_lazy_stays_lazy_in_any_order_of_axes():
     def never(block):
         raise AssertionError
